@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+NATIVE := $(shell find slra_cy -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
+
+.PHONY: demo test setup lint clean
+
+demo: $(VENV)/built
+	$(BIN)/slra-cy approximate examples/sunspots.csv --rank 3
+
+test: setup lint
+	$(BIN)/pytest
+
+setup: $(VENV)/developer
+
+# mypy reads the packages as they are installed, with compat and the shims inside slra_cy.
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(NATIVE))
+	rm -rf build/typing && mkdir -p build/typing
+	cp -Rp slra_cy build/typing && cp -Rp compat mex_shim r_shim build/typing/slra_cy
+	cd build/typing && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy slra_cy
+
+clean:
+	rm -rf build dist *.egg-info $(VENV)
+	find slra_cy -name '*.so' -delete
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet 'setuptools>=77' 'Cython>=3.1' scipy
+	$(BIN)/pip install --quiet --no-build-isolation --editable .
+	touch $@ $(VENV)/built
+
+$(VENV)/built: $(VENV)/installed setup.py $(NATIVE)
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	touch $@
+
+$(VENV)/developer: pyproject.toml | $(VENV)/built
+	$(BIN)/pip install --quiet --no-build-isolation --editable '.[all,dev]'
+	touch $@

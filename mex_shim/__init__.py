@@ -1,0 +1,1 @@
+"""The Octave and MATLAB interface."""

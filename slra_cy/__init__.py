@@ -1,0 +1,17 @@
+"""Structured low-rank approximation: the nearest p̂ to p with rank S(p̂) ≤ r."""
+
+from .checks import InputError
+from .solvers.result import Result
+from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Affine",
+    "Hankel",
+    "InputError",
+    "MosaicHankel",
+    "Result",
+    "Structure",
+    "Toeplitz",
+]

@@ -1,0 +1,1 @@
+"""Problems that reduce to structured low-rank approximation."""

@@ -1,0 +1,135 @@
+"""Conversion of what callers pass, and the errors that name the argument at fault."""
+
+import math
+import os
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+class InputError(ValueError):
+    """An argument that cannot be used.
+
+    Attributes
+    ----------
+    argument : str
+        Its name.
+    cause : str
+        What is wrong with it.
+    """
+
+    def __init__(self, argument: str, cause: str) -> None:
+        super().__init__(argument, cause)
+        self.argument = argument
+        self.cause = cause
+
+    def __str__(self) -> str:
+        return f"{self.argument}: {self.cause}"
+
+
+class InputTypeError(InputError, TypeError):
+    """An argument of the wrong kind, such as text for numbers."""
+
+
+def as_array(name: str, value: Any, *, allow_complex: bool = False) -> Array:
+    """`value` as float64 or complex128, masked entries as NaN. It may share memory with `value`."""
+    if type(value) is np.ndarray and value.dtype == np.float64:
+        return value
+    try:
+        array = np.asarray(value)
+    except (ValueError, TypeError):
+        raise InputError(name, "must be a rectangular array of numbers") from None
+    if (
+        array.dtype.kind == "O"
+        and value is not None
+        and not any(isinstance(v, str | bytes) for v in array.flat)
+    ):
+        for kind in (float, complex):
+            try:
+                array = array.astype(kind)
+                break
+            except (ValueError, TypeError, OverflowError):
+                continue
+    if array.dtype.kind not in "biufc":
+        found = "text" if array.dtype.kind in "US" else type(value).__name__
+        raise InputTypeError(name, f"must be numbers, not {found}")
+    if array.dtype.kind == "c" and not allow_complex:
+        raise InputTypeError(name, "must be real, not complex")
+    array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    return np.where(np.ma.getmaskarray(value), np.nan, array) if hasattr(value, "_mask") else array
+
+
+def as_matrix(name: str, value: Any, *, allow_complex: bool = False) -> Array:
+    """A finite two-dimensional copy of `value`. A vector becomes one row."""
+    matrix = np.array(as_array(name, value, allow_complex=allow_complex), ndmin=2)
+    if matrix.ndim != 2 or matrix.size == 0:
+        raise InputError(name, f"must be a matrix with at least one element, but has shape {matrix.shape}")
+    if not np.isfinite(matrix).all():
+        raise InputError(name, "must be finite, but holds NaN or Inf")
+    return matrix
+
+
+def as_number(name: str, value: Any) -> float:
+    """One real number, which may come wrapped in an array."""
+    if type(value) is float:
+        return value
+    array = as_array(name, value)
+    if array.size != 1:
+        raise InputError(name, f"must be one number, but has {array.size} elements")
+    return float(array.item())
+
+
+def as_integer(name: str, value: Any, minimum: int = 0) -> int:
+    """One whole number that is at least `minimum`."""
+    if type(value) is not int:
+        number = as_number(name, value)
+        if not number.is_integer():
+            raise InputError(name, f"must be a whole number, not {number}")
+        value = int(number)
+    if value < minimum:
+        raise InputError(name, f"must be at least {minimum}, not {value}")
+    return value
+
+
+def as_sizes(name: str, value: Any) -> tuple[int, ...]:
+    """One or more positive whole numbers."""
+    sizes = as_array(name, value).ravel("F").tolist()
+    if not sizes:
+        raise InputError(name, "must hold at least one size")
+    for size in sizes:
+        if not (size >= 1 and size.is_integer()):
+            raise InputError(name, f"must hold positive whole numbers, not {size:g}")
+    return tuple(map(int, sizes))
+
+
+def require_full_row_rank(name: str, matrix: Array) -> None:
+    """Refuse dependent rows, whatever their scales."""
+    rows, columns = matrix.shape
+    largest = np.abs(matrix).max(axis=1, keepdims=True)
+    if rows > columns or not largest.all() or (rows > 1 and np.linalg.matrix_rank(matrix / largest) < rows):
+        raise InputError(
+            name, f"must have full row rank, but the rows of this {rows}×{columns} matrix are dependent"
+        )
+
+
+def _physical_memory() -> float:
+    try:
+        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+    except (AttributeError, ValueError, OSError):
+        return math.inf
+
+
+MEMORY_LIMIT = 0.75 * _physical_memory()
+
+
+def require_memory(name: str, doubles: float, what: str, advice: str) -> None:
+    """Refuse, before it is allocated, work space that this machine cannot hold."""
+    if 8 * doubles > MEMORY_LIMIT:
+        raise InputError(
+            name,
+            f"{what} would need {8 * doubles / 1e9:.3g} GB, over the limit of {MEMORY_LIMIT / 1e9:.3g} GB "
+            f"(three quarters of this machine's memory); {advice}",
+        )

@@ -1,0 +1,17 @@
+cdef enum Kind:
+    PSEUDO
+    GAUSS_NEWTON
+    HESSIAN
+
+
+cdef class Cost:
+    cdef readonly Py_ssize_t d, m
+    cdef double[::1] point  # vec(R) of the last evaluation
+    cdef double f
+    cdef bint evaluated
+
+    cdef double value_at(self, const double* R) except? -1 nogil
+    cdef double compute_value(self) except? -1 nogil
+    cdef int compute_gradient(self, double* gradient) except -1 nogil
+    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C) except -1 nogil
+    cdef int compute_gram(self, Kind kind, const double* E, Py_ssize_t k, double* H) except -1 nogil

@@ -1,0 +1,109 @@
+"""The interface between optimizers and the inner problem."""
+
+import numpy as np
+
+from ..checks import InputError
+
+from libc.math cimport INFINITY
+from libc.string cimport memcmp, memcpy
+
+KINDS = ("pseudo", "gauss-newton", "hessian")
+
+
+cdef class Cost:
+    """f(R) = min ‖p − p̂‖² subject to R·S(p̂) = 0, for a real d×m kernel R.
+
+    What is computed at a kernel is kept until another is evaluated, so one object serves one thread.
+    A subclass in Python defines the methods whose names start with an underscore. `_value` is always
+    called first, and the others refer to its kernel. A subclass in Cython overrides `compute_*`.
+
+    vec stacks columns. In `compute_*`, E holds k directions vec(E), one a row, and a k×k result has
+    rows of length k.
+    """
+
+    def __init__(self, Py_ssize_t d, Py_ssize_t m):
+        self.d, self.m = d, m
+        self.point = np.zeros(d * m)
+
+    def value(self, R):
+        """f(R); infinite if no p̂ that keeps the fixed elements has this kernel."""
+        if np.shape(R) != (self.d, self.m):
+            raise InputError("R", f"must be {self.d}×{self.m}, but has shape {np.shape(R)}")
+        cdef const double[::1] vector = np.asarray(R, float).ravel("F")
+        cdef double f
+        with nogil:
+            f = self.value_at(&vector[0])
+        return f
+
+    def gradient(self, R):
+        """The d×m matrix of the derivatives of f."""
+        self._require_feasible(R)
+        cdef double[::1] out = np.empty(self.d * self.m)
+        with nogil:
+            self.compute_gradient(&out[0])
+        return np.asarray(out).reshape(self.m, self.d).T
+
+    def approximation(self, R):
+        """The p̂ that attains f(R)."""
+        self._require_feasible(R)
+        return self._approximation()
+
+    def gram(self, R, kind):
+        """A matrix over vec(R): JᵀJ for the "pseudo" or the true ("gauss-newton") J, or half the "hessian"."""
+        self._require_feasible(R)
+        cdef Kind code = KINDS.index(kind)
+        cdef Py_ssize_t k = self.d * self.m
+        cdef double[:, ::1] E = np.eye(k), H = np.empty((k, k))
+        with nogil:
+            self.compute_gram(code, &E[0, 0], k, &H[0, 0])
+        return np.asarray(H)
+
+    def is_determined(self, R):
+        """Whether the kernel and the known elements determine every missing one."""
+        self._require_feasible(R)
+        return self._is_determined()
+
+    def _is_determined(self):
+        return True
+
+    def _require_feasible(self, R):
+        if self.value(R) == INFINITY:
+            raise InputError("weights", "the fixed elements are infeasible: no p̂ that keeps them has this kernel")
+
+    cdef double value_at(self, const double* R) except? -1 nogil:
+        cdef size_t size = self.d * self.m * sizeof(double)
+        if not self.evaluated or memcmp(R, &self.point[0], size):
+            self.evaluated = False
+            memcpy(&self.point[0], R, size)
+            self.f = self.compute_value()
+            if not self.f < INFINITY:
+                self.f = INFINITY
+            self.evaluated = True
+        return self.f
+
+    cdef double compute_value(self) except? -1 nogil:
+        with gil:
+            R = np.array(self.point).reshape(self.m, self.d).T
+            return self._value(R) if np.isfinite(R).all() else INFINITY
+
+    cdef int compute_gradient(self, double* gradient) except -1 nogil:
+        with gil:
+            np.asarray(<double[:self.d * self.m]> gradient)[:] = self._gradient().ravel("F")
+        return 0
+
+    cdef int compute_gram(self, Kind kind, const double* E, Py_ssize_t k, double* H) except -1 nogil:
+        with gil:
+            directions = np.asarray(<double[:k, :self.d * self.m]> <double*> E)
+            np.asarray(<double[:k, :k]> H)[:] = directions @ self._gram(KINDS[kind]) @ directions.T
+        return 0
+
+    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C) except -1 nogil:
+        """An upper triangular C with CᵀC the semidefinite matrix of `compute_gram`."""
+        self.compute_gram(kind, E, k, C)
+        with gil:
+            H = np.asarray(<double[:k, :k]> C)
+            scale = np.sqrt(np.maximum(H.diagonal(), 1e-300))
+            values, vectors = np.linalg.eigh(H / scale / scale[:, None])
+            floor = 1e-16 * values.max()
+            H[:] = np.linalg.qr(np.sqrt(np.maximum(values, floor))[:, None] * vectors.T * scale, "r")
+        return 0

@@ -1,0 +1,176 @@
+"""A checked problem: the one place where data, structure, rank and weights are validated."""
+
+import copy
+import math
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array, InputError, InputTypeError, as_array, as_integer, as_matrix, require_full_row_rank
+from ..structures import MosaicHankel, Structure
+from ..structures.base import IndexedStructure
+from .weights import read_weights
+
+MAX_ELEMENTS = 2**31 - 1
+_SAFE = 1e30  # data and weights within this factor of 1 are used as they are
+_NONE = np.zeros(0, np.intp)
+
+
+class Problem:
+    """Minimize ‖p − p̂‖² in the weights' norm, subject to rank S(p̂) ≤ rank.
+
+    Extreme data and weights are divided by powers of two, so that solvers meet no overflow.
+    Solvers work in those units; `scale` and `cost_scale` lead back to the caller's.
+
+    Attributes
+    ----------
+    p : ndarray
+        The data as a vector, with 0 for each missing element. Never written to.
+    data_shape : tuple
+        The shape in which the data came.
+    rows, columns, rank, d : int
+        The shape of S(p), the rank, and the rank reduction rows − rank.
+    missing : ndarray
+        The positions of NaNs and zero weights, ascending.
+    block_weights : ndarray or None
+        One weight for each block of a mosaic, if they were given so (or not at all).
+    weight_matrix : sparse array or None
+        W if it is not diagonal, with zeros in the rows and columns of fixed and missing elements.
+    """
+
+    def __init__(self, p: Any, structure: Structure, rank: Any = None, weights: Any = None) -> None:
+        if not isinstance(structure, Structure):
+            found = type(structure).__name__
+            raise InputTypeError("structure", f"must be a Structure, such as Hankel(rows=5), not {found}")
+        data = as_array("p", p, allow_complex=True)
+        if not 0 < data.size <= MAX_ELEMENTS:
+            raise InputError("p", f"must have from 1 to {MAX_ELEMENTS} elements, but has {data.size}")
+        self.data_shape = data.shape
+        self.p = data.ravel("F")
+        self.structure = structure
+        self.rows, self.columns = structure.shape(data.size)
+        self.rank = self.rows - 1 if rank is None else as_integer("rank", rank)
+        if self.rank >= self.rows:
+            raise InputError("rank", f"must be less than the number of rows, {self.rows}, but is {self.rank}")
+        self.d = self.rows - self.rank
+        self.block_weights, self._weights, self.weight_matrix = read_weights(weights, structure, data.size)
+        self.missing = _NONE
+        self.scale = self.cost_scale = 1.0
+        self._rescale(self._mark_missing())
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether the data or the structure is complex."""
+        if self.p.dtype.kind == "c":
+            return True
+        if self.weight_matrix is not None and self.weight_matrix.dtype.kind == "c":
+            return True
+        if isinstance(self.structure, IndexedStructure):
+            parts = self.structure.phi, self.structure.offset
+            return any(part is not None and part.dtype.kind == "c" for part in parts)
+        return np.iscomplexobj(self.structure.matrix(np.ones(self.p.size)))
+
+    @property
+    def is_banded(self) -> bool:
+        """Whether the structure is a mosaic and the weights are diagonal."""
+        return isinstance(self.structure, MosaicHankel) and self.weight_matrix is None
+
+    def element_weights(self) -> Array:
+        """A new vector of each element's weight (W's diagonal): Inf if it is fixed, 0 if it is missing."""
+        if self._weights is not None:
+            weights = self._weights.copy()
+        else:
+            assert isinstance(self.structure, MosaicHankel) and self.block_weights is not None
+            weights = np.repeat(self.block_weights, self.structure.lengths(self.p.size))
+        weights[self.missing] = 0
+        return weights
+
+    def distance(self, approximation: Array) -> float:
+        """The squared weighted distance from p, over the elements that are not fixed."""
+        error = self.p - approximation
+        if self.weight_matrix is not None:
+            return float(np.vdot(error, self.weight_matrix @ error).real)
+        weights = self.element_weights()
+        counted = (weights > 0) & (weights < np.inf)
+        return float(weights[counted] @ np.abs(error[counted]) ** 2)
+
+    def checked_kernel(self, name: str, kernel: Any) -> Array:
+        """`kernel` as a d×rows matrix of full row rank. With d = 1 it may be any vector."""
+        matrix = as_matrix(name, kernel, allow_complex=self.is_complex)
+        if self.d == 1 and matrix.shape[1] == 1:
+            matrix = matrix.T
+        if matrix.shape != (self.d, self.rows):
+            raise InputError(name, "must be {}×{}, but is {}×{}".format(self.d, self.rows, *matrix.shape))
+        require_full_row_rank(name, matrix)
+        return matrix
+
+    def softened(self, weight: float) -> "Problem":
+        """This problem with each missing element taken as a measured 0 of the given small weight."""
+        if not self.missing.size:
+            return self
+        other = copy.copy(self)
+        other._weights = self.element_weights()
+        other._weights[self.missing] = weight * self.scale**2 / self.cost_scale
+        other.p = self._given / self.scale
+        other.block_weights, other.missing = None, _NONE
+        return other
+
+    def _mark_missing(self) -> float:
+        """Find the missing elements and zero them; return the largest magnitude left."""
+        given = self.block_weights if self._weights is None else self._weights
+        assert given is not None
+        largest = _largest(self.p)
+        if math.isfinite(largest) and given.all():
+            return largest
+        if np.isinf(self.p).any():
+            bad = int(np.isinf(self.p).argmax())
+            raise InputError(
+                "p", f"element {bad + 1} of {self.p.size} is infinite; mark a missing value with NaN"
+            )
+        unknown = np.isnan(self.p)
+        self._given = np.where(unknown, 0, self.p)
+        if not given.all():
+            unknown |= self.element_weights() == 0
+        self.missing = np.flatnonzero(unknown)
+        self.p = self._given if given.all() else np.where(unknown, 0, self.p)
+        if self.weight_matrix is not None:
+            known = ~unknown
+            self.weight_matrix = self.weight_matrix.multiply(known).multiply(known[:, None]).tocsr()
+        return _largest(self.p)
+
+    def _rescale(self, largest: float) -> None:
+        given = self.block_weights if self._weights is None else self._weights
+        assert given is not None
+        heaviest = float(given.max())
+        if heaviest == math.inf:
+            heaviest = float(given.max(where=given < math.inf, initial=0.0))
+        if largest * math.sqrt(heaviest * self.p.size) > 1e153:
+            raise InputError(
+                "p", f"reaches {largest:.3g}, so the squared distance would overflow; scale it down"
+            )
+        if largest and not 1 / _SAFE < largest < _SAFE and self._is_linear():
+            self.scale = _power_of_two(largest)
+            self.p = self.p / self.scale
+        unit = 1.0
+        if heaviest and not 1 / _SAFE < heaviest < _SAFE:
+            unit = _power_of_two(heaviest)
+            self.block_weights, self._weights, self.weight_matrix = (
+                None if w is None else w / unit
+                for w in (self.block_weights, self._weights, self.weight_matrix)
+            )
+        self.cost_scale = self.scale * unit * self.scale
+
+    def _is_linear(self) -> bool:
+        if isinstance(self.structure, IndexedStructure):
+            return self.structure.offset is None or not self.structure.offset.any()
+        return not np.any(self.structure.matrix(np.zeros(self.p.size)))
+
+
+def _largest(values: Array) -> float:
+    """The largest magnitude of a real or imaginary part, with no temporary array; NaN if there is one."""
+    parts = values.view(float)
+    return float(max(parts.max(), -parts.min()))
+
+
+def _power_of_two(value: float) -> float:
+    return math.ldexp(1.0, max(math.frexp(value)[1] - 1, -1020))

@@ -1,0 +1,7 @@
+cdef class Structure:
+    pass
+
+
+cdef class IndexedStructure(Structure):
+    cdef readonly object phi
+    cdef readonly object offset
