@@ -1,0 +1,99 @@
+"""The small matrix builders that scripts for the original package call."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from slra_cy.checks import Array, InputError, as_array, as_integer, as_matrix, as_sizes, require_memory
+from slra_cy.structures import MosaicHankel
+
+
+def s2s(s: Any, np: Any = None) -> Array:
+    """The table `tts` of a mosaic Hankel structure: the position in p of each entry, counted from 1.
+
+    Parameters
+    ----------
+    s : struct
+        The block heights `m` and widths `n`. Other fields are ignored.
+    np : int, optional
+        The length of p, from which an absent `s.n` follows.
+    """
+    m, n = (s.get(name) if isinstance(s, Mapping) else getattr(s, name, None) for name in "mn")
+    if m is None:
+        raise InputError("s", "must have the field m")
+    heights = as_sizes("s.m", m)
+    if n is not None and as_array("s.n", n).size:
+        widths = as_sizes("s.n", n)
+        size = len(heights) * sum(widths) + (sum(heights) - len(heights)) * len(widths)
+        return MosaicHankel(heights, widths).indices(size) + 1
+    if np is None:
+        raise InputError("np", "is needed when s has no field n")
+    return MosaicHankel(heights).indices(as_integer("np", np, 1)) + 1
+
+
+def blkhank(w: Any, i: Any, j: Any = None) -> Array:
+    """The block Hankel matrix whose block (a, b) is sample a + b of a series.
+
+    Parameters
+    ----------
+    w : array_like
+        T×q or q×T, where time is the longer side (the second, if they are equal); or q×N×T.
+    i, j : int
+        The numbers of block rows and block columns. By default the matrix takes all T samples.
+    """
+    series = as_array("w", w, allow_complex=True)
+    if series.ndim > 3:
+        raise InputError("w", f"must have at most three dimensions, but has {series.ndim}")
+    if series.ndim < 3:
+        series = np.atleast_2d(series)
+        series = (series.T if series.shape[0] > series.shape[1] else series)[:, None, :]
+    q, N, T = series.shape
+    i = as_integer("i", i)
+    j = max(T - i + 1, 1) if j is None or not np.size(j) else as_integer("j", j, 1)
+    if i + j - 1 > T:
+        raise InputError("w", f"has {T} samples, but {i}×{j} blocks need {i + j - 1}")
+    require_memory("w", 4 * i * q * j * N, "the block Hankel matrix", "use fewer block rows")
+    blocks = series[:, :, np.add.outer(np.arange(i), np.arange(j))]
+    return blocks.transpose(2, 0, 3, 1).reshape(i * q, j * N)
+
+
+def lra(d: Any, r: Any) -> tuple[Array, Array, Array]:
+    """The nearest matrix of rank `r` to `d`, with no structure.
+
+    Returns
+    -------
+    R, P, dh : ndarray
+        Orthonormal bases of its left kernel (rows) and of its image (columns), and the matrix itself.
+    """
+    matrix = as_matrix("d", d, allow_complex=True)
+    rows, columns = matrix.shape
+    rank = as_integer("r", r)
+    if rank > rows:
+        raise InputError("r", f"must be at most the number of rows, {rows}, but is {rank}")
+    require_memory("d", 3 * rows**2, "a basis of its left kernel", "transpose it")
+    U = np.linalg.svd(matrix, full_matrices=rows > columns)[0]
+    image = U[:, :rank]
+    return U[:, rank:].conj().T, image, image @ (image.conj().T @ matrix)
+
+
+def mult_mat(R: Any, q: Any, n: Any) -> Array:
+    """The block Toeplitz matrix of `n` copies of `R`, each below the last and `q` columns to its right."""
+    block = as_matrix("R", R, allow_complex=True)
+    shift, copies = as_integer("q", q, 1), as_integer("n", n)
+    rows, columns = block.shape
+    shape = copies * rows, max(columns + (copies - 1) * shift, 0)
+    require_memory("n", 2 * shape[0] * shape[1], "the matrix", "use fewer copies")
+    matrix = np.zeros(shape, block.dtype)
+    for k in range(copies):
+        matrix[k * rows : (k + 1) * rows, k * shift : k * shift + columns] = block
+    return matrix
+
+
+def multmat(h: Any, m: Any) -> Array:
+    """The matrix that multiplies a polynomial of degree `m` by the polynomial `h`."""
+    coefficients = as_matrix("h", h, allow_complex=True).ravel("F")
+    columns = as_integer("m", m) + 1
+    require_memory("m", 2 * columns * (columns + coefficients.size), "the matrix", "use a lower degree")
+    return linalg.convolution_matrix(coefficients, columns)
