@@ -1,5 +1,6 @@
 """Structured low-rank approximation: the nearest p̂ to p with rank S(p̂) ≤ r."""
 
+from .applications.psd_toeplitz import nearest_psd_toeplitz
 from .checks import InputError
 from .solvers.result import Result
 from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
@@ -14,4 +15,5 @@ __all__ = [
     "Result",
     "Structure",
     "Toeplitz",
+    "nearest_psd_toeplitz",
 ]

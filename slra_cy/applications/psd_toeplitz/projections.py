@@ -1,0 +1,28 @@
+"""Dykstra's alternating projections between the semidefinite cone and the Toeplitz matrices."""
+
+import numpy as np
+from scipy import linalg
+
+from ...checks import Array
+from .target import Target, diagonal_means
+
+
+def alternate(target: Target, max_iterations: int) -> tuple[Array, int, bool]:
+    """Return a first row, the number of sweeps, and whether the two projections have met.
+
+    Only the cone needs Dykstra's correction, since the other set is a subspace. The row's first
+    element is raised by what its matrix lacks of being semidefinite.
+    """
+    toeplitz = linalg.toeplitz(target.row)
+    correction = np.zeros_like(toeplitz)
+    sweeps, met = 0, False
+    while sweeps < max_iterations and not met:
+        values, vectors = np.linalg.eigh(toeplitz + correction)
+        semidefinite = (vectors * np.maximum(values, 0)) @ vectors.T
+        correction += toeplitz - semidefinite
+        toeplitz = linalg.toeplitz(diagonal_means(semidefinite))
+        met = bool(np.linalg.norm(toeplitz - semidefinite) <= 1e-11 * target.norm)
+        sweeps += 1
+    row = toeplitz[0].copy()
+    row[0] -= min(np.linalg.eigvalsh(toeplitz)[0], 0)
+    return row, sweeps, met
