@@ -22,6 +22,10 @@ lint: setup
 	cp -Rp slra_cy build/typing && cp -Rp compat mex_shim r_shim build/typing/slra_cy
 	cd build/typing && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy slra_cy
 
+.PHONY: fuzz-text
+fuzz-text: setup
+	$(BIN)/python -m tests.cli.fuzz_text $(CASES)
+
 clean:
 	rm -rf build dist *.egg-info $(VENV)
 	find slra_cy -name '*.so' -delete

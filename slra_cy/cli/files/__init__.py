@@ -1,0 +1,1 @@
+"""Tables of samples from files as people save them, and results into files."""

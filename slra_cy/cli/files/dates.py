@@ -1,0 +1,91 @@
+"""Dates and times of day, which serve only to label the rows and to check that they are evenly spaced."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+
+from ...checks import Array
+
+CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[ap]m)?(?: ?(?:Z|UTC|GMT)|[-+]\d\d(?::?\d\d)?)?"
+_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
+DAY = (
+    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d{4}[-/M]\d\d"
+    r"|\d\d?/\d{4}|\d{4}[- ]?Q[1-4]"
+    rf"|(?:\d\d?\.?[- /]?)?{_MONTH}[- /]?(?:\d\d?,? )?(?:\d{{4}}|\d\d))"
+)
+_DATE = re.compile(rf"{DAY}(?:(?:T|,? ){CLOCK}(?: [-+]\d\d:?\d\d| [A-Z]{{3,4}})?)?|{CLOCK}", re.I)
+_CLOCK_ALONE = re.compile(r"(\d+):(\d\d)(?::(\d\d))?(?:[.,](\d+))?")
+_DAY_FORMATS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m", "%m %Y")
+_DAY_FORMATS += ("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%b %Y", "%B %Y", "%b %y")
+_CLOCK_FORMATS = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S %f", " %I:%M %p", " %I:%M:%S %p")
+_DAY_SECONDS = 86400
+
+
+def is_date(cell: str) -> bool:
+    """Whether the cell is a date, a time of day, or both."""
+    return bool(_DATE.fullmatch(cell))
+
+
+def readings(cells: Sequence[str]) -> Iterator[Array]:
+    """Each way to read all the cells, such as day first and month first, as seconds or datetime64."""
+    clocks = [_CLOCK_ALONE.fullmatch(cell) for cell in cells] if _CLOCK_ALONE.fullmatch(cells[0]) else [None]
+    if all(clocks):
+        seconds = np.array([_seconds(clock) for clock in clocks if clock])
+        yield np.unwrap(seconds, period=_DAY_SECONDS) if seconds.max() < _DAY_SECONDS else seconds
+        return
+    try:
+        yield _as_array([datetime.fromisoformat(cell) for cell in cells])
+        return
+    except (ValueError, OverflowError):
+        pass
+    words = [" ".join(re.split(r"[-/., ]+", cell)) for cell in cells]
+    for form in (day + clock for day in _DAY_FORMATS for clock in _CLOCK_FORMATS):
+        try:
+            yield _as_array([datetime.strptime(cell, form) for cell in words])
+        except ValueError:
+            continue
+
+
+def ticks(times: Array) -> Array:
+    """Times as numbers that rise evenly: months for monthly or rarer dates, else seconds."""
+    if times.dtype.kind != "M":
+        return times
+    if _is_monthly(times):
+        return times.astype("datetime64[M]").astype(float)
+    return (times - times[0]) / np.timedelta64(1, "s")
+
+
+def between(new: Array, old: Array, times: Array) -> list[str]:
+    """Labels for the rows `new`, which lie among the rows `old` that have the given times."""
+    values = np.interp(new, old, ticks(times))
+    if times.dtype.kind != "M":
+        return [
+            f"{v // 3600 % 24:02.0f}:{v // 60 % 60:02.0f}:{v % 60:09.6f}".removesuffix(".000000")
+            for v in values
+        ]
+    if _is_monthly(times):
+        moments = np.round(values).astype(int).astype("datetime64[M]")
+    else:
+        moments = times[0] + np.round(values * 1e6).astype("timedelta64[us]")
+    return [str(label).replace("T", " ") for label in np.datetime_as_string(moments, "auto")]
+
+
+def _is_monthly(times: Array) -> bool:
+    days = np.abs(np.diff(times) / np.timedelta64(1, "D"))
+    months = np.median(days) / 30.44 if days.size else 0
+    return bool(days.size and days.min() >= 28 and np.ptp(days) and abs(months - round(months)) < 0.07)
+
+
+def _seconds(clock: re.Match[str]) -> float:
+    first, second, third, fraction = clock.groups()
+    rest = float(f"0.{fraction or 0}")
+    if third is None and fraction:
+        return 60 * float(first) + float(second) + rest
+    return 3600 * float(first) + 60 * float(second) + float(third or 0) + rest
+
+
+def _as_array(moments: list[datetime]) -> Array:
+    naive = [m.astimezone(UTC).replace(tzinfo=None) if m.tzinfo else m for m in moments]
+    return np.array(naive, "datetime64[us]")

@@ -1,0 +1,182 @@
+"""From the bytes of a text file to rows of cells: the encoding, comments and the delimiter."""
+
+import codecs
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+
+from .cells import SHEET_ERROR, is_number, is_value
+from .dates import CLOCK, DAY
+from .table import FileError, ReadOptions, Row, quoted, require_cells
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_DELIMITERS = "\t;|, "  # in order of preference; the last stands for any run of spaces and tabs
+_COMMENT = ("#", "%", "//", "```")
+_WORD = re.compile(rf'"([^"]*)"|({DAY} {CLOCK}(?![^ \t])|[^ \t]+)', re.I)
+_REMARK = re.compile(r"[ \t][#%] [^\",;\t]*$")
+_SAMPLE = 300
+_BYTES_PER_CELL = 250  # measured on one column, where each cell has a row of its own
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
+    """The text, and whether its code page is a guess. Numbers are the same in every code page."""
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    start = data[:400]
+    if not marked and 4 * start.count(0) > len(start):
+        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    chosen = encoding or marked
+    guessed = False
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise FileError(f"--encoding: {encoding!r} is not a known encoding") from None
+    except UnicodeError as error:
+        if chosen:
+            raise FileError(f"is not text in {chosen} ({error})") from None
+        text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
+        raise FileError("is not a table in text, xlsx, MAT, NPY, NPZ or Octave's text format")
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
+
+
+def split_text(text: str, options: ReadOptions) -> tuple[list[Row], list[Row]]:
+    """The rows, and the comments split in the same way, as one of them may be the header."""
+    start = text[:100_000]
+    per_character = (len(re.findall(r"[,;|\t\n]| +", start)) + 1) / (len(start) + 1)
+    require_cells(max(int(per_character * len(text)), sum(map(text.count, ",;|\t\n"))), _BYTES_PER_CELL)
+    lines = text.removesuffix("\n").split("\n")
+    delimiter = options.delimiter
+    if hint := re.fullmatch(r'"?sep=([^"])"?', lines[0].rstrip(" ")):
+        delimiter, lines[0] = delimiter or hint[1], "#"
+    delimiter = delimiter or _find_delimiter(lines, options)
+    comments: list[Row] = []
+    rows = list(_split(lines, delimiter, comments, options.header_line))
+    return rows, comments
+
+
+def _is_comment(line: str) -> bool:
+    line = line.lstrip()
+    return line.startswith(_COMMENT) and not SHEET_ERROR.match(line)
+
+
+def _words(line: str) -> list[str]:
+    if '"' in line or ":" in line or not line.isascii():
+        return [inside or bare for inside, bare in _WORD.findall(line)]
+    return line.split()
+
+
+def _split(lines: list[str], delimiter: str, comments: list[Row], header: int | None) -> Iterator[Row]:
+    numbered = enumerate(lines, 1)
+    for number, line in numbered:
+        if header and number < header:
+            continue
+        if _is_comment(line):
+            line = line.lstrip().lstrip("#%/")
+            cells = line.split(delimiter) if delimiter != " " and delimiter in line else line.split()
+            row = Row(number, [cell.strip().strip('"') for cell in cells])
+            if number == header:
+                yield row
+            else:
+                comments.append(row)
+            continue
+        if "# " in line or "% " in line:
+            line = _without_remark(line)
+        if delimiter == " ":
+            cells = _words(line)
+        elif '"' in line:
+            cells = _unquote(number, line, numbered, delimiter)
+        else:
+            cells = line.split(delimiter) if delimiter in line or line.strip() else []
+        yield Row(number, [cell.strip() for cell in cells])
+
+
+def _without_remark(line: str) -> str:
+    """Drop a comment that follows a number."""
+    remark = _REMARK.search(line)
+    before = line[: remark.start()].rstrip(" ") if remark else ""
+    return before if is_value(re.split(r"[,;\t| ]", before)[-1]) else line
+
+
+def _unquote(number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
+    """One record, which takes further lines from `rest` while a quoted cell is open."""
+    taken = []
+
+    def lines() -> Iterator[str]:
+        yield line + "\n"
+        for _, more in rest:
+            taken.append(more)
+            yield more + "\n"
+        raise csv.Error
+
+    try:
+        cells = next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        raise FileError(f"line {number}: a quotation mark opens a cell and is never closed") from None
+    if any(delimiter in more and is_value(more.split(delimiter)[0].strip()) for more in taken):
+        raise FileError(f"line {number}: a quotation mark opens a cell that swallows the next row")
+    return cells
+
+
+def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
+    """The delimiter that turns most of the text into numbers and dates."""
+    every = range(max((options.header_line or 1) - 1, 0), len(lines))
+    picked = [*every[:_SAMPLE], *every[_SAMPLE:][-_SAMPLE:]]
+    sample = {n + 1: _without_remark(lines[n][:10_000]) for n in picked if not _is_comment(lines[n])}
+    sample = {number: line for number, line in sample.items() if line.strip()}
+    best = max(_DELIMITERS, key=lambda delimiter: _score([*sample.values()], delimiter))
+
+    # If the lines are numbers as they stand, a comma or a space in them may be part of the number.
+    numeric = {number: line.strip() for number, line in sample.items() if is_number(line.strip())}
+    others = [n for n, line in sample.items() if n > min(numeric, default=0) and not is_value(line.strip())]
+    if not numeric or 5 * len(others) > len(numeric):
+        return best
+    header = next((line.strip() for n, line in reversed(sample.items()) if n < min(numeric)), None)
+    if any(" " in line for line in numeric.values()):
+        return "\t" if header and len(header.split()) == 1 and not is_value(header) else " "
+    if any("," in line for line in numeric.values()):
+        return "," if _commas_separate(numeric, header, options) else "\t"
+    return best
+
+
+def _score(lines: list[str], delimiter: str) -> tuple[int, bool]:
+    """The characters in values, and whether the delimiter occurs, on the later lines: titles have no say."""
+    total = 0
+    lines = lines[len(lines) // 2 :]
+    for line in lines:
+        if delimiter == " ":
+            cells = _words(line)
+        else:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        if delimiter in "\t;|" and len(cells) > 1:
+            # The 3 of a remark such as 'day 3' is no reason to split at spaces.
+            cells += [w for cell in cells if cell[:1].isalpha() and not is_value(cell) for w in _words(cell)]
+        total += sum(len(cell) + 1 for cell in map(str.strip, cells) if is_value(cell))
+    return total, any(delimiter in line for line in lines)
+
+
+def _commas_separate(lines: dict[int, str], header: str | None, options: ReadOptions) -> bool:
+    """Whether lines such as '1,5' hold two numbers each."""
+    parts = [line.split(",") for line in lines.values()]
+    if options.decimal == ",":
+        return False
+    if header and re.search(r",\S", header):
+        return True
+    if any(len(cells) == 1 or cells[0] == "-0" or re.match(r"0\d", cells[1]) for cells in parts):
+        return options.ragged
+    if header and re.fullmatch(r"[^, ]+( [(\[].*)?", header):
+        return False
+    firsts = [int(cells[0]) for cells in parts[: _SAMPLE // 2] if cells[0].isdecimal() and len(cells[0]) < 19]
+    counts = len(firsts) > 3 and {b - a for a, b in itertools.pairwise(firsts)} == {1}
+    if options.decimal or options.ragged or counts:
+        return True
+    number, line = next(iter(lines.items()))
+    raise FileError(
+        f"line {number}: {quoted(line)} may be one number or two; give --decimal comma or --delimiter comma"
+    )

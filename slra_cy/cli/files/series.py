@@ -1,0 +1,56 @@
+"""The columns of a table that a command works on, as a matrix with names and times."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...checks import Array
+from .table import FileError, Table
+from .time_axis import check_spacing, find_time_axis
+
+
+@dataclass
+class Series:
+    """Evenly spaced samples.
+
+    Attributes
+    ----------
+    values : ndarray
+        One row a sample and one column a variable, with NaN where one is missing.
+    names : list of str
+        The variables' names.
+    labels : dict
+        The file's columns of times and dates by name, to be written beside a result.
+    times : ndarray or None
+        The samples' times, as numbers or datetime64.
+    """
+
+    values: Array
+    names: list[str]
+    labels: dict[str, Array]
+    times: Array | None
+
+
+def data_columns(table: Table, taken: Sequence[int] = ()) -> list[int]:
+    """The columns of numbers that do not tell the time, apart from those taken."""
+    left_out = {*find_time_axis(table, frozenset(taken)).columns, *taken}
+    found = [i for i, column in enumerate(table.columns) if column.is_data and i not in left_out]
+    if not found:
+        raise FileError(f"has no {'other ' if taken else ''}column of numbers")
+    return found
+
+
+def take_series(table: Table, columns: Sequence[int], gaps: str | None) -> Series:
+    """The given columns, once the file's times have shown that no row is absent."""
+    for index in columns:
+        table.numbers(index)
+    check_spacing(table, find_time_axis(table, frozenset(columns)), gaps)
+    axis = find_time_axis(table, frozenset(columns))
+    labels = {}
+    for index in axis.columns:
+        dates = table.columns[index].dates
+        name = table.name(index) if table.columns[index].names else "time"
+        labels[name] = table.numbers(index) if dates is None else np.array(dates, object)
+    values = np.column_stack([table.numbers(index) for index in columns])
+    return Series(values, [table.name(index) for index in columns], labels, axis.times)

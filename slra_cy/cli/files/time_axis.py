@@ -1,0 +1,155 @@
+"""The column that tells the time, and the samples that it shows to be absent."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...checks import Array
+from . import dates
+from .table import FileError, Table, require_cells
+
+_TIME_NAME = re.compile(
+    r"([tkni#]|time ?(stamp)?|date ?(time)?|year|yr|index|idx|sample|step|epoch|secs?|seconds"
+    r"|zeit|datum|jahr)"
+    r"([ _]?[(\[].*|[ _](s|ms|us|sec|min|h|no|nr))?",
+    re.I,
+)
+_CALENDAR_NAME = re.compile(r"year|quarter|month|week|day|hour|minute", re.I)
+_JITTER = 0.25  # of a step
+
+
+@dataclass
+class TimeAxis:
+    """The columns that label the rows, the first of which gives `times` if it can be read."""
+
+    columns: list[int]
+    times: Array | None
+
+
+def find_time_axis(table: Table, taken: frozenset[int] = frozenset()) -> TimeAxis:
+    """Dates; else a monotone column named as a time; else a first column that rises in even steps."""
+    free = [i for i in range(len(table.columns)) if i not in taken]
+    dated = [i for i in free if table.columns[i].dates is not None]
+    counted = [i for i in free if _counts_time(table, i)]
+    if not taken and len(counted) == sum(column.is_data for column in table.columns):
+        counted = counted[:-1]  # something must be left to approximate
+    if dated:
+        return TimeAxis(dated + counted, _read_dates([table.columns[i].dates or [] for i in dated[:2]]))
+    counted.sort(key=lambda i: -_regularity(table.numbers(i)))
+    return TimeAxis(counted, table.numbers(counted[0]) if counted else None)
+
+
+def _counts_time(table: Table, index: int) -> bool:
+    column = table.columns[index]
+    if column.values is None or column.values.dtype.kind == "c":
+        return False
+    name = column.names[0] if column.names else ""
+    known = column.values[~np.isnan(column.values)]
+    if _CALENDAR_NAME.fullmatch(name) and (known == np.round(known)).all():
+        return True
+    steps = np.diff(known / 2)
+    if steps.size < 2:
+        return False
+    if _TIME_NAME.fullmatch(name) and max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.95 and steps.any():
+        return True
+    if index or steps.min() <= 0:
+        return False
+    step = np.median(steps)
+    return bool(np.mean(np.abs(steps - step) <= 1e-4 * step) >= 0.9)
+
+
+def _read_dates(columns: list[list[str]]) -> Array | None:
+    """The most regular reading: day first or month first, with a column of clock times or without."""
+    candidates = [columns[0]]
+    if len(columns) == 2:
+        candidates += [[f"{a} {b}" for a, b in zip(*pair, strict=True)] for pair in (columns, columns[::-1])]
+    found = [times for cells in candidates for times in dates.readings(cells)]
+    return max(found, key=_regularity, default=None)
+
+
+def _steps(times: Array) -> Array:
+    """The steps in units of the usual one; NaN if there is none."""
+    with np.errstate(all="ignore"):
+        steps = np.diff(dates.ticks(times))
+        known = np.sort(steps[np.isfinite(steps)])
+        usual = known[(known.size - 1) // 2] if known.size else 0
+        return steps / usual if usual else np.full(steps.size, np.nan)
+
+
+def _regularity(times: Array) -> float:
+    return float(np.sum(np.abs(_steps(times) - 1) <= _JITTER))
+
+
+def place_blank_rows(table: Table, blanks: list[tuple[int, bool]], choice: str | None) -> None:
+    """Make a missing sample of each blank row that is one. The times around it tell, or else the user."""
+    if not blanks:
+        return
+    lines, sure = map(np.array, zip(*blanks, strict=True))
+    positions = np.searchsorted(table.lines, lines)
+    kept = sure | (choice == "missing")
+    if choice is None and not sure.all():
+        times = find_time_axis(table).times
+        steps = np.full(len(table.lines), np.nan) if times is None else _steps(times)
+        steps = steps[np.clip(positions - 1, 0, steps.size - 1)]
+        run = np.bincount(positions)[positions]
+        kept = sure | (np.abs(steps - run - 1) <= _JITTER)
+        unsure = ~kept & ~(np.abs(steps - 1) <= _JITTER)
+        if unsure.any():
+            raise FileError(
+                f"{table.unit} {lines[unsure][0]} is empty, and may be a missing sample or a blank row; "
+                "write NaN there, or give --blank-rows missing or --blank-rows skip"
+            )
+    _insert_missing(table, positions[kept], lines[kept])
+
+
+def check_spacing(table: Table, axis: TimeAxis, gaps: str | None) -> None:
+    """Refuse or fill a jump of whole steps in time, and warn of any other unevenness."""
+    if axis.times is None or len(axis.times) < 3 or gaps == "ignore":
+        return
+    name = table.name(axis.columns[0])
+    steps = _steps(axis.times)
+    with np.errstate(invalid="ignore"):
+        whole = np.round(steps)
+        uneven = (np.abs(steps - whole) > _JITTER) | (whole < 1)
+    jumps = np.flatnonzero(whole > 1)
+    if uneven.any():
+        place = table.place(int(uneven.argmax()) + 1)
+        if gaps == "fill":
+            raise FileError(f"{place}: {name} is not evenly spaced, so --gaps fill cannot place the samples")
+        table.notes.append(f"{place}: {name} is not evenly spaced, but the rows are taken to be")
+    elif jumps.size and gaps is None:
+        raise FileError(
+            f"{table.place(jumps[0] + 1)}: {name} jumps by {whole[jumps[0]]:g} steps, so rows may be absent; "
+            "give --gaps fill to take them as missing samples, or --gaps ignore"
+        )
+    elif jumps.size:
+        counts = np.minimum(whole[jumps] - 1, 1e15)
+        require_cells(int(counts.sum()) * len(table.columns), 32)
+        positions = np.repeat(jumps + 1, counts.astype(int))
+        _insert_missing(table, positions, table.lines[positions])
+    if axis.times[-1] < axis.times[0] and not uneven.any():
+        table.notes.append(f"{name} runs backwards, and the rows are taken in the file's order")
+
+
+def _insert_missing(table: Table, positions: Array, lines: Array) -> None:
+    """Add rows of missing samples before the given rows, with their times filled in."""
+    if not positions.size:
+        return
+    axis = find_time_axis(table)
+    added = np.insert(np.zeros(len(table.lines), bool), positions, True)
+    new, old = np.flatnonzero(added), np.flatnonzero(~added)
+    table.lines = np.insert(table.lines, positions, lines)
+    for column in table.columns:
+        if column.values is not None:
+            column.values = np.insert(column.values, positions, np.nan)
+        if column.dates is not None:
+            column.dates = np.insert(np.array(column.dates, object), positions, "").tolist()
+    if axis.times is None:
+        return
+    column = table.columns[axis.columns[0]]
+    if column.values is not None:
+        column.values[new] = np.interp(new, old, axis.times)
+    elif column.dates is not None:
+        for row, label in zip(new, dates.between(new, old, axis.times), strict=True):
+            column.dates[row] = label
