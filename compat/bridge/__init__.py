@@ -1,0 +1,1 @@
+"""What carries calls from Octave, MATLAB and R to `slra_cy.compat`, which runs in a worker process."""

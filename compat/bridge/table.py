@@ -1,0 +1,40 @@
+"""The functions that a host may call, with the names of their outputs.
+
+A new function of `slra_cy.compat` needs a row here and a thin file in mex_shim/functions.
+"""
+
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from slra_cy import compat
+from slra_cy.checks import InputError
+
+SOLUTION = ("ph", "info")
+
+OUTPUTS: dict[str, tuple[str, ...]] = {
+    "slra": SOLUTION,
+    "slra_mex_obj": ("value", "info"),
+    "Mslra": SOLUTION,
+    "s_old2s": ("s",),
+    "s2s": ("tts",),
+    "blkhank": ("H",),
+    "lra": ("R", "P", "dh"),
+    "mult_mat": ("S",),
+    "multmat": ("M",),
+    # Only R has these. They are named by their module, and are no part of compat's public names.
+    "stls.stls": ("xh", "info", "vxh"),
+    "stls.tls": ("x",),
+}
+
+
+def call(name: str, arguments: Sequence[Any]) -> dict[str, Any]:
+    """The outputs of a function of the table, by name and in order."""
+    if name not in OUTPUTS:
+        raise InputError("name", f"the engine has no function {name!r}; run `slra-cy install` again")
+    module, _, function = name.rpartition(".")
+    home = import_module(f"{compat.__name__}.{module}") if module else compat
+    outputs = getattr(home, function)(*arguments)
+    if outputs is None:
+        return {}
+    return dict(zip(OUTPUTS[name], outputs if isinstance(outputs, tuple) else (outputs,), strict=False))
