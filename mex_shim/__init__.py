@@ -1,1 +1,6 @@
-"""The Octave and MATLAB interface."""
+"""The functions of the SLRA package for Octave and MATLAB, on this engine."""
+
+from .installer import install, status
+from .sessions import session
+
+__all__ = ["install", "session", "status"]

@@ -1,0 +1,45 @@
+# The kinds of message, numbered as in the client's wire.h.
+RESULT <- 4L
+ERROR <- 5L
+CONSOLE <- 6L
+WARNING <- 7L
+CALLBACK <- 8L
+
+slra_engine <- function(name, ...) {
+  caller <- sys.call(-1)
+  message <- .Call(C_call, list(name, unname(list(...))))
+  if (message$kind == RESULT) {
+    return(message$value)
+  }
+
+  # Ctrl-C or an error in a callback abandons the call.
+  ticket <- message$ticket
+  functions <- message$functions
+  on.exit(.Call(C_abandon, ticket))
+  warnings <- character()
+  while (message$kind != RESULT && message$kind != ERROR) {
+    if (message$kind == CALLBACK) {
+      answer <- do.call(functions[[message$value$number]], message$value$inputs)
+      message <- .Call(C_reply, ticket, answer)
+      next
+    }
+    if (message$kind == CONSOLE) cat(message$value)
+    if (message$kind == WARNING) warnings <- c(warnings, message$value)
+    message <- .Call(C_await, ticket)
+  }
+
+  # Warnings come last, so that their handlers may call the engine.
+  for (text in warnings) warning(warningCondition(text, class = "slra_warning", call = caller))
+  if (message$kind == ERROR) fail(message$value$message, message$value$identifier, caller)
+  message$value
+}
+
+fail <- function(text, identifier = "slra:input", call = sys.call(-1)) {
+  classes <- c(paste0(chartr(":", "_", identifier), "_error"), "slra_error")
+  stop(errorCondition(text, identifier = identifier, class = classes, call = call))
+}
+
+.onUnload <- function(libpath) {
+  .Call(C_stop)
+  library.dynam.unload("Rslra", libpath)
+}
