@@ -26,6 +26,21 @@ lint: setup
 fuzz-text: setup
 	$(BIN)/python -m tests.cli.fuzz_text $(CASES)
 
+# Octave and R, before pip builds rpy2 against R. Where we may not install them, their tests skip.
+HOST_PACKAGES := $(shell cat legacy_tests/apt-packages.txt)
+WITHOUT_R = $$(command -v R >/dev/null || echo env RPY2_CFFI_MODE=ABI)
+.PHONY: hosts fuzz-wire
+hosts:
+	@if [ "$$(id -u)" = 0 ] && command -v apt-get >/dev/null && \
+	    [ "$$(dpkg-query -W -f '$${db:Status-Status}\n' $(HOST_PACKAGES) 2>&1 | sort -u)" != installed ]; then \
+	    apt-get update -qq; \
+	    DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $(HOST_PACKAGES) \
+	        || echo "Octave and R could not be installed, so their tests will not run."; \
+	fi
+
+fuzz-wire: setup
+	$(BIN)/python -m tests.compat.bridge.fuzz $(CASES)
+
 clean:
 	rm -rf build dist *.egg-info $(VENV)
 	find slra_cy -name '*.so' -delete
@@ -42,6 +57,6 @@ $(VENV)/built: $(VENV)/installed setup.py $(NATIVE)
 	$(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
-$(VENV)/developer: pyproject.toml | $(VENV)/built
-	$(BIN)/pip install --quiet --no-build-isolation --editable '.[all,dev]'
+$(VENV)/developer: pyproject.toml | $(VENV)/built hosts
+	$(WITHOUT_R) $(BIN)/pip install --quiet --no-build-isolation --editable '.[all,dev]'
 	touch $@
