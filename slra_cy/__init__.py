@@ -1,6 +1,7 @@
 """Structured low-rank approximation: the nearest p̂ to p with rank S(p̂) ≤ r."""
 
 from .applications.psd_toeplitz import nearest_psd_toeplitz
+from .applications.tensors import decompose_symmetric
 from .checks import InputError
 from .solvers.result import Result
 from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
@@ -15,5 +16,6 @@ __all__ = [
     "Result",
     "Structure",
     "Toeplitz",
+    "decompose_symmetric",
     "nearest_psd_toeplitz",
 ]

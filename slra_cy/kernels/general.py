@@ -16,11 +16,11 @@ import math
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ..checks import Array, require_memory
 from .cost import Cost
-from .saddle import ADVICE, SaddleSystem
+from .free_part import ADVICE, FreePart
+from .saddle import SaddleSystem
 
 _FEASIBLE = 1e-10  # the largest R·S(p̂), relative to S, that counts as zero
 
@@ -45,76 +45,51 @@ class GeneralCost(Cost):
     def __init__(
         self, p: Array, offset: Array, basis: Any, weights: Array, weight_matrix: Any, d: int
     ) -> None:
-        m, n = offset.shape
-        super().__init__(d, m)
-        self._p, self._n = p, n
-        self._data = offset + (basis @ p).reshape(n, m).T
-        self._free = free = np.flatnonzero(weights < np.inf)
-
-        # Δ is held in units that bring the heavier half of the weights to `_unit`, and W is divided by that.
-        diagonal = weights[free]
-        self._unit = float(np.median(diagonal[diagonal > 0])) if diagonal.any() else 1.0
-        self._units = np.sqrt(self._unit / np.maximum(diagonal, self._unit))
-        units = sparse.dia_array((self._units, 0), (free.size, free.size))
-        if weight_matrix is None:
-            W = sparse.dia_array((diagonal, 0), units.shape)
-        else:
-            W = sparse.csr_array(weight_matrix)[free][:, free]
-        self._W = sparse.csr_array(units @ W @ units) / self._unit
-        self._has_gamma = weight_matrix is None and bool(diagonal.all())
-        self._basis = sparse.csr_array(sparse.csr_array(basis)[:, free] @ units)
-
-        # G has d entries for each pair of a column of S and an element that the column holds.
-        entries = self._basis.tocoo()
-        column, row = np.divmod(entries.row.astype(np.intp), m)
-        pairs, pair = np.unique(column * free.size + entries.col, return_inverse=True)
-        require_memory("structure", 24 * d * pairs.size, "the general solver's constraints", ADVICE)
-        self._size = float(np.abs(entries.data).max(initial=0)) or 1.0
-        self._entries = sparse.csr_array((entries.data / self._size, (pair, row)), (pairs.size, m))
-        column, element = np.divmod(pairs, max(free.size, 1))
-        equation = np.add.outer(column * d, np.arange(d)).ravel()
-        self._system = SaddleSystem(self._W, equation, np.repeat(element, d), n * d)
+        super().__init__(d, len(offset))
+        self._n = offset.shape[1]
+        self._part = part = FreePart(p, offset, basis, weights, weight_matrix, balanced=True)
+        self._has_gamma = weight_matrix is None and bool(weights.all())
+        self._size = float(np.abs(part.basis.data).max(initial=0)) or 1.0
+        self._system = SaddleSystem(part.W, *part.pattern(d), self._n * d)
 
     def _value(self, R: Array) -> float:
+        part = self._part
         self._mixing = _orthonormalizer(R)
-        Q = self._mixing @ R
-        self._Q = Q
+        self._Q = Q = self._mixing @ R
         with np.errstate(all="ignore"):
-            self._system.factor((self._entries @ Q.T).ravel())
-            delta, y = self._solve(np.zeros((self._free.size, 1)), (Q @ self._data).T.reshape(-1, 1))
+            self._system.factor(part.entries(Q) / self._size)
+            delta, y = self._solve(np.zeros((part.size, 1)), (Q @ part.data).T.reshape(-1, 1))
             self._delta, self._Y = delta[:, 0], y.reshape(self._n, self.d)
-            self._removed = (self._basis @ self._delta).reshape(self._n, self.m).T
-            self._fitted = self._data - self._removed
-            size = np.abs(self._data).max() + np.abs(self._removed).max()
+            self._removed = part.apply(self._delta)
+            self._fitted = part.data - self._removed
+            size = np.abs(part.data).max() + np.abs(self._removed).max()
             if not np.abs(Q @ self._fitted).max() <= _FEASIBLE * size:
                 return math.inf
-            return self._unit * max(float(self._delta @ (self._W @ self._delta)), 0.0)
+            return part.unit * part.distance(self._delta)
 
     def _approximation(self) -> Array:
-        approximation = self._p.copy()
-        approximation[self._free] -= self._units * self._delta
-        return approximation
+        return self._part.approximation(self._delta)
 
     def _gradient(self) -> Array:
-        return 2 * self._unit * self._mixing.T @ (self._fitted @ self._Y).T
+        return 2 * self._part.unit * self._mixing.T @ (self._fitted @ self._Y).T
 
     def _is_determined(self) -> bool:
         return self._system.determines_x()
 
     def _gram(self, kind: str) -> Array:
-        d, m, n = self.d, self.m, self._n
-        require_memory("structure", 10 * d * m * (n * d + self._free.size), "the Jacobian", ADVICE)
+        d, m, n, part = self.d, self.m, self._n, self._part
+        require_memory("structure", 10 * d * m * (n * d + part.size), "the Jacobian", ADVICE)
         a = self._images(self._fitted)
-        c = np.hstack([self._basis[i::m].T @ self._Y for i in range(m)])
+        c = np.hstack([part.basis[i::m].T @ self._Y for i in range(m)])
         if kind == "pseudo" and self._has_gamma and self._system.is_regular:
             # The pseudo-Jacobian is L⁻¹·z, with z = ds − ½·dΓ·y = a + ½·(G'·Δ − G·W⁻¹·c).
-            moved = (self._basis @ (c / self._W.diagonal()[:, None])).reshape(n, m, -1)
+            moved = (part.basis @ (c / part.W.diagonal()[:, None])).reshape(n, m, -1)
             a = a + (self._images(self._removed) - (self._Q @ moved).reshape(n * d, -1)) / 2
             c = np.zeros_like(c)
         d_delta, dy = self._solve(c, a)
-        gram = a.T @ dy - c.T @ d_delta if kind == "hessian" else d_delta.T @ (self._W @ d_delta)
+        gram = a.T @ dy - c.T @ d_delta if kind == "hessian" else d_delta.T @ (part.W @ d_delta)
         mixing = np.kron(np.eye(m), self._mixing)
-        return self._unit * mixing.T @ (gram + gram.T) @ mixing / 2
+        return part.unit * mixing.T @ (gram + gram.T) @ mixing / 2
 
     def _images(self, matrix: Array) -> Array:
         """vec(E·matrix), one a column, for each unit direction E."""

@@ -19,8 +19,8 @@ from scipy.linalg import lapack
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..checks import Array, require_memory
+from .free_part import ADVICE
 
-ADVICE = "use less data, or a mosaic Hankel structure with diagonal weights, which needs far less"
 _ALPHA = 2.0**-14
 _SHIFT = 1e-12
 _RECOVERED = 1e-5  # a known solution, recovered with a larger error, shows the matrix to be singular
@@ -49,7 +49,7 @@ class SaddleSystem:
         self._position = np.argsort(self._order)
         i, j = self._position[i], self._position[j]
         self._width = width = int(np.abs(i - j).max(initial=0))
-        require_memory("structure", (3 * width + 1) * size, "the general solver's factorization", ADVICE)
+        require_memory("structure", 2 * (3 * width + 1) * size, "the general solver's factorization", ADVICE)
         self._slots = j * (3 * width + 1) + 2 * width + i - j
         diagonal = W.diagonal()
         primal = np.where(diagonal > 0, _ALPHA * diagonal, _ALPHA)
@@ -85,7 +85,6 @@ class SaddleSystem:
         return bool(np.abs(error).max(initial=0) <= _RECOVERED)
 
     def _factor(self, entries: Array, shift: Array | float) -> bool:
-        self._lu = None  # free the old band before the new one is allocated
         band = np.zeros((self._order.size, 3 * self._width + 1))
         band.ravel()[self._slots] = entries
         band[:, 2 * self._width] += shift

@@ -1,0 +1,230 @@
+"""Symmetric tensors as sums of powers of vectors.
+
+The entries of Σ wᵢ·vᵢ⊗…⊗vᵢ are moments of the points vᵢ/vᵢ₀, so the quasi-Hankel matrix of moments has
+rank r. Where that matrix needs moments of a higher degree than the tensor holds, they are missing elements,
+which the penalized factorization fills. Its image is spanned by the points' monomials, so multiplication
+by each variable acts on it by commuting matrices, whose joint eigenvectors give the points.
+Gauss-Newton steps on the vectors then remove what noise and rounding left.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array, InputError, as_integer, require_memory
+from .forms import Form, count, monomials, multiplicities, powers, products, read_form
+
+MAX_MATRIX_ROWS = 500
+_ATTEMPTS = 30
+_REAL_ATTEMPTS = 6
+_CONFIRMATIONS = 4  # an inexact fit is accepted when this many attempts have ended at it
+_EXACT = 1e-13
+_COMPLETION_STEPS = 30
+_SHRINK = 0.3  # scales the points down, so that the missing moments do not dominate the known ones
+_CANCELLING = 1e4  # terms this many times larger than their sum are taken to diverge
+
+
+@dataclass
+class SymmetricDecomposition:
+    """The tensor Σ weights[i]·vectors[:, i]⊗…⊗vectors[:, i].
+
+    Attributes
+    ----------
+    weights : ndarray
+        One for each term, in descending magnitude.
+    vectors : ndarray
+        One a column, of unit norm, with the largest element real and positive.
+    cost : float
+        The squared Frobenius distance from the given tensor.
+    """
+
+    weights: Array
+    vectors: Array
+    cost: float
+
+
+def decompose_symmetric(tensor: Any, rank: int, *, seed: int = 0) -> SymmetricDecomposition:
+    """Write a symmetric tensor as a sum of `rank` symmetric terms of rank one, or approximate it so.
+
+    Parameters
+    ----------
+    tensor : array_like or mapping
+        A real or complex array of shape (n, …, n). Or a homogeneous polynomial, as a mapping from exponents
+        to coefficients: ``{(2, 1): 3.0}`` is 3·x²·y. Each term is then a power of a linear form.
+    rank : int
+        The number of terms.
+    seed : int, optional
+        Seeds the changes of coordinates. Where many decompositions exist, it selects one.
+
+    Returns
+    -------
+    SymmetricDecomposition
+        With `weights`, `vectors` and `cost`. A real tensor may have pairs of complex conjugate terms.
+        The arrays are real if it has none.
+
+    Raises
+    ------
+    InputError
+        If the tensor is not symmetric, if no tensor of its shape needs `rank` terms, or if the terms
+        grow without bound as they approach it.
+
+    Examples
+    --------
+    >>> decompose_symmetric({(3, 0): 5, (0, 3): -2}, rank=2).weights.round(4)  # 5x³ − 2y³
+    array([ 5., -2.])
+    """
+    form = read_form(tensor)
+    rank = as_integer("rank", rank, 1)
+    rng = np.random.default_rng(as_integer("seed", seed))
+    most = _largest_rank(form.n, form.order)
+    if rank > most:
+        raise InputError(
+            "rank",
+            f"is {rank}, but no symmetric tensor of dimension {form.n} and order {form.order} "
+            f"has a rank above {most}",
+        )
+    require_memory("rank", 24 * form.entries.size * form.n * rank, "the Jacobian", "use fewer terms")
+    scale = float(np.abs(form.entries).max()) or 1.0
+    form = Form(form.entries / scale, form.n, form.order)
+
+    # The terms span at most `rank` dimensions, so the search needs no more.
+    U, values, _ = np.linalg.svd(form.unfolding(), full_matrices=False)
+    span = U[:, : max(min(rank, np.count_nonzero(values > _EXACT * values[0])), 1)]
+    core = form.transformed(span.conj().T)
+    if form.order == 2 and np.isrealobj(span):
+        vectors = np.linalg.eigh(core.entries[products(core.n, 1, 1)])[1]
+    else:
+        vectors = _search(core, min(rank, _largest_rank(core.n, core.order)), rng).vectors
+    best = _refined(form, span @ vectors)
+    if _diverges(best, form):
+        raise InputError(
+            "rank",
+            f"{rank} cannot be reached: the terms grow without bound and cancel as they approach the tensor; "
+            "try a higher rank, or a lower one",
+        )
+    unused = rank - len(best.weights)
+    return SymmetricDecomposition(
+        np.append(scale * best.weights, np.zeros(unused)),
+        np.hstack([best.vectors, np.repeat(best.vectors[:, :1], unused, axis=1)]),
+        best.cost * scale * scale,
+    )
+
+
+def _largest_rank(n: int, order: int) -> int:
+    """A bound on the rank of any complex symmetric tensor (Jelisiejew's, where n and the order exceed 2)."""
+    return count(n, order - 1) - (count(n - 2, order - 3) if min(n, order) > 2 else 0)
+
+
+def _diverges(fit: SymmetricDecomposition, form: Form) -> bool:
+    return bool(np.abs(fit.weights).max() > _CANCELLING * np.linalg.norm(form.scales * form.entries))
+
+
+def _search(form: Form, rank: int, rng: np.random.Generator) -> SymmetricDecomposition:
+    """The best fit over random coordinates: a point with v₀ near 0 spoils the moments of high degree."""
+    exact = (_EXACT * np.linalg.norm(form.scales * form.entries)) ** 2
+    # With more unknowns than entries there are many decompositions, and a real one may be among them.
+    wanted = _REAL_ATTEMPTS if np.isrealobj(form.entries) and rank * form.n > form.entries.size else 1
+    solutions, fits = [], []
+    for _ in range(_ATTEMPTS):
+        Q = np.linalg.qr(rng.standard_normal((form.n, form.n)))[0]
+        fit = _refined(form, Q.T @ moment_vectors(form.transformed(Q), rank, rng))
+        if fit.cost <= exact and not _diverges(fit, form):
+            if np.isrealobj(fit.vectors):
+                return fit
+            solutions.append(fit)
+            if len(solutions) == wanted:
+                break
+        fits = sorted([*fits, fit], key=lambda fit: fit.cost)
+        if len(fits) >= _CONFIRMATIONS and fits[_CONFIRMATIONS - 1].cost <= (1 + 1e-6) * fits[0].cost:
+            break
+    return min(solutions, key=lambda fit: abs(fit.weights[0]), default=None) or fits[0]
+
+
+def moment_vectors(form: Form, rank: int, rng: np.random.Generator) -> Array:
+    """The terms' directions, from the completed quasi-Hankel matrix by joint diagonalization."""
+    n = form.n
+    degree = next(k for k in itertools.count() if count(n, k) >= rank)
+    shifted = _moment_image(form, degree, rank)[products(n, degree, 1)]  # [monomial, variable, term]
+    combination = np.linalg.lstsq(shifted[:, 0], rng.standard_normal(n) @ shifted, rcond=None)[0]
+    separated = shifted @ np.linalg.eig(combination)[1]
+    return np.linalg.svd(separated.transpose(2, 1, 0), full_matrices=False)[0][:, :, 0].T
+
+
+def _moment_image(form: Form, degree: int, rank: int) -> Array:
+    """A basis of the image of a moment matrix of this rank, whose rows are the monomials of `degree` + 1."""
+    from scipy import sparse
+
+    from ..kernels.free_part import FreePart
+    from ..solvers.factorization import Schedule, factorize
+    from ..solvers.image import leading_image
+
+    n, height = form.n, degree + 1
+    complete = form.order >= height + degree
+    width = form.order - height if complete else height
+    if not complete and count(n, height) > MAX_MATRIX_ROWS:
+        raise InputError(
+            "rank",
+            f"needs the completion of a matrix of {count(n, height)} rows, over the limit of "
+            f"{MAX_MATRIX_ROWS}; a rank up to {count(n, (form.order - 1) // 2)} needs no completion",
+        )
+    table = products(n, height, width)
+    rows = np.sqrt(multiplicities(n, height))[:, None]
+    if complete:
+        return leading_image(rows * form.entries[table] * np.sqrt(multiplicities(n, width)), rank) / rows
+
+    rows = rows * _SHRINK ** np.count_nonzero(monomials(n, height), axis=1)[:, None]
+    basis = sparse.csr_array(((rows * rows.T).ravel(), (np.arange(table.size), table.ravel())))
+    missing = np.zeros(count(n, 2 * height) - form.entries.size)
+    weights = np.append(np.full(form.entries.size, np.inf), missing)
+    part = FreePart(np.append(form.entries, missing), np.zeros(table.shape), basis, weights, None)
+    image0 = leading_image(part.data[:, : count(n, degree)], rank)
+    return factorize(part, image0, Schedule(), _COMPLETION_STEPS).P / rows
+
+
+def _refined(form: Form, vectors: Array) -> SymmetricDecomposition:
+    """The nearest local minimum of the Frobenius distance."""
+    from scipy.optimize import least_squares
+
+    n, order, scales = form.n, form.order, form.scales
+    start = _fitted(form, vectors)
+    if start.cost <= 1e-30 * np.linalg.norm(scales * form.entries) ** 2:
+        return start
+    # The vectors carry the weights' magnitudes. A complex one is stored as real and imaginary parts in turn.
+    signs = np.exp(1j * np.angle(start.weights)) if np.iscomplexobj(start.weights) else np.sign(start.weights)
+    x0 = (start.vectors * np.abs(start.weights) ** (1 / order)).astype(signs.dtype, order="C")
+    table = products(n, order - 1, 1)
+    exponents = order * multiplicities(n, order - 1)[:, None] / multiplicities(n, order)[table]
+
+    def unpack(x: Array) -> Array:
+        return np.ascontiguousarray(x).view(x0.dtype).reshape(x0.shape)
+
+    def residual(x: Array) -> Array:
+        return (scales * (powers(unpack(x), order) @ signs - form.entries)).view(float)
+
+    def jacobian(x: Array) -> Array:
+        J = np.zeros((len(scales), *x0.shape), x0.dtype)
+        J[table, np.arange(n)] = exponents[:, :, None] * (powers(unpack(x), order - 1) * signs)[:, None]
+        J = scales[:, None] * J.reshape(len(scales), -1)
+        return np.kron(J.real, np.eye(2)) + np.kron(J.imag, [[0, -1], [1, 0]]) if np.iscomplexobj(J) else J
+
+    x = least_squares(
+        residual, x0.ravel().view(float), jacobian, ftol=1e-12, xtol=1e-15, gtol=None, max_nfev=300
+    ).x
+    moved = np.where(unpack(x).any(axis=0), unpack(x), start.vectors)
+    return min(start, _fitted(form, moved), key=lambda fit: fit.cost)
+
+
+def _fitted(form: Form, vectors: Array) -> SymmetricDecomposition:
+    """The best weights for these directions."""
+    vectors = vectors / np.take_along_axis(vectors, np.abs(vectors).argmax(axis=0)[None], axis=0)
+    if np.abs(vectors.imag).max() < 1e-9 and np.isrealobj(form.entries):
+        vectors = vectors.real
+    vectors = vectors / np.linalg.norm(vectors, axis=0)
+    terms, target = form.scales[:, None] * powers(vectors, form.order), form.scales * form.entries
+    weights = np.linalg.lstsq(terms, target, rcond=None)[0]
+    order = np.argsort(-np.abs(weights), kind="stable")
+    cost = math.fsum(np.abs(terms @ weights - target) ** 2)
+    return SymmetricDecomposition(weights[order], vectors[:, order], cost)
