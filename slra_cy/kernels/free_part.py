@@ -18,7 +18,7 @@ class FreePart:
     p, offset, basis, weights, weight_matrix
         As for `GeneralCost`.
     balanced : bool
-        Whether to hold each element of Δ in a unit that brings its weight down to the median, if it is higher.
+        Whether to hold Δ in units that bring each weight above the median down to it.
 
     Attributes
     ----------

@@ -14,7 +14,7 @@ _SHIFTS = 10.0 ** np.arange(-14, 3, 2)
 
 
 def shifted_inverse(A: Any, scale: Array) -> Callable[[Array], Array]:
-    """The map b → (A + δ·diag(scale))⁻¹·b, for a Hermitian semidefinite A and the least δ that rounding allows.
+    """The map b → (A + δ·diag(scale))⁻¹·b, for a Hermitian semidefinite A and a δ as small as will factor.
 
     A is dense or sparse, and `scale` bounds its diagonal. A sparse A is factored in its narrowest band.
     Used on residuals, this leaves alone the directions in which A is singular.

@@ -36,7 +36,7 @@ _COMPLETION_STEPS = 25  # with nothing to approximate there is one stage, this m
 
 @dataclass(frozen=True)
 class Schedule:
-    """λ, in units of the median weight, goes from `first` to `last`, with at most `steps` steps at each value."""
+    """λ, in units of the median weight, rises from `first` to `last`, with at most `steps` steps at each."""
 
     first: float = 1.0
     last: float = 1e14
