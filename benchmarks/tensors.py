@@ -28,9 +28,8 @@ def main() -> None:
                 seconds.append(time.perf_counter() - started)
                 difference = rebuild(result.weights, result.vectors, order) - tensor
                 errors.append(np.linalg.norm(difference) / np.linalg.norm(tensor))
-            print(
-                f"{n:9} {order:5} {rank:4} {field:7} {trials:7} {max(errors):11.0e} {np.median(seconds):14.3f}"
-            )
+            worst, typical = max(errors), np.median(seconds)
+            print(f"{n:9} {order:5} {rank:4} {field:7} {trials:7} {worst:11.0e} {typical:14.3f}")
 
 
 if __name__ == "__main__":
