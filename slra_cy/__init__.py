@@ -1,5 +1,6 @@
 """Structured low-rank approximation: the nearest p̂ to p with rank S(p̂) ≤ r."""
 
+from . import plot
 from .applications.psd_toeplitz import nearest_psd_toeplitz
 from .applications.tensors import decompose_symmetric
 from .checks import InputError
@@ -18,4 +19,5 @@ __all__ = [
     "Toeplitz",
     "decompose_symmetric",
     "nearest_psd_toeplitz",
+    "plot",
 ]

@@ -1,11 +1,62 @@
-"""The group of commands."""
+"""The group of commands, and the one place where a failure becomes a line of text and an exit status."""
+
+import warnings
+from typing import Any
 
 import click
 
 from .. import __version__
+from ..checks import InputError
+from .compare import compare
+from .files.table import FileError
+from .install import install
+from .report import warn
+
+INTERRUPTED = 130
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+class _Group(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: warn(str(message))
+                return super().invoke(ctx)
+        except click.UsageError as error:
+            hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""
+            raise click.UsageError(
+                " ".join(error.format_message().split()).rstrip(".") + "." + hint
+            ) from None
+        except InputError as error:
+            raise click.ClickException(f"{self._as_typed(ctx, error.argument)}: {error.cause}") from None
+        except (FileError, ImportError) as error:
+            raise click.ClickException(str(error)) from None
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except OSError as error:
+            cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+            raise click.ClickException(cause) from None
+        except MemoryError:
+            raise click.ClickException("out of memory; use fewer samples, columns or rows") from None
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            ctx.exit(INTERRUPTED)
+
+    def _as_typed(self, ctx: click.Context, argument: str) -> str:
+        """The engine's name for an argument, as the user of the command knows it."""
+        command = self.commands[ctx.invoked_subcommand or ""]
+        options = {param.name: param.opts[-1] for param in command.params if isinstance(param, click.Option)}
+        return options.get(argument, "the data" if argument in ("p", "w") else argument)
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__)
 def group() -> None:
-    """Structured low-rank approximation of data in files."""
+    """Structured low-rank approximation of data in files.
+
+    The exit status is 0 on success, 1 for a fault in a file or a problem, 2 for a mistake on the
+    command line, and 3 if a result is given but has not converged.
+    """
+
+
+for _command in (install, compare):
+    group.add_command(_command)

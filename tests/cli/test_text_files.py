@@ -97,6 +97,7 @@ def test_each_form_gives_the_clean_files_numbers(form):
         ("t,y\n1,5\n2,25\n3,5\n", [5, 25, 5]),
         ("1,5\n2,25\n3,5\n4,1\n", [5, 25, 5, 1]),
         ('y\n1.5\n""\n3\n""\n', [1.5, nan, 3, nan]),
+        ('Title\n""\ny\n1.5\n3\n', [1.5, 3]),
         ("y\n#N/A\n1.5\n#N/A\n3\n", [nan, 1.5, nan, 3]),
         ("1\n\n5\n\n2\n\n7\n", [1, 5, 2, 7]),
         ("1\n2\n3\n4\n", [1, 2, 3, 4]),

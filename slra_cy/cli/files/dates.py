@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 
@@ -17,7 +17,7 @@ DAY = (
 )
 _DATE = re.compile(rf"{DAY}(?:(?:T|,? ){CLOCK}(?: [-+]\d\d:?\d\d| [A-Z]{{3,4}})?)?|{CLOCK}", re.I)
 _CLOCK_ALONE = re.compile(r"(\d+):(\d\d)(?::(\d\d))?(?:[.,](\d+))?")
-_DAY_FORMATS = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m", "%m %Y")
+_DAY_FORMATS: tuple[str, ...] = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m", "%m %Y")
 _DAY_FORMATS += ("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%b %Y", "%B %Y", "%b %y")
 _CLOCK_FORMATS = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S %f", " %I:%M %p", " %I:%M:%S %p")
 _DAY_SECONDS = 86400
@@ -57,19 +57,21 @@ def ticks(times: Array) -> Array:
     return (times - times[0]) / np.timedelta64(1, "s")
 
 
-def between(new: Array, old: Array, times: Array) -> list[str]:
-    """Labels for the rows `new`, which lie among the rows `old` that have the given times."""
+def between(new: Array, old: Array, times: Array) -> Array:
+    """The times of the rows `new`, which lie among the rows `old` that have the given times."""
     values = np.interp(new, old, ticks(times))
     if times.dtype.kind != "M":
-        return [
-            f"{v // 3600 % 24:02.0f}:{v // 60 % 60:02.0f}:{v % 60:09.6f}".removesuffix(".000000")
-            for v in values
-        ]
+        return values
     if _is_monthly(times):
-        moments = np.round(values).astype(int).astype("datetime64[M]")
-    else:
-        moments = times[0] + np.round(values * 1e6).astype("timedelta64[us]")
-    return [str(label).replace("T", " ") for label in np.datetime_as_string(moments, "auto")]
+        return np.round(values).astype(int).astype("datetime64[M]").astype(times.dtype)
+    return times[0] + np.round(values * 1e6).astype("timedelta64[us]")
+
+
+def labels(times: Array) -> list[str]:
+    """Dates, or seconds as times of day, in ISO form."""
+    if times.dtype.kind == "M":
+        return [str(label).replace("T", " ") for label in np.datetime_as_string(times, "auto")]
+    return [(datetime.min + timedelta(seconds=t % _DAY_SECONDS)).time().isoformat() for t in times]
 
 
 def _is_monthly(times: Array) -> bool:
@@ -87,5 +89,7 @@ def _seconds(clock: re.Match[str]) -> float:
 
 
 def _as_array(moments: list[datetime]) -> Array:
-    naive = [m.astimezone(UTC).replace(tzinfo=None) if m.tzinfo else m for m in moments]
-    return np.array(naive, "datetime64[us]")
+    zero, zoned_zero, tick = datetime(1970, 1, 1), datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+    return np.array([(m - (zoned_zero if m.tzinfo else zero)) // tick for m in moments]).astype(
+        "datetime64[us]"
+    )

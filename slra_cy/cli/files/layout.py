@@ -51,7 +51,7 @@ def build_table(rows: list[Row], comments: Sequence[Row], options: ReadOptions, 
         table.columns.append(Column(names[index]))
         _fill(table, index, cells, marks[index], elsewhere, options)
     if not options.ragged:
-        blanks = _blank_rows(rows, body, single=sum(map(any, texts)) == 1)
+        blanks = _blank_rows(rows, above[-1].line if above else 0, body, single=sum(map(any, texts)) == 1)
         place_blank_rows(table, blanks, options.blank_rows)
     return table
 
@@ -176,7 +176,12 @@ def _names(
     headers.sort(key=lambda cells: (all(map(_UNIT.fullmatch, cells)), -sum(map(bool, cells))))
     count = max(i + 1 for i, cell in enumerate(headers[0]) if cell) if any(headers[0]) else 0
     columns = ([cells[i] for cells in headers if i < len(cells) and cells[i]] for i in range(count))
-    return [[" ".join(name.removeprefix("'").split()) for name in names] for names in columns]
+    return [[_tidy(name) for name in names] for names in columns]
+
+
+def _tidy(name: str) -> str:
+    """On one line, safe to print, and without the apostrophe that keeps it text in a spreadsheet."""
+    return "".join(filter(str.isprintable, " ".join(name.removeprefix("'").split())))
 
 
 def _has_row_names(body: list[Row]) -> bool:
@@ -234,10 +239,10 @@ def _fill(
         column.values, column.is_data, column.fault = None, False, f"{name} holds no numbers"
 
 
-def _blank_rows(rows: list[Row], body: list[Row], single: bool) -> list[tuple[int, bool]]:
+def _blank_rows(rows: list[Row], header: int, body: list[Row], single: bool) -> list[tuple[int, bool]]:
     """The lines with nothing in them that may be samples, each with whether it surely is one."""
     first, last = body[0].line, body[-1].line
-    empty = [row for row in rows if not any(row.cells)]
+    empty = [row for row in rows if not any(row.cells) and row.line > header]
     inside = [row for row in empty if first < row.line < last]
     if len(body) > 3 and len(inside) == len(body) - 1 and all(row.line % 2 != first % 2 for row in inside):
         return []  # double spacing

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...checks import Array
 from .table import FileError, Table
-from .time_axis import check_spacing, find_time_axis
+from .time_axis import check_spacing, time_columns
 
 
 @dataclass
@@ -34,7 +34,7 @@ class Series:
 
 def data_columns(table: Table, taken: Sequence[int] = ()) -> list[int]:
     """The columns of numbers that do not tell the time, apart from those taken."""
-    left_out = {*find_time_axis(table, frozenset(taken)).columns, *taken}
+    left_out = {*time_columns(table, taken), *taken}
     found = [i for i, column in enumerate(table.columns) if column.is_data and i not in left_out]
     if not found:
         raise FileError(f"has no {'other ' if taken else ''}column of numbers")
@@ -45,12 +45,12 @@ def take_series(table: Table, columns: Sequence[int], gaps: str | None) -> Serie
     """The given columns, once the file's times have shown that no row is absent."""
     for index in columns:
         table.numbers(index)
-    check_spacing(table, find_time_axis(table, frozenset(columns)), gaps)
-    axis = find_time_axis(table, frozenset(columns))
+    axis = time_columns(table, columns)
+    times = check_spacing(table, axis, gaps)
     labels = {}
-    for index in axis.columns:
+    for index in axis:
         dates = table.columns[index].dates
         name = table.name(index) if table.columns[index].names else "time"
         labels[name] = table.numbers(index) if dates is None else np.array(dates, object)
     values = np.column_stack([table.numbers(index) for index in columns])
-    return Series(values, [table.name(index) for index in columns], labels, axis.times)
+    return Series(values, [table.name(index) for index in columns], labels, times)

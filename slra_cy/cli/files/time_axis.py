@@ -1,7 +1,7 @@
 """The column that tells the time, and the samples that it shows to be absent."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -19,25 +19,19 @@ _CALENDAR_NAME = re.compile(r"year|quarter|month|week|day|hour|minute", re.I)
 _JITTER = 0.25  # of a step
 
 
-@dataclass
-class TimeAxis:
-    """The columns that label the rows, the first of which gives `times` if it can be read."""
-
-    columns: list[int]
-    times: Array | None
-
-
-def find_time_axis(table: Table, taken: frozenset[int] = frozenset()) -> TimeAxis:
-    """Dates; else a monotone column named as a time; else a first column that rises in even steps."""
+def time_columns(table: Table, taken: Sequence[int] = ()) -> list[int]:
+    """Dates, monotone columns named as times, and a first column that rises evenly; the best clock first."""
     free = [i for i in range(len(table.columns)) if i not in taken]
-    dated = [i for i in free if table.columns[i].dates is not None]
     counted = [i for i in free if _counts_time(table, i)]
     if not taken and len(counted) == sum(column.is_data for column in table.columns):
         counted = counted[:-1]  # something must be left to approximate
-    if dated:
-        return TimeAxis(dated + counted, _read_dates([table.columns[i].dates or [] for i in dated[:2]]))
     counted.sort(key=lambda i: -_regularity(table.numbers(i)))
-    return TimeAxis(counted, table.numbers(counted[0]) if counted else None)
+    return [i for i in free if table.columns[i].dates is not None] + counted
+
+
+def _times(table: Table, axis: list[int]) -> Array | None:
+    dated = [cells for i in axis[:2] if (cells := table.columns[i].dates)]
+    return _read_dates(dated) if dated else table.numbers(axis[0]) if axis else None
 
 
 def _counts_time(table: Table, index: int) -> bool:
@@ -88,8 +82,9 @@ def place_blank_rows(table: Table, blanks: list[tuple[int, bool]], choice: str |
     lines, sure = map(np.array, zip(*blanks, strict=True))
     positions = np.searchsorted(table.lines, lines)
     kept = sure | (choice == "missing")
+    axis = time_columns(table)
+    times = _times(table, axis)
     if choice is None and not sure.all():
-        times = find_time_axis(table).times
         steps = np.full(len(table.lines), np.nan) if times is None else _steps(times)
         steps = steps[np.clip(positions - 1, 0, steps.size - 1)]
         run = np.bincount(positions)[positions]
@@ -100,15 +95,16 @@ def place_blank_rows(table: Table, blanks: list[tuple[int, bool]], choice: str |
                 f"{table.unit} {lines[unsure][0]} is empty, and may be a missing sample or a blank row; "
                 "write NaN there, or give --blank-rows missing or --blank-rows skip"
             )
-    _insert_missing(table, positions[kept], lines[kept])
+    _insert_missing(table, positions[kept], lines[kept], axis, times)
 
 
-def check_spacing(table: Table, axis: TimeAxis, gaps: str | None) -> None:
-    """Refuse or fill a jump of whole steps in time, and warn of any other unevenness."""
-    if axis.times is None or len(axis.times) < 3 or gaps == "ignore":
-        return
-    name = table.name(axis.columns[0])
-    steps = _steps(axis.times)
+def check_spacing(table: Table, axis: list[int], gaps: str | None) -> Array | None:
+    """Refuse or fill a jump of whole steps in time, and warn of any other unevenness. Return the times."""
+    times = _times(table, axis)
+    if times is None or len(times) < 3 or gaps == "ignore":
+        return times
+    name = table.name(axis[0])
+    steps = _steps(times)
     with np.errstate(invalid="ignore"):
         whole = np.round(steps)
         uneven = (np.abs(steps - whole) > _JITTER) | (whole < 1)
@@ -127,29 +123,30 @@ def check_spacing(table: Table, axis: TimeAxis, gaps: str | None) -> None:
         counts = np.minimum(whole[jumps] - 1, 1e15)
         require_cells(int(counts.sum()) * len(table.columns), 32)
         positions = np.repeat(jumps + 1, counts.astype(int))
-        _insert_missing(table, positions, table.lines[positions])
-    if axis.times[-1] < axis.times[0] and not uneven.any():
+        times = _insert_missing(table, positions, table.lines[positions], axis, times)
+    if times is not None and times[-1] < times[0] and not uneven.any():
         table.notes.append(f"{name} runs backwards, and the rows are taken in the file's order")
+    return times
 
 
-def _insert_missing(table: Table, positions: Array, lines: Array) -> None:
-    """Add rows of missing samples before the given rows, with their times filled in."""
-    if not positions.size:
-        return
-    axis = find_time_axis(table)
+def _insert_missing(
+    table: Table, positions: Array, lines: Array, axis: list[int], times: Array | None
+) -> Array | None:
+    """Add rows of missing samples before the given rows. Return the times, with theirs filled in."""
     added = np.insert(np.zeros(len(table.lines), bool), positions, True)
-    new, old = np.flatnonzero(added), np.flatnonzero(~added)
     table.lines = np.insert(table.lines, positions, lines)
     for column in table.columns:
         if column.values is not None:
             column.values = np.insert(column.values, positions, np.nan)
         if column.dates is not None:
             column.dates = np.insert(np.array(column.dates, object), positions, "").tolist()
-    if axis.times is None:
-        return
-    column = table.columns[axis.columns[0]]
+    if times is None:
+        return None
+    new = dates.between(np.flatnonzero(added), np.flatnonzero(~added), times)
+    column = table.columns[axis[0]]
     if column.values is not None:
-        column.values[new] = np.interp(new, old, axis.times)
+        column.values[added] = new
     elif column.dates is not None:
-        for row, label in zip(new, dates.between(new, old, axis.times), strict=True):
+        for row, label in zip(np.flatnonzero(added), dates.labels(new), strict=True):
             column.dates[row] = label
+    return np.insert(times, positions, new)

@@ -22,7 +22,7 @@ _NOT_TEXT = re.compile(r"\s*([-=+@\t\r\d.$(#%']|(true|false)$)", re.I)
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A new file that takes the place of `path` only once it is complete and on the disk."""
-    target = path.resolve()
+    target = Path(os.path.realpath(path))
     partial = target.with_name(f".slra-cy-{secrets.token_hex(8)}.part")
     try:
         with open(partial, "xb") as file:
@@ -52,7 +52,7 @@ def write_result(path: Path, columns: Sequence[tuple[str, Array]], arrays: Mappi
             _write_text(file, columns, "\t" if suffix == ".tsv" else ",")
 
 
-def _without_objects(value: Any) -> Array:
+def _without_objects(value: Any) -> Any:
     """Text as a plain array, which loads without pickle."""
     array = np.asarray(value)
     return array.astype(str) if array.dtype.hasobject else array
@@ -62,7 +62,7 @@ def _write_text(file: IO[bytes], columns: Sequence[tuple[str, Array]], delimiter
     names = [_as_text(name) for name, _ in columns]
     # Without the mark, Excel reads the names in the local code page.
     text = io.TextIOWrapper(file, "utf-8" if "".join(names).isascii() else "utf-8-sig", newline="")
-    quoting = csv.QUOTE_ALL if re.search(r"[;,\t]", "".join(names)) else csv.QUOTE_MINIMAL
+    quoting: Any = csv.QUOTE_ALL if re.search(r"[;,\t]", "".join(names)) else csv.QUOTE_MINIMAL
     csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerow(names)
     rows = zip(*(map(_cell, values.tolist()) for _, values in columns), strict=True)
     csv.writer(text, delimiter=delimiter, lineterminator="\n").writerows(rows)

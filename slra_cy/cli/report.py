@@ -1,0 +1,163 @@
+"""What a command has found, and its delivery: progress, a summary or JSON, a file and a figure."""
+
+import contextlib
+import json
+import math
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from ..checks import Array
+from ..solvers.result import Callback
+from . import plots
+from .files.table import abridged
+from .files.write import replacing, write_result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+NOT_CONVERGED = 3
+
+
+@dataclass(frozen=True)
+class Destinations:
+    """Where the user wants the result."""
+
+    as_json: bool
+    output: Path | None
+    plot: Path | None
+
+
+@dataclass
+class Report:
+    """One result in each of its forms.
+
+    Attributes
+    ----------
+    result : object
+        Has `cost`, `iterations`, `converged` and `message`, which every form gives.
+    summary : dict
+        The lines of the summary, by their labels.
+    facts : dict
+        The JSON object's other keys, which MAT and NPZ files hold too.
+    arrays : dict
+        What else MAT and NPZ files hold.
+    columns : list
+        The names and values of a CSV file's columns.
+    draw : callable
+        Fills an empty figure.
+    """
+
+    result: Any
+    summary: dict[str, str]
+    facts: dict[str, Any]
+    arrays: dict[str, Any]
+    columns: list[tuple[str, Array]]
+    draw: Callable[["Figure"], None]
+
+    def deliver(self, to: Destinations) -> None:
+        """Write the files, print the result, and exit with the status that it deserves."""
+        result = self.result
+        facts = {key: getattr(result, key) for key in ("cost", "iterations", "converged", "message")}
+        facts |= self.facts
+        if to.output:
+            write_result(to.output, self.columns, facts | self.arrays)
+        if to.plot:
+            figure = plots.matplotlib("figure").Figure(layout="constrained")
+            self.draw(figure)
+            with replacing(to.plot) as file:
+                figure.savefig(file, format=to.plot.suffix[1:].lower(), dpi=130)
+        if to.as_json:
+            click.echo(json.dumps(_plain(facts), allow_nan=False))
+        else:
+            state = "converged" if result.converged else "NOT converged"
+            lines = self.summary | {
+                "cost": f"{result.cost:.10g}",
+                "stopped": f"{state} after {counted(result.iterations, 'iteration')}: {result.message}",
+                "wrote": ", ".join(click.format_filename(path) for path in (to.output, to.plot) if path),
+            }
+            echo_labelled(lines)
+        if not result.converged:
+            warn(f"the result has not converged: {result.message}")
+            sys.exit(NOT_CONVERGED)
+
+
+def _plain(value: Any) -> Any:
+    """`value` in JSON's types: null for NaN and Inf, and the parts of complex numbers apart."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind == "c":
+            return {"real": _plain(value.real), "imag": _plain(value.imag)}
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def echo_labelled(lines: dict[str, str]) -> None:
+    """Print texts beside their labels, leaving out the empty ones."""
+    width = max(map(len, lines)) + 2
+    for label, text in lines.items():
+        if text:
+            click.echo(label.ljust(width) + text.replace("\n", "\n" + " " * width))
+
+
+def warn(message: str) -> None:
+    """Print a warning on standard error."""
+    click.echo(f"Warning: {message}", err=True)
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as '1 sample' and '1,000 samples'."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def describe_samples(names: Sequence[str], values: Array) -> str:
+    """Which columns were read, and how many samples they hold and lack."""
+    missing = int(np.isnan(values).sum())
+    return f"{abridged(names)}: {counted(len(values), 'sample')}" + f", {missing:,} missing" * bool(missing)
+
+
+def describe_poles(poles: Array, real: bool, most: int = 8) -> str:
+    """A line for each pole or conjugate pair, the slowest first, with the period of its oscillation."""
+    lines = []
+    for pole in sorted(poles[poles.imag >= 0] if real else poles, key=lambda z: -abs(z)):
+        line = f"{pole.real: .4f}"
+        if pole.imag:
+            sign = "±" if real else "+-"[int(pole.imag < 0)]
+            period = 2 * np.pi / abs(np.angle(pole))
+            line += f" {sign} {abs(pole.imag):.4f}i  (modulus {abs(pole):.4f}, period {period:.4g} samples)"
+        lines.append(line)
+    return "\n".join(lines[:most] + [f" and {len(lines) - most} more"] * (len(lines) > most))
+
+
+@contextlib.contextmanager
+def progress() -> Iterator[Callback | None]:
+    """A callback that shows the iterations of long work on a terminal; None if there is no terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+
+    from tqdm import tqdm
+
+    with tqdm(delay=0.5, leave=False, bar_format="{elapsed}  {n} iterations{postfix}") as bar:
+
+        def show(iteration: int, cost: float, kernel: Array) -> None:
+            bar.set_postfix_str(f"cost {cost:.8g}", refresh=False)
+            bar.update(iteration > 0)
+
+        yield show
+
+
+def draw_overview(figure: "Figure", panels: int, below: int) -> tuple[list[Any], list[Any]]:
+    """Axes for the fits, one above the other, and for a row of smaller plots under them."""
+    height = 0.8 + 2 * panels
+    figure.set_size_inches(11, height + 3.4)
+    upper, lower = figure.subfigures(2, height_ratios=[height, 3.4], squeeze=False).flat
+    return list(upper.subplots(panels, sharex=True, squeeze=False).flat), list(lower.subplots(1, below))

@@ -1,0 +1,8 @@
+"""Figures of data and results, with Matplotlib: `pip install 'slra-cy[plot]'`.
+
+Each function draws on the axes given as `ax`, or on a new pyplot figure, and returns the figure.
+"""
+
+from .cli.plots import convergence, fit, poles, singular_values
+
+__all__ = ["convergence", "fit", "poles", "singular_values"]
