@@ -7,6 +7,8 @@ from ..checks import InputError
 from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy
 
+from .dense cimport solve_lower
+
 KINDS = ("pseudo", "gauss-newton", "hessian")
 
 
@@ -37,7 +39,7 @@ cdef class Cost:
 
     def gradient(self, R):
         """The d×m matrix of the derivatives of f."""
-        self._require_feasible(R)
+        self.require_feasible(R)
         cdef double[::1] out = np.empty(self.d * self.m)
         with nogil:
             self.compute_gradient(&out[0])
@@ -45,12 +47,12 @@ cdef class Cost:
 
     def approximation(self, R):
         """The p̂ that attains f(R)."""
-        self._require_feasible(R)
+        self.require_feasible(R)
         return self._approximation()
 
     def gram(self, R, kind):
         """A matrix over vec(R): JᵀJ for the "pseudo" or the true ("gauss-newton") J, or half the "hessian"."""
-        self._require_feasible(R)
+        self.require_feasible(R)
         cdef Kind code = KINDS.index(kind)
         cdef Py_ssize_t k = self.d * self.m
         cdef double[:, ::1] E = np.eye(k), H = np.empty((k, k))
@@ -60,13 +62,14 @@ cdef class Cost:
 
     def is_determined(self, R):
         """Whether the kernel and the known elements determine every missing one."""
-        self._require_feasible(R)
+        self.require_feasible(R)
         return self._is_determined()
 
     def _is_determined(self):
         return True
 
-    def _require_feasible(self, R):
+    def require_feasible(self, R):
+        """Evaluate R, and say why if the cost is infinite."""
         if self.value(R) == INFINITY:
             raise InputError("weights", "the fixed elements are infeasible: no p̂ that keeps them has this kernel")
 
@@ -97,8 +100,8 @@ cdef class Cost:
             np.asarray(<double[:k, :k]> H)[:] = directions @ self._gram(KINDS[kind]) @ directions.T
         return 0
 
-    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C) except -1 nogil:
-        """An upper triangular C with CᵀC the semidefinite matrix of `compute_gram`."""
+    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c) except -1 nogil:
+        """An upper triangular C with CᵀC the semidefinite matrix of `compute_gram`, and c with 2·Cᵀc = E·∇f."""
         self.compute_gram(kind, E, k, C)
         with gil:
             H = np.asarray(<double[:k, :k]> C)
@@ -106,4 +109,7 @@ cdef class Cost:
             values, vectors = np.linalg.eigh(H / scale / scale[:, None])
             floor = 1e-16 * values.max()
             H[:] = np.linalg.qr(np.sqrt(np.maximum(values, floor))[:, None] * vectors.T * scale, "r")
+            directions = np.asarray(<double[:k, :self.d * self.m]> <double*> E)
+            np.asarray(<double[:k]> c)[:] = directions @ self._gradient().ravel("F") / 2
+        solve_lower(C, k, k, c)
         return 0

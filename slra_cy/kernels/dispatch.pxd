@@ -1,0 +1,78 @@
+cdef extern from "loops.h" nogil:
+    enum:
+        LANES
+        INFEASIBLE
+        UNDETERMINED
+
+    ctypedef ptrdiff_t Index
+    ctypedef const double* Series
+
+    ctypedef struct Segment:
+        Index n, rows, p0, x0, y0, f0, owner, settled
+        const double* variance
+        const Index* first
+        const Index* gap_block
+        const Index* gap_time
+        const Index* gap_row
+        const Index* tile_band
+
+    ctypedef struct Mosaic:
+        Index q, d, M, mu, lags, b, plane, tile
+        const Index* m
+        const Index* offset
+        const double* p
+        const double* variance
+        const double* R
+        double ridge
+
+    ctypedef struct Columns:
+        double alpha, beta, gamma
+        Index count, width
+        const Index* block
+        const Index* lag
+        const double* correction
+        const double* y
+
+    ctypedef struct Extended:
+        double hi, lo
+
+    Index block_start(const Mosaic* S, const Segment* g, Index i)
+    Index first_row(const Mosaic* S, const Segment* g, Index t)
+    Index gaps_before(const Mosaic* S, const Segment* g, Index t)
+
+    ctypedef struct Loops:
+        void combine(double*, Index, Series*, const double*, Index) nogil
+        void dots(double*, const double*, Index, Series*, Index) nogil
+        void product(double*, const double*, const double*, Index) nogil
+        void interleave(double*, const Index*, Index, Index, Series*, Series*) nogil
+        void factor(double*, const double*, Index, Index, Index, Index, double*) nogil
+        void schur(double*, Index, Index, Index, double*, double*) nogil
+        void forward(double*, const double*, Index, Index, Index) nogil
+        double backward(double*, const double*, Index, Index, Index) nogil
+        void forward_block(double*, Index, const double*, Index, Index, Index) nogil
+        void scale_rows(double*, const double*, Index, const double*, Index, Index, int) nogil
+        void gram(double*, const double*, const double*, Index, Index) nogil
+        void fold(double*, double*, Index, Index, Index, int) nogil
+        void extended_assemble(const Mosaic*, const Segment*, Extended*, Extended*, Index, Index) nogil
+        int extended_factor(
+            const Mosaic*, const Segment*, Extended*, Extended*, const double*, double, Index, Index
+        ) nogil
+        void extended_backward(
+            const Mosaic*, const Segment*, const Extended*, Extended*, double*, Index, Index
+        ) nogil
+        double extended_correct(const Mosaic*, const Segment*, const Extended*, double*) nogil
+        void extended_gram(
+            const Mosaic*, const Segment*, const Columns*, const Extended*, double, double*, double*,
+            Index, Index
+        ) nogil
+        void extended_shift_gram(
+            const Mosaic*, const Segment*, const Columns*, double, double*, double*, Index, Index
+        ) nogil
+        void extended_cholesky(double*, Index, Index) nogil
+
+
+cdef const Loops* loops
+
+
+cdef inline Index padded(Index k) noexcept nogil:
+    return (k + LANES - 1) // LANES * LANES

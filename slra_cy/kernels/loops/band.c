@@ -1,0 +1,186 @@
+/* The band factorization K = L·D·Lᵀ, without pivoting, and its solves, a tile of columns at a time.
+ * Solves read the b rows on either side of the tile, so a system is stored between b zero rows. */
+#include "vector.h"
+
+enum { NARROW = 12 }; /* up to this half-bandwidth, the loops are unrolled into registers */
+
+#define EACH_NARROW \
+    CASE(0) CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6) CASE(7) CASE(8) CASE(9) CASE(10) CASE(11) CASE(12)
+
+SIZED void factor_narrow(double *F, const double *K, Index period, Index n, Index ld, double *window, const int b)
+{
+    const Index stride = ld + LANES;
+    double w[NARROW + 1][NARROW + 1], a[NARROW + 1];
+    UNROLL for (int i = 0; i < b; i++)
+        UNROLL for (int c = 0; i + c < b; c++) w[i][c] = window[i * stride + c];
+    for (Index j = 0, phase = 0; j < n; j++, F += ld) {
+        const double *column = K + phase * ld;
+        if (++phase == period) phase = 0;
+        UNROLL for (int c = 0; c <= b; c++) a[c] = c < b ? column[c] + w[0][c] : column[c];
+        const double inverse = F[0] = 1 / a[0];
+        UNROLL for (int i = 0; i < b; i++) {
+            const double l = F[i + 1] = a[i + 1] * inverse;
+            UNROLL for (int c = 0; i + c < b; c++)
+                w[i][c] = i + c + 1 < b ? w[i + 1][c] - l * a[i + 1 + c] : -l * a[i + 1 + c];
+        }
+    }
+    UNROLL for (int i = 0; i < b; i++)
+        UNROLL for (int c = 0; i + c < b; c++) window[i * stride + c] = w[i][c];
+}
+
+static void factor_wide(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window)
+{
+    const Index stride = ld + LANES;
+    double *a = window + ld * stride;
+    memset(a, 0, stride * sizeof *a);
+    for (Index j = 0; j < n; j++, F += ld) {
+        const double *column = K + j % period * ld;
+        for (Index c = 0; c <= b; c++) a[c] = column[c] + window[c];
+        const double inverse = 1 / a[0];
+        for (Index c = 1; c <= b; c++) F[c] = a[c] * inverse;
+        F[0] = inverse;
+        for (Index i = 0; i < b; i++) {
+            const Vector l = splat(F[i + 1]);
+            double *w = window + i * stride;
+            for (Index c = 0; i + c < b; c += LANES) AT(w + c) = AT(w + stride + c) - l * AT(a + i + 1 + c);
+        }
+    }
+}
+
+/* Factor n more columns. K holds `period` columns that repeat, and may be F itself.
+ * window[i][c], with ld + 1 rows of ld + LANES, carries the update owed to entry (j + i + c, j + i). */
+void LOOP(factor)(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window)
+{
+    switch (b) {
+#define CASE(size) case size: factor_narrow(F, K, period, n, ld, window, size); break;
+        EACH_NARROW
+#undef CASE
+    default: factor_wide(F, K, period, n, b, ld, window);
+    }
+}
+
+/* The same for a scalar Toeplitz K, in O(b) a column, by Schur's recursion in its stable mixed form.
+ * The generators start as u = K's first column, and v = u without its first entry, followed by zeros. */
+void LOOP(schur)(double *F, Index n, Index b, Index ld, double *u, double *v)
+{
+    for (Index j = 0; j < n; j++, F += ld) {
+        const double inverse = 1 / u[0], k = v[0] * inverse, shrink = (1 - k) * (1 + k);
+        for (Index c = 0; c <= b; c++) F[c] = u[c] * inverse;
+        F[0] = inverse;
+        u[0] *= shrink;
+        for (Index c = 1; c <= b; c++) {
+            const double next = v[c] - k * u[c];
+            u[c] = shrink * u[c] - k * next;
+            v[c - 1] = next;
+        }
+    }
+}
+
+SIZED void forward_narrow(double *x, const double *F, Index n, Index ld, const int b)
+{
+    double past[NARROW + 1];
+    UNROLL for (int c = 1; c <= b; c++) past[c] = x[-c];
+    for (Index j = 0; j < n; j++, F += ld) {
+        double sum = x[j];
+        UNROLL for (int c = b; c > 0; c--) sum -= F[c - c * ld] * past[c];
+        x[j] = past[0] = sum;
+        UNROLL for (int c = b; c > 0; c--) past[c] = past[c - 1];
+    }
+}
+
+/* x ← L⁻¹·x */
+void LOOP(forward)(double *x, const double *F, Index n, Index b, Index ld)
+{
+    switch (b) {
+#define CASE(size) case size: forward_narrow(x, F, n, ld, size); return;
+        EACH_NARROW
+#undef CASE
+    }
+    for (Index j = 0; j < n; j++, F += ld) {
+        double sum[4] = {x[j], 0, 0, 0};
+        Index c = b;
+        for (; c > 4; c -= 4)
+            UNROLL for (int k = 0; k < 4; k++) sum[k] -= F[(c - k) * (1 - ld)] * x[j - c + k];
+        double all = (sum[0] + sum[1]) + (sum[2] + sum[3]);
+        for (; c > 0; c--) all -= F[c - c * ld] * x[j - c];
+        x[j] = all;
+    }
+}
+
+SIZED double backward_narrow(double *x, const double *F, Index n, Index ld, const int b)
+{
+    double next[NARROW + 1], form = 0;
+    UNROLL for (int c = 1; c <= b; c++) next[c] = x[n - 1 + c];
+    for (Index j = n - 1; j >= 0; j--) {
+        const double *column = F + j * ld;
+        double sum = x[j] * column[0];
+        form += sum * x[j];
+        UNROLL for (int c = b; c > 0; c--) sum -= column[c] * next[c];
+        x[j] = next[0] = sum;
+        UNROLL for (int c = b; c > 0; c--) next[c] = next[c - 1];
+    }
+    return form;
+}
+
+/* x ← L⁻ᵀ·D⁻¹·x; returns xᵀ·D⁻¹·x of the x that came in. */
+double LOOP(backward)(double *x, const double *F, Index n, Index b, Index ld)
+{
+    switch (b) {
+#define CASE(size) case size: return backward_narrow(x, F, n, ld, size);
+        EACH_NARROW
+#undef CASE
+    }
+    double form = 0;
+    for (Index j = n - 1; j >= 0; j--) {
+        const double *column = F + j * ld;
+        Vector far = {0};
+        Index c = b; /* the nearest entries were only just stored, and are quicker to read singly */
+        for (; c >= 2 * LANES; c -= LANES) far += AT(column + c - LANES + 1) * AT(x + j + c - LANES + 1);
+        double sum = x[j] * column[0];
+        form += sum * x[j];
+        for (sum -= total(far); c > 0; c--) sum -= column[c] * x[j + c];
+        x[j] = sum;
+    }
+    return form;
+}
+
+SIZED void forward_vectors(double *X, Index width, const double *F, Index n, Index b, Index ld, const int count)
+{
+    Vector last[6], sum[6];
+    UNROLL for (int v = 0; v < count; v++) last[v] = AT(X - width + v * LANES);
+    for (Index j = 0; j < n; j++, X += width, F += ld) {
+        UNROLL for (int v = 0; v < count; v++) sum[v] = AT(X + v * LANES);
+        const double *l = F + b - b * ld;
+        for (const double *row = X - b * width; row != X - width; row += width, l += ld - 1)
+            UNROLL for (int v = 0; v < count; v++) sum[v] -= splat(*l) * AT(row + v * LANES);
+        UNROLL for (int v = 0; v < count; v++) AT(X + v * LANES) = last[v] = sum[v] - splat(*l) * last[v];
+    }
+}
+
+/* X ← L⁻¹·X. The recurrence runs down the rows, so vectors run across the columns. */
+void LOOP(forward_block)(double *X, Index width, const double *F, Index n, Index b, Index ld)
+{
+    for (Index v = 0, count; b && v < width / LANES; v += count)
+        switch (count = group(width / LANES - v, 6)) {
+#define CASE(size) case size: forward_vectors(X + v * LANES, width, F, n, b, ld, size); break;
+            CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6)
+#undef CASE
+        }
+}
+
+SIZED void scale_rows(double *Y, const double *X, const Index width, const double *F, Index n, Index ld, int root)
+{
+    for (Index j = 0; j < n; j++) {
+        const Vector scale = splat(root ? sqrt(F[j * ld]) : F[j * ld]);
+        for (Index c = 0; c < width; c += LANES) AT(Y + j * width + c) = scale * AT(X + j * width + c);
+    }
+}
+
+/* Y ← D⁻¹·X, or with `root` D^(−1/2)·X */
+void LOOP(scale_rows)(double *Y, const double *X, Index width, const double *F, Index n, Index ld, int root)
+{
+    if (root) scale_rows(Y, X, width, F, n, ld, 1);
+    else if (width == LANES) scale_rows(Y, X, LANES, F, n, ld, 0);
+    else if (width == 2 * LANES) scale_rows(Y, X, 2 * LANES, F, n, ld, 0);
+    else scale_rows(Y, X, width, F, n, ld, 0);
+}

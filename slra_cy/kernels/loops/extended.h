@@ -1,0 +1,63 @@
+/* Double-double arithmetic, on scalars (Extended) and on vectors (Extendeds): a value is hi + lo, good
+ * to about 1e-32 of the operands. The compiler must not contract products into sums here. */
+#ifndef SLRA_EXTENDED_H
+#define SLRA_EXTENDED_H
+
+#include "vector.h"
+
+typedef struct {
+    Vector hi, lo;
+} Extendeds;
+
+/* a·b − p exactly, where p is a·b rounded */
+SIZED double product_error(double a, double b, double p)
+{
+#if defined(__FMA__) || defined(FP_FAST_FMA)
+    return __builtin_fma(a, b, -p);
+#else
+    const double split = 0x1p27 + 1, sa = split * a, sb = split * b;
+    const double a1 = sa - (sa - a), a2 = a - a1, b1 = sb - (sb - b), b2 = b - b1;
+    return ((a1 * b1 - p) + a1 * b2 + a2 * b1) + a2 * b2;
+#endif
+}
+
+SIZED Vector product_errors(Vector a, Vector b, Vector p)
+{
+#if defined(__FMA__) && !defined(__clang__)
+    return __builtin_ia32_vfmaddpd256(a, b, -p);
+#else
+    Vector error;
+    UNROLL for (int c = 0; c < LANES; c++) error[c] = product_error(a[c], b[c], p[c]);
+    return error;
+#endif
+}
+
+/* s + a·b */
+#define DEFINE_ADD_PRODUCT(name, Pair, Part, error_of) \
+    SIZED Pair name(Pair s, Pair a, Pair b) \
+    { \
+        const Part p = a.hi * b.hi, error = error_of(a.hi, b.hi, p) + (a.hi * b.lo + a.lo * b.hi); \
+        const Part sum = s.hi + p, taken = sum - s.hi; \
+        const Part lo = ((s.hi - (sum - taken)) + (p - taken)) + (s.lo + error), hi = sum + lo; \
+        return (Pair){hi, lo - (hi - sum)}; \
+    }
+DEFINE_ADD_PRODUCT(add_product, Extended, double, product_error)
+DEFINE_ADD_PRODUCT(add_products, Extendeds, Vector, product_errors)
+
+SIZED Extended exact(double x) { return (Extended){x, 0}; }
+SIZED Extended negated(Extended x) { return (Extended){-x.hi, -x.lo}; }
+SIZED Extended times(Extended a, Extended b) { return add_product(exact(0), a, b); }
+SIZED Extendeds splats(Extended x) { return (Extendeds){splat(x.hi), splat(x.lo)}; }
+
+SIZED Extended reciprocal(Extended x)
+{
+    const Extended guess = exact(1 / x.hi);
+    return add_product(guess, guess, add_product(exact(1), negated(x), guess));
+}
+
+SIZED double variance_of(const Mosaic *S, const Segment *g, Index i, Index tau)
+{
+    return S->variance ? S->variance[block_start(S, g, i) + tau] : g->variance[i];
+}
+
+#endif

@@ -1,0 +1,103 @@
+/* The vector loops. Each source here is compiled once for every instruction set, and callers
+ * reach one build through a Loops table.
+ *
+ * A band factor K = L·D·Lᵀ is stored by columns, `ld` doubles each: 1/D[j], then L[j+1..j+b, j].
+ * Blocks X, Y and H are stored by rows of `width` doubles, a multiple of LANES, aligned to LANES.
+ */
+#ifndef SLRA_LOOPS_H
+#define SLRA_LOOPS_H
+
+#include <stddef.h>
+
+enum { LANES = 4 };
+
+typedef ptrdiff_t Index;
+typedef const double *Series;
+
+/* One block column. Its system has d rows for each column t of S(p), and after them a row for each
+ * missing element that no later column holds. */
+typedef struct {
+    Index n, rows;
+    Index p0, x0, y0, f0;   /* where it starts in p, the solution, a plane of y, and the factor */
+    const double *variance; /* 1/weight of each block; typical values, if elements have their own */
+    const Index *first;     /* the first row of each column, and the row count; NULL if none is missing */
+    const Index *gap_block, *gap_time, *gap_row; /* the missing elements, in the order of their rows */
+    const Index *tile_band; /* the half-bandwidth that each tile needs; NULL if none is missing */
+    Index owner;            /* the block column whose factor this one uses */
+    Index settled;          /* from this column on, the factor repeats */
+} Segment;
+
+typedef struct {
+    Index q, d, M, mu, lags; /* blocks, kernel rows, Σm, max m, and Γ's bandwidth in blocks */
+    Index b, plane, tile;    /* half-bandwidth, stride between y's planes, columns in a tile */
+    const Index *m, *offset; /* each block's height and first row */
+    const double *p;
+    const double *variance;  /* 1/weight of each element, or NULL */
+    const double *R;         /* d×M, by rows */
+    double ridge;            /* added to Γ's diagonal by the extended loops */
+} Mosaic;
+
+static inline Index block_start(const Mosaic *S, const Segment *g, Index i)
+{
+    return g->p0 + S->offset[i] + i * (g->n - 1);
+}
+
+static inline Index first_row(const Mosaic *S, const Segment *g, Index t)
+{
+    return g->first ? g->first[t] : t * S->d;
+}
+
+/* The number of missing elements whose rows come before column t. */
+static inline Index gaps_before(const Mosaic *S, const Segment *g, Index t)
+{
+    return first_row(S, g, t) - t * S->d;
+}
+
+/* The right-hand sides E·S(α·p − β·Δp) − γ·G·W⁻¹·G'ᵀ·y, for each E with a single 1 in one of the
+ * listed mosaic rows. Entry (a, listed row r) has the place r·d + a. */
+typedef struct {
+    double alpha, beta, gamma;
+    Index count, width;
+    const Index *block, *lag;
+    const double *correction, *y;
+} Columns;
+
+typedef struct {
+    double hi, lo;
+} Extended;
+
+/* name, return type, parameters */
+#define SLRA_LOOPS(X) \
+    X(combine, void, (double *out, Index n, const Series *series, const double *factors, Index terms)) \
+    X(dots, void, (double *sums, const double *x, Index n, const Series *series, Index terms)) \
+    X(product, void, (double *out, const double *x, const double *y, Index n)) \
+    X(interleave, void, (double *X, const Index *at, Index n, Index width, const Series *plus, \
+                         const Series *minus)) \
+    X(factor, void, (double *F, const double *K, Index period, Index n, Index b, Index ld, double *window)) \
+    X(schur, void, (double *F, Index n, Index b, Index ld, double *u, double *v)) \
+    X(forward, void, (double *x, const double *F, Index n, Index b, Index ld)) \
+    X(backward, double, (double *x, const double *F, Index n, Index b, Index ld)) \
+    X(forward_block, void, (double *X, Index width, const double *F, Index n, Index b, Index ld)) \
+    X(scale_rows, void, (double *Y, const double *X, Index width, const double *F, Index n, Index ld, int root)) \
+    X(gram, void, (double *H, const double *X, const double *Y, Index n, Index width)) \
+    X(fold, void, (double *C, double *X, Index n, Index k, Index width, int staircase)) \
+    X(extended_assemble, void, (const Mosaic *S, const Segment *g, Extended *F, Extended *x, Index t0, Index t1)) \
+    X(extended_factor, int, (const Mosaic *S, const Segment *g, Extended *F, Extended *x, const double *floors, \
+                             double slack, Index t0, Index t1)) \
+    X(extended_backward, void, (const Mosaic *S, const Segment *g, const Extended *F, Extended *x, double *y, \
+                                Index t0, Index t1)) \
+    X(extended_correct, double, (const Mosaic *S, const Segment *g, const Extended *x, double *correction)) \
+    X(extended_gram, void, (const Mosaic *S, const Segment *g, const Columns *columns, const Extended *F, \
+                            double sign, double *H, double *ring, Index t0, Index t1)) \
+    X(extended_shift_gram, void, (const Mosaic *S, const Segment *g, const Columns *columns, double sign, \
+                                  double *H, double *ring, Index t0, Index t1)) \
+    X(extended_cholesky, void, (double *H, Index k, Index width))
+
+#define SLRA_MEMBER(name, type, parameters) type(*name) parameters;
+typedef struct {
+    SLRA_LOOPS(SLRA_MEMBER)
+} Loops;
+
+enum { INFEASIBLE = 1, UNDETERMINED = 2 }; /* flags from extended_factor */
+
+#endif

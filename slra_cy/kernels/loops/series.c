@@ -1,0 +1,102 @@
+/* Loops along time series. None reads or writes past element n − 1. */
+#include "vector.h"
+
+SIZED void combine_vectors(double *out, Index t, const Series *series, const double *factors, Index terms,
+                           const int count)
+{
+    Vector sum[8] = {{0}};
+    for (Index k = 0; k < terms; k++) {
+        const Vector factor = splat(factors[k]);
+        const double *x = series[k] + t;
+        UNROLL for (int v = 0; v < count; v++) sum[v] += factor * AT(x + v * LANES);
+    }
+    UNROLL for (int v = 0; v < count; v++) AT(out + t + v * LANES) = sum[v];
+}
+
+/* out[t] = Σ factors[k]·series[k][t]. `out` may be one of the series, unshifted. */
+void LOOP(combine)(double *out, Index n, const Series *series, const double *factors, Index terms)
+{
+    Index t = 0;
+    for (; t + 8 * LANES <= n; t += 8 * LANES) combine_vectors(out, t, series, factors, terms, 8);
+    UNROLL for (int count = 4; count; count /= 2)
+        if (t + count * LANES <= n) {
+            combine_vectors(out, t, series, factors, terms, count);
+            t += count * LANES;
+        }
+    for (; t < n; t++) {
+        double sum = 0;
+        for (Index k = 0; k < terms; k++) sum += factors[k] * series[k][t];
+        out[t] = sum;
+    }
+}
+
+SIZED void dots_group(double *sums, const double *x, Index n, const Series *series, const int count)
+{
+    Vector even[4] = {{0}}, odd[4] = {{0}};
+    Index t = 0;
+    for (; t + 2 * LANES <= n; t += 2 * LANES) {
+        const Vector a = AT(x + t), b = AT(x + t + LANES);
+        UNROLL for (int k = 0; k < count; k++) {
+            even[k] += a * AT(series[k] + t);
+            odd[k] += b * AT(series[k] + t + LANES);
+        }
+    }
+    UNROLL for (int k = 0; k < count; k++) {
+        double sum = total(even[k] + odd[k]);
+        for (Index rest = t; rest < n; rest++) sum += x[rest] * series[k][rest];
+        sums[k] += sum;
+    }
+}
+
+/* sums[k] += Σ x[t]·series[k][t] */
+void LOOP(dots)(double *sums, const double *x, Index n, const Series *series, Index terms)
+{
+    for (Index k = 0, count; k < terms; k += count)
+        switch (count = group(terms - k, 4)) {
+#define CASE(size) case size: dots_group(sums + k, x, n, series + k, size); break;
+            CASE(1) CASE(2) CASE(3) CASE(4)
+#undef CASE
+        }
+}
+
+void LOOP(product)(double *out, const double *x, const double *y, Index n)
+{
+    for (Index t = 0; t < n; t++) out[t] = x[t] * y[t];
+}
+
+#if defined(__clang__) || __GNUC__ >= 12
+#define PICK(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, k, l)
+#else
+typedef long long Choice __attribute__((vector_size(sizeof(Vector))));
+#define PICK(a, b, i, j, k, l) __builtin_shuffle(a, b, (Choice){i, j, k, l})
+#endif
+
+SIZED void transpose(double *X, const Index *at, Index n, const Series *plus, const Series *minus,
+                     const int subtract)
+{
+    const double *add[LANES], *take[LANES];
+    UNROLL for (int c = 0; c < LANES; c++) add[c] = plus[c], take[c] = subtract ? minus[c] : NULL;
+    Index t = 0;
+    for (; t + LANES <= n; t += LANES) {
+        Vector in[LANES];
+        UNROLL for (int c = 0; c < LANES; c++) in[c] = subtract ? AT(add[c] + t) - AT(take[c] + t) : AT(add[c] + t);
+        const Vector a = PICK(in[0], in[1], 0, 4, 2, 6), b = PICK(in[0], in[1], 1, 5, 3, 7);
+        const Vector c = PICK(in[2], in[3], 0, 4, 2, 6), d = PICK(in[2], in[3], 1, 5, 3, 7);
+        AT(X + at[t]) = PICK(a, c, 0, 1, 4, 5);
+        AT(X + at[t + 1]) = PICK(b, d, 0, 1, 4, 5);
+        AT(X + at[t + 2]) = PICK(a, c, 2, 3, 6, 7);
+        AT(X + at[t + 3]) = PICK(b, d, 2, 3, 6, 7);
+    }
+    for (; t < n; t++)
+        UNROLL for (int c = 0; c < LANES; c++) X[at[t] + c] = subtract ? add[c][t] - take[c][t] : add[c][t];
+}
+
+/* X[at[t] + c] = plus[c][t] − minus[c][t]: series become columns. `minus` may be NULL. */
+void LOOP(interleave)(double *X, const Index *at, Index n, Index width, const Series *plus,
+                      const Series *minus)
+{
+    for (Index c = 0; c < width; c += LANES) {
+        if (minus) transpose(X + c, at, n, plus + c, minus + c, 1);
+        else transpose(X + c, at, n, plus + c, NULL, 0);
+    }
+}

@@ -1,0 +1,111 @@
+"""The second thread, and attention to Ctrl-C while the GIL is released."""
+
+import os
+import sys
+
+from ..checks import as_integer
+
+from cpython.exc cimport PyErr_CheckSignals
+from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
+
+
+cdef extern from "pythread.h" nogil:
+    unsigned long PYTHREAD_INVALID_THREAD_ID
+    unsigned long PyThread_start_new_thread(Task task, void* argument)
+    void* PyThread_allocate_lock()
+    void PyThread_free_lock(void* lock)
+    int PyThread_acquire_lock(void* lock, int wait)
+    void PyThread_release_lock(void* lock)
+
+cdef extern from * nogil:
+    """
+    #define atomic_add(counter, change) __atomic_add_fetch(counter, change, __ATOMIC_RELAXED)
+    """
+    int atomic_add(int* counter, int change)
+
+cdef int chosen = 0  # by set_threads; 0 if it has not been called
+cdef int allowed = 1
+cdef int runs = 0  # sweeps under way, on any thread
+
+
+def set_threads(count):
+    """Set how many threads one solve may use. Results do not depend on it.
+
+    Parameters
+    ----------
+    count : int or None
+        The engine uses at most two. None restores the default: ``SLRA_NUM_THREADS`` or
+        ``OMP_NUM_THREADS`` if set, one in a worker of a process pool, and else what the machine offers.
+    """
+    global chosen
+    chosen = 0 if count is None else min(as_integer("count", count, 1), 2)
+    get_threads()
+
+
+def get_threads():
+    """The number of threads that one solve may use."""
+    global allowed
+    allowed = chosen or _default()
+    return allowed
+
+
+def _default():
+    for name in ("SLRA_NUM_THREADS", "OMP_NUM_THREADS"):
+        if os.environ.get(name, "").isdecimal():
+            return 2 if int(os.environ[name]) > 1 else 1
+    if "multiprocessing" in sys.modules and sys.modules["multiprocessing"].parent_process():
+        return 1
+    return min(2, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
+cdef double seconds() noexcept nogil:
+    cdef timespec now
+    clock_gettime(CLOCK_MONOTONIC, &now)
+    return now.tv_sec + 1e-9 * now.tv_nsec
+
+
+cdef int beat(Pulse* pulse, double work) except -1 nogil:
+    """Count `work` multiplications, and let Python handle signals about every 50 ms."""
+    pulse.work += work
+    if pulse.work < 1e6:
+        return 0
+    pulse.work = 0
+    cdef double now = seconds()
+    if pulse.checked == 0:
+        pulse.checked = now
+    elif now > pulse.checked + 0.05:
+        pulse.checked = now
+        with gil:
+            PyErr_CheckSignals()
+    return 0
+
+
+cdef void count_run(int change) noexcept nogil:
+    atomic_add(&runs, change)
+
+
+cdef void run_task(void* argument) noexcept nogil:
+    cdef Helper* helper = <Helper*> argument
+    helper.task(helper.argument)
+    PyThread_release_lock(helper.done)
+
+
+cdef bint start(Helper* helper, Task task, void* argument) noexcept nogil:
+    """Run the task on a second thread, unless none is allowed or other solves keep the cores busy."""
+    if allowed < 2 or atomic_add(&runs, 0) > 1:
+        return False
+    helper[0] = Helper(task, argument, PyThread_allocate_lock())
+    if helper.done == NULL:
+        return False
+    PyThread_acquire_lock(helper.done, 1)
+    if PyThread_start_new_thread(run_task, helper) != PYTHREAD_INVALID_THREAD_ID:
+        return True
+    PyThread_release_lock(helper.done)
+    join(helper)
+    return False
+
+
+cdef void join(Helper* helper) noexcept nogil:
+    PyThread_acquire_lock(helper.done, 1)
+    PyThread_release_lock(helper.done)
+    PyThread_free_lock(helper.done)

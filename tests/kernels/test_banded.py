@@ -1,0 +1,137 @@
+import numpy as np
+import pytest
+
+import slra_cy
+from slra_cy import Hankel, InputError, MosaicHankel
+from slra_cy.kernels import dispatch
+from slra_cy.kernels.rows import product_norm, row_triangle
+from slra_cy.optimizers import levenberg_marquardt
+from slra_cy.optimizers.run import Run
+from slra_cy.solvers.charts import Chart
+from slra_cy.solvers.inner import Accuracy, make_cost
+from slra_cy.solvers.problem import Problem
+from tests.dense_mosaic import SHAPES, WEIGHTS, Dense, difference, distance, random_problem
+
+FAST = Accuracy(np.inf, np.inf, 0)
+BY_QR = Accuracy(np.inf, np.inf, 2)
+STABLE = Accuracy(-1, -1, 0)
+KINDS = ("pseudo", "gauss-newton", "hessian")
+
+
+@pytest.fixture
+def each_instruction_set():
+    def switch():
+        for name in dispatch.available():
+            dispatch.use(name)
+            yield name
+
+    before = dispatch.instruction_set()
+    yield switch()
+    dispatch.use(before)
+
+
+def model(cost, R, kind, directions):
+    """CᵀC for the triangle C that an optimizer receives."""
+    chart, run = Chart(cost, len(directions), kind), Run(0)
+    chart.move(R, directions)
+    levenberg_marquardt.minimize(chart, np.zeros(chart.n), run, False)
+    assert not np.tril(run.root, -1).any()
+    return run.root.T @ run.root
+
+
+@pytest.mark.parametrize("weights", WEIGHTS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_every_path_agrees_with_dense_formulas_and_differences(shape, weights, each_instruction_set):
+    problem, R = random_problem(shape, weights)
+    dense, rng = Dense(problem), np.random.default_rng(1)
+    E, F = rng.standard_normal((2, *R.shape))
+    directions = np.array([E.ravel("F"), F.ravel("F")])
+    correction, value = dense.correction(R), dense.value(R)
+    J = np.array([difference(dense.residual, R, direction) for direction in (E, F)]).T
+    expected = {"gauss-newton": J.T @ J, "pseudo": J.T @ J}
+    if not problem.missing.size:
+        pseudo = dense.pseudo(R)[1] @ directions.T
+        expected["pseudo"] = pseudo.T @ pseudo
+    slope = 2 * J.T @ dense.residual(R)
+    for _ in each_instruction_set:
+        for accuracy in (FAST, STABLE, BY_QR):
+            cost = make_cost(problem, accuracy)
+            assert cost.value(R) == pytest.approx(value, rel=1e-9)
+            assert cost.stable == (accuracy is STABLE)
+            assert distance(directions @ cost.gradient(R).ravel("F"), slope) < 1e-5
+            for kind, matrix in expected.items():
+                assert distance(directions @ cost.gram(R, kind) @ directions.T, matrix) < 1e-5
+                assert distance(model(cost, R, kind, directions), matrix) < 1e-5
+            bend = 2 * cost.gram(R, "hessian") @ directions[0]
+            assert distance(bend, difference(cost.gradient, R, E).ravel("F")) < 1e-5
+            assert distance(problem.p - cost.approximation(R), correction) < 1e-9
+
+
+@pytest.mark.parametrize("shape", ["scalar", "uneven", "two_outputs"])
+def test_stored_jacobian(shape):
+    problem, R = random_problem(shape, "elements")
+    for got, want in zip(make_cost(problem).residual(R), Dense(problem).pseudo(R), strict=True):
+        assert distance(got, want) < 1e-10
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_products_with_the_unformed_matrix(shape):
+    problem, _ = random_problem(shape, "none")
+    heights, widths = problem.structure.m, problem.structure.n
+    H, C = MosaicHankel(heights, widths).matrix(problem.p), row_triangle(problem.p, heights, widths)
+    assert distance(C.T @ C, H @ H.T) < 1e-13
+    assert product_norm(C[:2], problem.p, heights, widths) == pytest.approx(np.linalg.norm(C[:2] @ H))
+
+
+LONG = [([3, 3], [60_000], 1, None), ([2, 2, 2], [700] * 20 + [333], 2, None), ([12, 12], [9000], 1, None)]
+
+
+@pytest.mark.parametrize("weights", ["none", "missing"])
+@pytest.mark.parametrize("shape", LONG)
+def test_settled_shared_and_threaded_paths_agree_with_the_plain_one(shape, weights):
+    problem, R = random_problem(shape, weights)
+    plain = make_cost(problem, STABLE)
+    directions = np.eye(R.size)[: -(len(R) ** 2)]
+    outcomes = []
+    for threads in (1, 2):
+        slra_cy.set_threads(threads)
+        cost = make_cost(problem, FAST)
+        outcomes.append([cost.value(R), *(cost.gram(R, kind) for kind in KINDS)])
+        outcomes[-1].append(model(make_cost(problem, BY_QR), R, "pseudo", directions))
+    slra_cy.set_threads(None)
+    expected = [plain.value(R), *(plain.gram(R, kind) for kind in KINDS)]
+    expected.append(directions @ expected[1] @ directions.T)
+    for one, two, want in zip(*outcomes, expected, strict=True):
+        assert np.array_equal(one, two)
+        assert distance(one, want) < 1e-9
+
+
+def test_ill_conditioned_gamma_takes_the_stable_path():
+    x = np.linspace(-1, 1, 20_000)
+    p = np.cos(3 * x)
+    cost, R = make_cost(Problem(p, Hankel(4), 3)), np.array([[1.0, -3, 3, -1]])
+    fit = np.polynomial.Legendre.fit(x, p, 2)(x)
+    assert cost.value(R) == pytest.approx(np.sum((p - fit) ** 2), rel=1e-7)
+    assert cost.stable
+    assert distance(cost.approximation(R), fit) < 1e-7
+
+
+def test_dependent_constraints_are_dropped_and_contradictory_ones_are_infeasible():
+    p = np.r_[1, 2, 4, 7.5, 16.2, 33.0]
+    weights = np.r_[np.inf, np.inf, np.inf, 1, 1, 1]
+    cost = make_cost(Problem(p, Hankel(2), 1, weights))
+    assert cost.approximation(np.array([[2.0, -1]])) == pytest.approx(2.0 ** np.arange(6))
+    assert cost.value(np.array([[3.0, -1]])) == np.inf
+    with pytest.raises(InputError, match="infeasible"):
+        cost.gradient(np.array([[3.0, -1]]))
+
+
+def test_undetermined_missing_element_is_reported():
+    cost = make_cost(Problem([1, 2, 3, 4, np.nan], Hankel(3), 2))
+    assert cost.is_determined(np.array([[1.0, -2, 1]]))
+    assert not cost.is_determined(np.array([[1.0, -2, 0]]))
+
+
+def test_unknown_instruction_set_is_refused():
+    with pytest.raises(InputError, match="SLRA_INSTRUCTION_SET"):
+        dispatch.use("z80")
