@@ -1,0 +1,79 @@
+"""A trust-region Gauss-Newton method on a manifold, which finishes with Newton steps.
+
+Its tests compare costs with costs, so they do not depend on the scale of the data.
+"""
+
+from libc.math cimport INFINITY
+from libc.string cimport memcpy
+
+from ..kernels.dense cimport cholesky, dot, solve_lower
+from .objective cimport Objective
+from .run cimport EXACT, NO_PROGRESS, ROUNDING, SMALL_DECREASE, Run
+from .trust_step cimport TrustStep
+
+cdef double NEGLIGIBLE = 1e-14  # of the cost: what the model must promise for the run to go on
+cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
+cdef double SMALLEST = 1e-17  # radius, in coordinates whose unit is the manifold's size
+
+
+def minimize(Objective objective, Run run):
+    """Start from the origin of the objective's chart, which follows the iterates."""
+    cdef Py_ssize_t n = objective.n
+    run.begin(objective, [0.0] * n)
+    cdef double* x = run.arena.doubles(n * n + 2 * n)
+    cdef double* gradient = x + n
+    cdef TrustStep trust = TrustStep(n)
+    cdef double f, f_trial, radius = 1, promise, predicted, ratio = 1
+    cdef bint newton = False
+    cdef int wait = 0, patience = 1
+    with nogil:
+        f = objective.value(x)
+        run.record(f, 0)
+        while f < INFINITY:
+            if f <= objective.floor:
+                run.stop(EXACT)
+            if not run.going():
+                break
+            if newton:
+                newton = newton_model(objective, trust, gradient)
+                wait, patience = patience, 1 if newton else min(2 * patience, 8)
+            if not newton:
+                objective.model(trust.C, trust.c)
+            promise = dot(trust.c, trust.c, n)
+            if promise <= NEGLIGIBLE * f:
+                run.stop(SMALL_DECREASE)
+                run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
+                break
+            while True:
+                trust.solve(radius)
+                predicted = trust.image() + 2 * trust.damping * trust.length * trust.length
+                f_trial = objective.value(trust.step)
+                ratio = (f - f_trial) / predicted
+                if not ratio > 0.25:
+                    radius = min(radius, trust.length) * (0.5 if ratio > 0 else 0.25)
+                elif ratio > 0.75:
+                    radius = min(max(radius, 2 * trust.length), 4)
+                if ratio > 1e-4 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
+                    break
+            if not ratio > 1e-4:
+                run.stop(ROUNDING if promise <= NOISE * f + objective.floor else NO_PROGRESS)
+                run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
+                break
+            wait -= 1
+            newton = newton or (wait < 0 and f - f_trial < 0.01 * f and not 0.9 < ratio < 1.1)
+            f = f_trial
+            memcpy(x, trust.step, n * sizeof(double))
+            objective.recenter(x)
+            run.record(f, 0)
+
+
+cdef int newton_model(Objective objective, TrustStep trust, double* gradient) except -1 nogil:
+    """Make the model from the Hessian, and return 1, if that is positive definite."""
+    cdef Py_ssize_t n = trust.n, i
+    if not objective.hessian(trust.C) or not cholesky(trust.C, n, n, 0) > 1e-14:
+        return 0
+    objective.gradient(gradient)
+    for i in range(n):
+        trust.c[i] = gradient[i] / 2
+    solve_lower(trust.C, n, n, trust.c)
+    return 1

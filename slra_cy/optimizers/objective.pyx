@@ -1,0 +1,49 @@
+"""What an optimizer may ask of the function that it minimizes."""
+
+from ..kernels.memory cimport copy_in, copy_out
+
+
+cdef class Objective:
+    """A sum of squares f(x) = ‖g(x)‖² of n variables. Derivatives refer to the last x given to `value`.
+
+    value      f(x); infinite where it is not defined
+    gradient   ∇f
+    model      an upper triangular C (n×n, by rows) and c, with f(x + δ) ≈ f − ‖c‖² + ‖c + C·δ‖²
+    hessian    half the Hessian; returns 0 if there is none to be had
+    recenter   on a manifold: move the chart's origin to the last x, and set x to its new coordinates
+
+    A subclass in Python defines `_value(x)`, `_gradient()`, `_model()` and, if it can, `_hessian()` and
+    `_recenter(x)`, which return these.
+    """
+
+    def __init__(self, Py_ssize_t n, double floor=0):
+        self.n, self.floor = n, floor
+
+    def _hessian(self):
+        return None
+
+    def _recenter(self, x):
+        return x
+
+    cdef double value(self, const double* x) except? -1 nogil:
+        with gil:
+            return self._value(copy_out(x, self.n))
+
+    cdef int gradient(self, double* g) except -1 nogil:
+        with gil:
+            return copy_in(g, self._gradient(), self.n)
+
+    cdef int model(self, double* C, double* c) except -1 nogil:
+        with gil:
+            triangle, residual = self._model()
+            copy_in(C, triangle, self.n * self.n)
+            return copy_in(c, residual, self.n)
+
+    cdef int hessian(self, double* H) except -1 nogil:
+        with gil:
+            matrix = self._hessian()
+            return matrix is not None and copy_in(H, matrix, self.n * self.n) == 0
+
+    cdef int recenter(self, double* x) except -1 nogil:
+        with gil:
+            return copy_in(x, self._recenter(copy_out(x, self.n)), self.n)

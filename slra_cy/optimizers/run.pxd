@@ -1,0 +1,38 @@
+from ..kernels.memory cimport Arena
+from .objective cimport Objective
+
+
+cdef enum Reason:
+    RUNNING
+    SMALL_STEP
+    SMALL_GRADIENT
+    SMALL_SIMPLEX
+    SMALL_DECREASE
+    EXACT
+    ROUNDING
+    ITERATION_LIMIT
+    NO_PROGRESS
+    LARGE_X
+    CALLBACK
+    UNDEFINED
+
+
+cdef class Run:
+    cdef public Py_ssize_t max_iterations
+    cdef public double epsabs, epsrel, epsgrad, epsx, maxx, step, tol
+    cdef public object callback
+    cdef readonly Py_ssize_t iterations
+    cdef Reason reason
+    cdef Arena arena
+    cdef Py_ssize_t n, capacity
+    cdef double started
+    cdef double* point
+    cdef double* triangle
+    cdef double* log
+
+    cdef double* begin(self, Objective objective, x) except NULL
+    cdef int record(self, double f, double slope) except -1 nogil
+    cdef bint going(self) noexcept nogil
+    cdef bint in_bounds(self) noexcept nogil
+    cdef void stop(self, Reason reason) noexcept nogil
+    cdef void test(self, const double* step, const double* x, double slope) noexcept nogil

@@ -1,0 +1,35 @@
+from collections.abc import Callable
+from typing import Any
+
+from ..checks import Array
+
+class Run:
+    max_iterations: int
+    epsabs: float
+    epsrel: float
+    epsgrad: float
+    epsx: float
+    maxx: float
+    step: float
+    tol: float
+    callback: Callable[[int, float, Array, float], Any] | None
+    iterations: int
+    x: Array
+    history: Array
+    root: Array | None
+    converged: bool
+    left_bounds: bool
+    message: str
+    def __init__(
+        self,
+        max_iterations: int = 100,
+        *,
+        epsabs: float = 0,
+        epsrel: float = 1e-5,
+        epsgrad: float = 1e-5,
+        epsx: float = 1e-5,
+        maxx: float = 0,
+        step: float = 1e-3,
+        tol: float = 1e-6,
+        callback: Callable[[int, float, Array, float], Any] | None = None,
+    ) -> None: ...

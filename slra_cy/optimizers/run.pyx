@@ -1,0 +1,130 @@
+"""What all optimizers share: limits, tests of convergence, the log of iterations, and why a run ended."""
+
+cimport cython
+from libc.math cimport INFINITY, fabs
+from libc.stdlib cimport free, realloc
+from libc.string cimport memcpy
+
+from ..kernels.memory cimport copy_in, copy_out
+from ..kernels.threads cimport seconds
+
+MESSAGES = {
+    SMALL_STEP: "converged: the step is within epsabs and epsrel",
+    SMALL_GRADIENT: "converged: the gradient is under epsgrad",
+    SMALL_SIMPLEX: "converged: the simplex is smaller than epsx",
+    SMALL_DECREASE: "converged: the cost can fall by no more than a negligible fraction",
+    EXACT: "converged: the cost is zero to working accuracy",
+    ROUNDING: "converged: what the cost could still fall by is lost in rounding",
+    ITERATION_LIMIT: "not converged: the iteration limit was reached",
+    NO_PROGRESS: "not converged: no step lowers the cost",
+    LARGE_X: "not converged: an element of X exceeds maxx",
+    CALLBACK: "not converged: stopped by the callback",
+    UNDEFINED: "not converged: the cost is not defined at the start",
+}
+
+
+@cython.final
+cdef class Run:
+    """The settings of one minimization, and afterwards its outcome.
+
+    epsabs, epsrel   stop when every |Δxᵢ| < epsabs + epsrel·|xᵢ|
+    epsgrad, epsx    stop on a gradient, or a simplex, smaller than this
+    maxx             if positive, stop before an iteration when some |xᵢ| exceeds it
+    step, tol        the length of a first step, and the accuracy of a line search
+    callback         called as callback(iteration, f, x, gradient norm); a true result stops the run
+    """
+
+    def __init__(
+        self, max_iterations=100, *, epsabs=0, epsrel=1e-5, epsgrad=1e-5, epsx=1e-5, maxx=0, step=1e-3,
+        tol=1e-6, callback=None,
+    ):
+        self.max_iterations, self.callback = min(max_iterations, 2**62), callback
+        self.epsabs, self.epsrel, self.epsgrad, self.epsx = epsabs, epsrel, epsgrad, epsx
+        self.maxx, self.step, self.tol = maxx, step, tol
+        self.iterations = -1
+
+    def __dealloc__(self):
+        free(self.log)
+
+    @property
+    def x(self):
+        """The last iterate."""
+        return copy_out(self.point, self.n)
+
+    @property
+    def history(self):
+        """A row for the start and each iteration: elapsed seconds, f, the gradient's 2-norm, then x."""
+        return copy_out(self.log, (self.iterations + 1) * (self.n + 3)).reshape(-1, self.n + 3)
+
+    @property
+    def root(self):
+        """The model's triangle C at the last iterate, from the methods that leave one."""
+        return copy_out(self.triangle, self.n * self.n).reshape(self.n, self.n) if self.triangle else None
+
+    @property
+    def converged(self):
+        return RUNNING < self.reason <= ROUNDING
+
+    @property
+    def left_bounds(self):
+        return self.reason == LARGE_X
+
+    @property
+    def message(self):
+        return MESSAGES[self.reason]
+
+    cdef double* begin(self, Objective objective, x) except NULL:
+        """Start at a copy of x, and return that copy for the optimizer to move."""
+        self.n, self.iterations, self.reason, self.capacity = objective.n, -1, RUNNING, 0
+        self.arena, self.triangle, self.started = Arena(), NULL, seconds()
+        self.point = self.arena.doubles(self.n)
+        copy_in(self.point, x, self.n)
+        return self.point
+
+    cdef int record(self, double f, double slope) except -1 nogil:
+        """Log the start or a finished iteration."""
+        cdef double* row
+        if self.iterations + 1 == self.capacity:
+            row = <double*> realloc(self.log, (2 * self.capacity + 128) * (self.n + 3) * sizeof(double))
+            if row == NULL:
+                raise MemoryError
+            self.log, self.capacity = row, 2 * self.capacity + 128
+        self.iterations += 1
+        row = self.log + self.iterations * (self.n + 3)
+        row[0], row[1], row[2] = seconds() - self.started, f, slope
+        memcpy(row + 3, self.point, self.n * sizeof(double))
+        if f == INFINITY:
+            self.stop(UNDEFINED)
+        elif self.callback is not None:
+            with gil:
+                if self.callback(self.iterations, f, self.x, slope):
+                    self.stop(CALLBACK)
+        return 0
+
+    cdef bint going(self) noexcept nogil:
+        if self.iterations >= self.max_iterations:
+            self.stop(ITERATION_LIMIT)
+        return self.reason == RUNNING
+
+    cdef bint in_bounds(self) noexcept nogil:
+        cdef Py_ssize_t i
+        for i in range(self.n if self.maxx > 0 else 0):
+            if fabs(self.point[i]) > self.maxx:
+                self.stop(LARGE_X)
+        return self.reason == RUNNING
+
+    cdef void stop(self, Reason reason) noexcept nogil:
+        """The first reason given stands."""
+        if self.reason == RUNNING:
+            self.reason = reason
+
+    cdef void test(self, const double* step, const double* x, double slope) noexcept nogil:
+        """Stop if the step (which may be NULL) or the gradient's norm is small."""
+        cdef Py_ssize_t i
+        cdef bint small = step != NULL
+        for i in range(self.n):
+            small = small and fabs(step[i]) < self.epsabs + self.epsrel * fabs(x[i])
+        if small:
+            self.stop(SMALL_STEP)
+        elif slope < self.epsgrad or slope == 0:
+            self.stop(SMALL_GRADIENT)
