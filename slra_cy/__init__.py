@@ -4,7 +4,9 @@ from . import plot
 from .applications.psd_toeplitz import nearest_psd_toeplitz
 from .applications.tensors import decompose_symmetric
 from .checks import InputError
+from .kernels.threads import get_threads, set_threads
 from .solvers.result import Result
+from .solvers.solve import solve
 from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
 
 __version__ = "0.1.0"
@@ -18,6 +20,9 @@ __all__ = [
     "Structure",
     "Toeplitz",
     "decompose_symmetric",
+    "get_threads",
     "nearest_psd_toeplitz",
     "plot",
+    "set_threads",
+    "solve",
 ]

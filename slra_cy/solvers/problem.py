@@ -7,12 +7,14 @@ from typing import Any
 import numpy as np
 
 from ..checks import Array, InputError, InputTypeError, as_array, as_integer, as_matrix, require_full_row_rank
+from ..kernels.rows import product_norm
 from ..structures import MosaicHankel, Structure
 from ..structures.base import IndexedStructure
 from .weights import read_weights
 
 MAX_ELEMENTS = 2**31 - 1
 _SAFE = 1e30  # data and weights within this factor of 1 are used as they are
+_LOW_RANK = 1e-10
 _NONE = np.zeros(0, np.intp)
 
 
@@ -94,6 +96,43 @@ class Problem:
         counted = (weights > 0) & (weights < np.inf)
         return float(weights[counted] @ np.abs(error[counted]) ** 2)
 
+    def count_fixed(self) -> int:
+        """The number of elements that must stay as they are."""
+        if self.block_weights is not None and self.block_weights.max() < math.inf:
+            return 0
+        return int(np.count_nonzero(self.element_weights() == math.inf))
+
+    def squared_norm(self) -> float:
+        """The scale of the cost: the squared norm of p, times the least positive weight."""
+        given = self.block_weights if self._weights is None else self._weights
+        assert given is not None
+        lightest = float(given.min()) or float(given.min(where=given > 0, initial=math.inf))
+        return _norm(self.p) ** 2 * (lightest if lightest < math.inf else 0)
+
+    def has_low_rank(self, approximation: Array, kernel: Array) -> bool:
+        """Whether the kernel annihilates S(p̂) to working accuracy, relative to S(p) and S(p̂)."""
+        structure = self.structure
+        kernel = kernel / np.linalg.norm(kernel, axis=1, keepdims=True)
+        if isinstance(structure, MosaicHankel) and not self.is_complex:
+            kernel = kernel if structure.phi is None else kernel @ structure.phi
+            defect = product_norm(kernel, approximation, structure.m, structure.widths(self.p.size))
+            size = (
+                (_norm(self.p) + _norm(approximation)) * _norm(kernel.ravel()) * math.sqrt(max(structure.m))
+            )
+        else:
+            matrix = structure.matrix(approximation)
+            defect = float(np.linalg.norm(kernel @ matrix))
+            size = float(np.linalg.norm(structure.matrix(self.p)) + np.linalg.norm(matrix))
+        return defect <= _LOW_RANK * size
+
+    def restructured(self, structure: MosaicHankel) -> "Problem":
+        """The same data, weights and rank under a mosaic with blocks of the same lengths."""
+        other = copy.copy(self)
+        other.structure = structure
+        other.rows, other.columns = structure.shape(self.p.size)
+        other.d = other.rows - self.rank
+        return other
+
     def checked_kernel(self, name: str, kernel: Any) -> Array:
         """`kernel` as a d×rows matrix of full row rank. With d = 1 it may be any vector."""
         matrix = as_matrix(name, kernel, allow_complex=self.is_complex)
@@ -148,7 +187,7 @@ class Problem:
             raise InputError(
                 "p", f"reaches {largest:.3g}, so the squared distance would overflow; scale it down"
             )
-        if largest and not 1 / _SAFE < largest < _SAFE and self._is_linear():
+        if largest and not 1 / _SAFE < largest < _SAFE and self.is_linear():
             self.scale = _power_of_two(largest)
             self.p = self.p / self.scale
         unit = 1.0
@@ -160,7 +199,8 @@ class Problem:
             )
         self.cost_scale = self.scale * unit * self.scale
 
-    def _is_linear(self) -> bool:
+    def is_linear(self) -> bool:
+        """Whether S(0) = 0."""
         if isinstance(self.structure, IndexedStructure):
             return self.structure.offset is None or not self.structure.offset.any()
         return not np.any(self.structure.matrix(np.zeros(self.p.size)))
@@ -170,6 +210,12 @@ def _largest(values: Array) -> float:
     """The largest magnitude of a real or imaginary part, with no temporary array; NaN if there is one."""
     parts = values.view(float)
     return float(max(parts.max(), -parts.min()))
+
+
+def _norm(vector: Array) -> float:
+    """The 2-norm, without waking BLAS's threads."""
+    parts = vector.view(float)
+    return math.sqrt(np.einsum("i,i", parts, parts))
 
 
 def _power_of_two(value: float) -> float:

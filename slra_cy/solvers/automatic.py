@@ -1,0 +1,135 @@
+"""The choice of a solver for a problem, and the reductions that bring a problem within its reach."""
+
+import dataclasses
+
+import numpy as np
+
+from ..checks import Array, InputError
+from ..structures import MosaicHankel
+from ..structures.base import IndexedStructure
+from . import variable_projection
+from .candidates import SUBSPACE_SAMPLES, is_scalar_recurrence
+from .constraint import orthonormal
+from .problem import Problem
+from .result import Callback, Result
+from .start import row_root, weakest
+from .variable_projection import Infeasible
+
+_GROWTH = 4  # each stage of a growing record is this many times longer
+_STAGE_ITERATIONS = 10
+_MOST_FACTORIZED = 10**5  # entries of S(p), for the factorization as a last resort
+
+
+def run(
+    problem: Problem,
+    kernel0: Array | None,
+    constraint: Array | None,
+    max_iterations: int | None,
+    callback: Callback | None,
+) -> Result:
+    """Variable projection where its inner problem has a solution, and the factorization elsewhere."""
+    if problem.rank >= problem.columns and constraint is None:
+        return _unchanged(problem)
+    if constraint is None and _is_tall_hankel(problem):
+        return _by_short_hankel(problem, kernel0, max_iterations, callback)
+    fixed = problem.count_fixed()
+    spare = problem.p.size - fixed - problem.columns * problem.d
+    if spare > 0 or fixed or constraint is not None or not problem.rank or not problem.is_linear():
+        try:
+            if kernel0 is None and is_scalar_recurrence(problem):
+                kernel0 = _from_growing_record(problem, constraint)
+            return variable_projection.run(problem, kernel0, constraint, max_iterations, callback)
+        except Infeasible:
+            return _around_fixed_elements(problem, kernel0, constraint, max_iterations, callback)
+
+    from . import factorization
+
+    return factorization.run(problem, kernel0, constraint, max_iterations, callback)
+
+
+def _unchanged(problem: Problem) -> Result:
+    message = "converged: S(p) has no more columns than the rank"
+    if problem.missing.size:
+        raise InputError("p", "is too sparse: with no more columns than the rank, any missing value would do")
+    kernel = weakest(row_root(problem, problem.p), problem.d)
+    return Result(problem.p.copy(), kernel, 0.0, 0, True, message, np.zeros(1))
+
+
+def _is_tall_hankel(problem: Problem) -> bool:
+    structure = problem.structure
+    if not isinstance(structure, MosaicHankel) or problem.d == 1 or structure.m != (problem.rows,):
+        return False
+    return min(structure.widths(problem.p.size)) > problem.rank
+
+
+def _by_short_hankel(
+    problem: Problem, kernel0: Array | None, max_iterations: int | None, callback: Callback | None
+) -> Result:
+    """A Hankel matrix with more rows and columns than r has rank r just when the one of r + 1 rows has."""
+    structure, d, r = problem.structure, problem.d, problem.rank
+    assert isinstance(structure, MosaicHankel)
+    phi = structure.phi
+
+    def tall(row: Array) -> Array:
+        shifts = np.array([np.pad(row[0], (shift, d - 1 - shift)) for shift in range(d)])
+        return np.linalg.qr(shifts.T if phi is None else np.linalg.solve(phi.T, shifts.T))[0].T
+
+    if kernel0 is not None:
+        kernel0 = orthonormal(kernel0 if phi is None else kernel0 @ phi)
+        kernel0 = weakest(kernel0[:, r + 1 :], 1) @ kernel0[:, : r + 1]
+    short = problem.restructured(MosaicHankel(r + 1, np.add(structure.widths(problem.p.size), d - 1)))
+    report = callback and (lambda iteration, cost, row: callback(iteration, cost, tall(row)))
+    result = run(short, kernel0, None, max_iterations, report)
+    return dataclasses.replace(result, kernel=tall(result.kernel), covariance=None)
+
+
+def _from_growing_record(problem: Problem, constraint: Array | None) -> Array | None:
+    """For a record too long for a subspace estimate: the kernel of its first part, solved likewise."""
+    structure = problem.structure
+    assert isinstance(structure, MosaicHankel)
+    length = max(problem.p.size // _GROWTH, SUBSPACE_SAMPLES)
+    if problem.p.size <= length or len(structure.widths(problem.p.size)) > 1 or not problem.is_banded:
+        return None
+    weights = problem.element_weights()[:length]
+    if np.count_nonzero(weights) < length // 4 or length < 4 * problem.rows:
+        return None
+    part = Problem(problem.p[:length], MosaicHankel(structure.m, None, structure.phi), problem.rank, weights)
+    return run(part, None, constraint, _STAGE_ITERATIONS, None).kernel
+
+
+def _around_fixed_elements(
+    problem: Problem,
+    kernel0: Array | None,
+    constraint: Array | None,
+    max_iterations: int | None,
+    callback: Callback | None,
+) -> Result:
+    """Fixed elements rule out most kernels. Those in whole columns are a linear constraint on the kernel."""
+    structure, rank = problem.structure, problem.rank
+    if isinstance(structure, IndexedStructure) and (
+        constraint is None or constraint.shape[1] == problem.rows
+    ):
+        is_fixed = np.append(problem.element_weights() == np.inf, True)
+        columns = structure.matrix(problem.p)[:, is_fixed[structure.indices(problem.p.size)].all(axis=0)]
+        if columns.any():
+            basis = np.eye(problem.rows) if constraint is None else orthonormal(constraint)
+            left, values, _ = np.linalg.svd(basis @ columns, full_matrices=columns.shape[1] < len(basis))
+            spanned = int(np.count_nonzero(values > 1e-12 * np.linalg.norm(columns)))
+            if len(basis) - spanned < problem.d:
+                raise InputError(
+                    "weights", f"the fixed elements are infeasible: they alone give S(p) a rank above {rank}"
+                )
+            try:
+                psi = left[:, spanned:].conj().T @ basis
+                return variable_projection.run(problem, kernel0, psi, max_iterations, callback)
+            except Infeasible:
+                pass
+    if constraint is None and problem.rows * problem.columns <= _MOST_FACTORIZED:
+        from . import factorization
+
+        result = factorization.run(problem, kernel0, None, max_iterations, callback)
+        if problem.has_low_rank(result.p, result.kernel) or max_iterations is not None:
+            return result
+    raise InputError(
+        "weights", f"the fixed elements are infeasible: no p̂ of rank {rank} that keeps them was found"
+    )

@@ -1,0 +1,73 @@
+"""The starting kernels among which the default method chooses by cost."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..checks import Array
+from ..structures import MosaicHankel
+from .constraint import nearest_kernel
+from .problem import Problem
+from .start import row_root, weakest
+from .subspace import recurrence
+
+SUBSPACE_SAMPLES = 2**15  # a longer record gives its subspace estimate from its first samples
+_MOST_ENTRIES = 10**7  # of a matrix S(p) that is formed to pick its complete columns
+
+
+def is_scalar_recurrence(problem: Problem) -> bool:
+    """Whether the kernel is one recurrence of one series, in one or more records."""
+    structure = problem.structure
+    return isinstance(structure, MosaicHankel) and structure.m == (problem.rows,) and problem.d == 1
+
+
+def candidates(problem: Problem, psi: Array | None) -> Iterator[Array]:
+    """Kernels that obey the constraint; at least one."""
+    structure, p, d = problem.structure, problem.p, problem.d
+    if problem.missing.size and isinstance(structure, MosaicHankel):
+        p = _interpolated(problem, structure)
+    root = row_root(problem, p)
+    yield weakest(root, d, psi)
+    if not isinstance(structure, MosaicHankel):
+        return
+    weights = problem.block_weights
+    if weights is not None and structure.phi is None and psi is None and 0 < weights.min() < weights.max():
+        weights = weights[: len(structure.m)]
+        scale = np.repeat(np.sqrt(np.minimum(weights / weights.min(), 1e12)), structure.m)
+        if np.isfinite(scale).all():
+            yield weakest(scale[:, None] * root, d) * scale
+    if problem.missing.size and problem.rows * problem.columns <= _MOST_ENTRIES:
+        known = np.ones(p.size, bool)
+        known[problem.missing] = False
+        complete = known[structure.indices(p.size)].all(axis=0)
+        if np.count_nonzero(complete) >= problem.rank > 0:
+            yield weakest(structure.matrix(p)[:, complete], d, psi)
+    if is_scalar_recurrence(problem) and problem.rank:
+        yield from _subspace_candidate(problem, structure, psi)
+
+
+def _subspace_candidate(problem: Problem, structure: MosaicHankel, psi: Array | None) -> Iterator[Array]:
+    lengths = structure.lengths(problem.p.size)
+    start = lengths[: lengths.argmax()].sum()
+    end = start + min(lengths.max(), SUBSPACE_SAMPLES)
+    if end - start < 2 * problem.rows + 2:
+        return
+    missing = problem.missing[(problem.missing >= start) & (problem.missing < end)] - start
+    kernel = recurrence(problem.p[start:end], missing, problem.rank)
+    if np.isfinite(kernel).all():
+        kernel /= abs(kernel).max()
+        kernel = kernel if structure.phi is None else kernel @ np.linalg.inv(structure.phi)
+        yield kernel if psi is None else nearest_kernel(kernel, psi)
+
+
+def _interpolated(problem: Problem, structure: MosaicHankel) -> Array:
+    """p with each block's gaps bridged by straight lines; by the block's mean if it has no shift structure."""
+    p, gaps = problem.p.copy(), np.zeros(problem.p.size, bool)
+    gaps[problem.missing] = True
+    ends = np.cumsum(structure.lengths(p.size))[:-1]
+    for block, unknown in zip(np.split(p, ends), np.split(gaps, ends), strict=True):
+        if unknown.any() and not unknown.all():
+            known = np.flatnonzero(~unknown)
+            line = np.interp(np.flatnonzero(unknown), known, block[known])
+            block[unknown] = line if max(structure.m) > 1 else block[known].mean()
+    return p

@@ -1,0 +1,69 @@
+"""The choice of kernel for a problem's inner minimization."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from ..kernels.banded import BandedCost
+from ..kernels.cost import Cost
+from ..kernels.layout import Layout
+from ..structures import MosaicHankel
+from .problem import Problem
+
+
+class Accuracy(NamedTuple):
+    """When the banded kernels leave their fast paths. `BandedCost` explains the fields."""
+
+    tolerance: float
+    final_tolerance: float
+    trust: float
+
+
+BEST = Accuracy(1e-6, 1e-9, 1e-12)
+# Retracing another program's iterations needs accurate steps, but no cost more accurate than its own.
+RETRACE = Accuracy(1e-4, 1e-4, 1e-7)
+
+
+def make_cost(problem: Problem, accuracy: Accuracy = BEST, ridge: float = 0) -> Cost:
+    """The cost f(R) of a real problem. `ridge` regularizes a banded Γ where the problem is infeasible."""
+    structure, size = problem.structure, problem.p.size
+    if isinstance(structure, MosaicHankel) and problem.is_banded:
+        variances = _variances(problem, structure)
+        layout = Layout(
+            problem.p, structure.m, structure.widths(size), problem.d, *variances, problem.missing
+        )
+        return BandedCost(layout, structure.phi, *accuracy, ridge)
+
+    from ..kernels.general import GeneralCost
+
+    weights = problem.element_weights()
+    return GeneralCost(problem.p, *structure.affine(size), weights, problem.weight_matrix, problem.d)
+
+
+def _variances(problem: Problem, structure: MosaicHankel) -> tuple[Array, Array | None]:
+    """1/weight for each block, and for each element unless that is constant in every block.
+
+    Missing elements take their block's mean, or the largest mean if their block has none.
+    """
+    weights = problem.block_weights
+    if weights is not None and (not problem.missing.size or (weights.all() and weights.max() < np.inf)):
+        return 1 / weights, None
+    lengths = structure.lengths(problem.p.size)
+    starts = np.cumsum(lengths) - lengths
+    variances = problem.element_weights()
+    variances[problem.missing] = np.inf
+    np.reciprocal(np.maximum(variances, 1e-150, out=variances), out=variances)
+    means = np.add.reduceat(variances, starts) / np.maximum(
+        np.add.reduceat(variances > 0, starts, dtype=int), 1
+    )
+    highest = np.maximum.reduceat(variances, starts)
+    if problem.missing.size:
+        blocks = np.searchsorted(starts, problem.missing, "right") - 1
+        means[blocks] = np.where(means > 0, means, means.max() or 1)[blocks]
+        highest = np.where(highest > 0, highest, means)
+        variances[problem.missing] = highest[blocks]
+    if (np.minimum.reduceat(variances, starts) == highest).all():
+        return highest, None
+    variances[problem.missing] = means[blocks] if problem.missing.size else 0
+    return means, variances

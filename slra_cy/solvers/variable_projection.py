@@ -1,0 +1,110 @@
+"""The default method: Gauss-Newton and Newton steps on the Grassmann manifold, from a chosen start."""
+
+import dataclasses
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..checks import Array
+from ..kernels.cost import Cost
+from ..optimizers import gauss_newton
+from ..optimizers.run import Run
+from .candidates import candidates
+from .charts import Chart
+from .constraint import SubspaceChart, nearest_kernel, orthonormal
+from .grassmann import GrassmannChart
+from .inner import make_cost
+from .problem import Problem
+from .real_form import RealForm, real_matrix
+from .result import Callback, Result
+
+MAX_ITERATIONS = 500
+_MOST_COVARIANCE = 1000  # kernel entries
+_ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
+
+
+class Infeasible(Exception):
+    """No p̂ that keeps the fixed elements has any of the starting kernels."""
+
+
+def run(
+    problem: Problem,
+    kernel0: Array | None,
+    constraint: Array | None,
+    max_iterations: int | None,
+    callback: Callback | None,
+) -> Result:
+    """Solve a real or complex problem. Raises `Infeasible` if it has nowhere to start."""
+    if kernel0 is None:
+        starts: Iterable[Array] = candidates(problem, constraint)
+    else:
+        starts = [kernel0 if constraint is None else nearest_kernel(kernel0, constraint)]
+    if not problem.is_complex:
+        return _descend(problem, starts, constraint, max_iterations, callback)
+
+    form = RealForm(problem)
+    unit = form.problem.cost_scale
+    result = _descend(
+        form.problem,
+        map(real_matrix, starts),
+        form.constraint(constraint),
+        max_iterations,
+        callback and (lambda iteration, cost, R: callback(iteration, unit * cost, form.complex_kernel(R))),
+    )
+    kernel = form.complex_kernel(result.kernel)
+    return dataclasses.replace(
+        result,
+        p=form.complex_parameters(result.p),
+        kernel=kernel if constraint is not None else orthonormal(kernel),
+        cost=unit * result.cost,
+        history=unit * result.history,
+        covariance=None,
+    )
+
+
+def _descend(
+    problem: Problem,
+    starts: Iterable[Array],
+    psi: Array | None,
+    max_iterations: int | None,
+    callback: Callback | None,
+) -> Result:
+    cost = make_cost(problem)
+    starts = list(starts)
+    kernel = min(starts, key=cost.value) if len(starts) > 1 else starts[0]
+    floor = _ZERO * problem.rows * problem.squared_norm()
+    chart = GrassmannChart(cost, kernel, floor) if psi is None else SubspaceChart(cost, kernel, psi, floor)
+    run = Run(MAX_ITERATIONS if max_iterations is None else max_iterations)
+    if callback is not None:
+        run.callback = lambda iteration, f, x, slope: callback(iteration, f, chart.kernel())
+    gauss_newton.minimize(chart, run)
+    history = run.history[:, 1].copy()
+    if history[0] == math.inf:
+        raise Infeasible
+    kernel = chart.kernel()
+    p = cost.approximation(kernel)
+    history[-1] = f = cost.value(kernel)
+    converged, message = run.converged, run.message
+    if not cost.is_determined(kernel):
+        converged = False
+        message = "not converged: the data are too sparse to determine every missing element"
+    if psi is not None and (problem.d == 1 or psi.shape[1] == problem.rows):
+        kernel = orthonormal(kernel)
+    covariance = _covariance(problem, cost, chart, run.root, f) if converged else None
+    return Result(p, kernel, f, run.iterations, converged, message, history, covariance)
+
+
+def _covariance(problem: Problem, cost: Cost, chart: Chart, root: Array | None, f: float) -> Array | None:
+    """σ²·(CᵀC)⁻¹, carried from the chart's coordinates to the directions orthogonal to the kernel."""
+    freedom = problem.columns * cost.d - problem.missing.size - chart.n
+    if root is None or freedom <= 0 or not chart.n or cost.d * cost.m > _MOST_COVARIANCE:
+        return None
+    spread, singular = lapack.dtrtrs(root, chart.directions, trans=1)
+    if singular:
+        return None
+    if isinstance(chart, GrassmannChart):
+        kernel, spread = chart.kernel(), spread.reshape(-1, cost.m, cost.d)
+        spread = (spread - kernel.T @ (kernel @ spread)).reshape(chart.n, -1)
+    return np.asarray(f / freedom * (spread.T @ spread))
