@@ -1,0 +1,70 @@
+"""`slra`, and `Mslra`, which evaluates a kernel."""
+
+from collections.abc import Callable
+from typing import Any
+
+from slra_cy.checks import Array, InputError, as_matrix
+from slra_cy.solvers.problem import Problem
+
+from .banded import solve_banded
+from .options import merge_options, read_options, read_text
+from .translate import LEGACY_NAMES, Info, is_image_form, read_problem, renamed
+
+
+def _banded(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info]:
+    return solve_banded(problem, read_options(opt))
+
+
+SOLVERS: dict[str, Callable[[Problem, dict[str, Any]], tuple[Array, Info]]] = {"c": _banded}
+
+
+def slra(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
+    """Structured low-rank approximation, as the original package's `slra` computes it.
+
+    Parameters
+    ----------
+    p : array_like
+        The data, read column by column. NaN is missing.
+    s : struct
+        Block heights `m`, widths `n`, `phi` and weights `w`; or a table `tts` with `S0`. A nonzero `gcd`
+        selects the image form.
+    r : int, optional
+        The rank; by default one less than the number of rows.
+    *opt, **keywords
+        A struct of options, name/value pairs, or keywords. docs/compat.md lists them.
+
+    Returns
+    -------
+    ph : ndarray
+        The approximation, as a vector.
+    info : dict
+        `Rh`, `Vh`, `fmin`, `iter`, `time`, `RhK` and `iterinfo`, which also read as attributes.
+    """
+    if isinstance(r, str) and r and len(opt) % 2:
+        r, opt = None, (r, *opt)
+    options = merge_options(opt, keywords)
+    with renamed():
+        return _solve(p, s, r, options)
+
+
+def _solve(p: Any, s: Any, r: Any, options: dict[str, Any]) -> tuple[Array, Info]:
+    problem = read_problem(p, s, r)
+    solver = read_text(options, "solver", "c")
+    if solver not in SOLVERS:
+        raise InputError("opt.solver", f"must be one of {', '.join(map(repr, SOLVERS))}, not {solver!r}")
+    if is_image_form(s):
+        if solver != "c" or not problem.is_banded:
+            raise InputError("s.gcd", "needs solver 'c', a mosaic structure and diagonal weights")
+        return solve_banded(problem, read_options(options), image=True)
+    return SOLVERS[solver](problem, options)
+
+
+def Mslra(p: Any, s: Any, R: Any, psi: Any = None) -> tuple[Array, Info]:
+    """`slra` from the kernel R with no iterations: the nearest `ph` with R·S(ph) = 0, and its cost."""
+    with renamed({**LEGACY_NAMES, "kernel0": "R", "rank": "R", "constraint": "psi"}):
+        problem = read_problem(p, s, None)
+        kernel = as_matrix("R", R, allow_complex=True)
+        d = 1 if kernel.shape == (problem.rows, 1) else len(kernel)
+        if d > problem.rows:
+            raise InputError("R", f"must have at most {problem.rows} rows, but has {d}")
+        return _solve(p, s, problem.rows - d, merge_options([{"Rini": kernel, "psi": psi, "maxiter": 0}]))

@@ -1,0 +1,90 @@
+"""Legacy structs in, checked problems out, with errors that use the legacy arguments' names."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from slra_cy.checks import InputError, InputTypeError, as_array, as_matrix, as_number
+from slra_cy.solvers.problem import Problem
+from slra_cy.structures import Affine, MosaicHankel, Structure
+
+LEGACY_NAMES = {
+    "rank": "r",
+    "structure": "s",
+    "weights": "s.w",
+    "m": "s.m",
+    "n": "s.n",
+    "phi": "s.phi",
+    "indices": "s.tts",
+    "offset": "s.S0",
+    "kernel0": "opt.Rini",
+    "constraint": "opt.psi",
+    "max_iterations": "opt.maxiter",
+}
+
+
+class Info(dict[str, Any]):
+    """A dict whose fields also read as attributes."""
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(name) from None
+
+
+@contextlib.contextmanager
+def renamed(names: Mapping[str, str] = LEGACY_NAMES) -> Iterator[None]:
+    """Give the engine's errors the names that the caller used."""
+    try:
+        yield
+    except InputError as error:
+        error.argument = names.get(error.argument, error.argument)
+        error.args = error.argument, error.cause
+        raise
+
+
+def is_absent(value: Any) -> bool:
+    """Whether the value is None or empty."""
+    if isinstance(value, np.ndarray):
+        return value.size == 0
+    if isinstance(value, list | tuple):
+        return len(value) == 0 or (len(value) == 1 and isinstance(value[0], list) and not value[0])
+    return value is None or (isinstance(value, str) and not value)
+
+
+def fields(name: str, struct: Any) -> dict[str, Any]:
+    """The fields of a dict, or the attributes of an object, that are not empty."""
+    if is_absent(struct):
+        return {}
+    if not isinstance(struct, Mapping):
+        if isinstance(struct, np.ndarray | np.generic | str | bytes | int | float | complex) or type(
+            struct
+        ) in (list, tuple):
+            raise InputTypeError(name, f"must be a struct (a dict), not {type(struct).__name__}")
+        struct = {key: getattr(struct, key, None) for key in dir(struct) if not key.startswith("_")}
+    return {key: value for key, value in struct.items() if not is_absent(value)}
+
+
+def read_structure(s: Mapping[str, Any]) -> Structure:
+    """The structure that the fields describe. `tts` goes before `m`."""
+    if "tts" in s:
+        return Affine(as_matrix("indices", s["tts"]) - 1, s.get("S0"), s.get("phi"))
+    if "m" not in s:
+        raise InputError("s", "must have the field m (block heights) or tts (a table of positions)")
+    mosaic = MosaicHankel(s["m"], s.get("n"), s.get("phi"))
+    if "S0" in s and as_array("offset", s["S0"], allow_complex=True).any():
+        raise InputError("offset", "needs s.tts; s2s(s, np) gives the table of a mosaic")
+    return mosaic
+
+
+def read_problem(p: Any, s: Any, r: Any) -> Problem:
+    """The problem of `slra(p, s, r)`. Call it within `renamed()`."""
+    s = fields("s", s)
+    return Problem(p, read_structure(s), None if is_absent(r) else r, s.get("w"))
+
+
+def is_image_form(s: Any) -> bool:
+    return as_number("s.gcd", fields("s", s).get("gcd", 0.0)) != 0
