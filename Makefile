@@ -58,5 +58,6 @@ $(VENV)/built: $(VENV)/installed setup.py $(NATIVE)
 	touch $@
 
 $(VENV)/developer: pyproject.toml | $(VENV)/built hosts
+	$(BIN)/pip install --quiet cffi  # without it, rpy2 builds with no binding to R
 	$(WITHOUT_R) $(BIN)/pip install --quiet --no-build-isolation --editable '.[all,dev]'
 	touch $@
