@@ -60,6 +60,21 @@ cdef class Cost:
             self.compute_gram(code, &E[0, 0], k, &H[0, 0])
         return np.asarray(H)
 
+    def model(self, R, directions):
+        """Upper triangular C and c with f(R + Σ x[k]·E[k]) ≈ f − ‖c‖² + ‖c + C·x‖², by Gauss-Newton.
+
+        `directions` has a row vec(E[k]) for each k.
+        """
+        self.require_feasible(R)
+        cdef Py_ssize_t k = len(directions)
+        cdef const double[:, ::1] E = np.array(directions, float, order="C").reshape(k, self.d * self.m)
+        cdef double[:, ::1] C = np.zeros((k, k))
+        cdef double[::1] c = np.zeros(k)
+        if k:
+            with nogil:
+                self.compute_root(GAUSS_NEWTON, &E[0, 0], k, &C[0, 0], &c[0])
+        return np.triu(C), np.asarray(c)
+
     def is_determined(self, R):
         """Whether the kernel and the known elements determine every missing one."""
         self.require_feasible(R)

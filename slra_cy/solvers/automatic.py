@@ -10,6 +10,7 @@ from ..structures.base import IndexedStructure
 from . import variable_projection
 from .candidates import SUBSPACE_SAMPLES, is_scalar_recurrence
 from .constraint import orthonormal
+from .manifold import has_spare_elements
 from .problem import Problem
 from .result import Callback, Result
 from .start import row_root, weakest
@@ -32,9 +33,7 @@ def run(
         return _unchanged(problem)
     if constraint is None and _is_tall_hankel(problem):
         return _by_short_hankel(problem, kernel0, max_iterations, callback)
-    fixed = problem.count_fixed()
-    spare = problem.p.size - fixed - problem.columns * problem.d
-    if spare > 0 or fixed or constraint is not None or not problem.rank or not problem.is_linear():
+    if has_spare_elements(problem, constraint):
         try:
             if kernel0 is None and is_scalar_recurrence(problem):
                 kernel0 = _from_growing_record(problem, constraint)

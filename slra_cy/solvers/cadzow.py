@@ -11,7 +11,7 @@ import numpy as np
 
 from ..checks import Array
 from ..kernels.semidefinite import shifted_inverse
-from .image import LOW_RANK, free_part, image_of, kernel_of, leading_image, outside
+from .image import EXHAUSTED, LOW_RANK, STOPPED, free_part, image_of, kernel_of, leading_image, outside
 from .problem import Problem
 from .result import Callback, Result
 
@@ -58,9 +58,9 @@ def run(
         image = leading_image(matrix, problem.rank)
 
     if converged:
-        message = "the structured matrix is of low rank"
+        message = "converged: the structured matrix is of low rank"
     else:
-        message = "stopped by the callback" if stopped else "the iteration limit was reached"
+        message = STOPPED if stopped else EXHAUSTED
     return Result(
         part.approximation(delta),
         kernel_of(image),

@@ -25,7 +25,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ..checks import Array, require_memory
 from ..kernels.free_part import ADVICE, FreePart
 from ..kernels.semidefinite import shifted_inverse
-from .image import LOW_RANK, free_part, image_of, kernel_of, leading_image, outside
+from .image import EXHAUSTED, LOW_RANK, STOPPED, free_part, image_of, kernel_of, leading_image, outside
 from .problem import Problem
 from .result import Callback, Result
 
@@ -163,8 +163,8 @@ def factorize(
     def interruption() -> str:
         history.append(part.unit * part.distance(point.delta))
         if callback is not None and callback(len(history) - 1, history[-1], kernel_of(point.P)):
-            return "stopped by the callback"
-        return "the iteration limit was reached" if len(history) - 1 == max_iterations else ""
+            return STOPPED
+        return EXHAUSTED if len(history) - 1 == max_iterations else ""
 
     point = objective.at(np.linalg.qr(image0)[0], np.zeros(part.size, part.data.dtype), penalty)
     message = interruption()
@@ -185,9 +185,11 @@ def factorize(
     size = max(np.linalg.norm(point.matrix), np.linalg.norm(part.data))
     converged = not message and bool(np.linalg.norm(point.excess) <= LOW_RANK * size)
     if converged:
-        message = "the factors' product has the structure"
+        message = "converged: the factors' product has the structure"
     elif not message:
-        message = "the factors' product does not reach the structure; the fixed elements may be infeasible"
+        message = (
+            "not converged: the factors' product lacks the structure; are the fixed elements infeasible?"
+        )
     history[-1] = part.unit * part.distance(point.delta)
     result = Result(
         part.approximation(point.delta),

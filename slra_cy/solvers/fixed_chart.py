@@ -61,7 +61,7 @@ def minimize(
         if np.linalg.matrix_rank((x @ directions).reshape(m, d), 1e-13 * np.linalg.norm(kernel)) < d:
             x = _coordinates(nearest_kernel(kernel, directions).reshape(1, -1, order="F"), directions)[0]
     else:
-        origin, directions, x = _normal_form(kernel, psi)
+        origin, directions, x = normal_form(kernel, psi)
     chart = Chart(cost, len(x), "gauss-newton" if true_jacobian else "pseudo")
     chart.move(origin, directions)
     if not len(x):
@@ -77,7 +77,7 @@ def _coordinates(rows: Array, basis: Array) -> Array:
     return np.asarray(np.linalg.lstsq(basis.T, rows.T, rcond=None)[0].T)
 
 
-def _normal_form(kernel: Array, psi: Array | None) -> tuple[Array, Array, Array]:
+def normal_form(kernel: Array, psi: Array | None) -> tuple[Array, Array, Array]:
     """The origin, directions and start of [X −I]·Ψ. If Θ's last block is singular, −I goes elsewhere."""
     d, m = kernel.shape
     theta = kernel if psi is None else _coordinates(nearest_kernel(kernel, psi), psi)

@@ -7,6 +7,8 @@ from ..kernels.free_part import ADVICE, FreePart
 from .problem import Problem
 
 LOW_RANK = 1e-11  # the distance from S(p̂) to a matrix of low rank, relative to its norm, that counts as zero
+STOPPED = "not converged: stopped by the callback"
+EXHAUSTED = "not converged: the iteration limit was reached"
 
 
 def free_part(problem: Problem, constraint: Array | None) -> FreePart:

@@ -13,11 +13,15 @@ from .constraint import checked_constraint
 from .problem import Problem
 from .result import Callback, Result
 
-# Each module has run(problem, kernel0, constraint, max_iterations, callback), and is loaded on first use.
+# Each is run(problem, kernel0, constraint, max_iterations, callback), whose module is loaded on first use.
 METHODS = {
-    "auto": "automatic",
-    "factorization": "factorization",
-    "cadzow": "cadzow",
+    "auto": "automatic.run",
+    "factorization": "factorization.run",
+    "cadzow": "cadzow.run",
+    "charts": "chart_switching.run",
+    "trust-region": "trust_region.run",
+    "constraint": "orthonormality.run",
+    "penalty": "orthonormality.run_penalized",
 }
 
 
@@ -154,7 +158,8 @@ def _attempt(
     callback: Callback | None,
     kernel: Array | None,
 ) -> Result:
-    run = importlib.import_module(f"{__package__}.{METHODS[method]}").run
+    module, name = METHODS[method].split(".")
+    run = getattr(importlib.import_module(f"{__package__}.{module}"), name)
     report = callback and (lambda iteration, cost, R: callback(iteration, cost * problem.cost_scale, R))
     result: Result = run(problem, kernel, psi, max_iterations, report)
     if result.converged and not problem.has_low_rank(result.p, result.kernel):

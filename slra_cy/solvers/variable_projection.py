@@ -2,7 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
@@ -10,6 +11,7 @@ from scipy.linalg import lapack
 from ..checks import Array
 from ..kernels.cost import Cost
 from ..optimizers import gauss_newton
+from ..optimizers.objective import Objective
 from ..optimizers.run import Run
 from .candidates import candidates
 from .charts import Chart
@@ -29,12 +31,27 @@ class Infeasible(Exception):
     """No p̂ that keeps the fixed elements has any of the starting kernels."""
 
 
+class Method(NamedTuple):
+    """`chart(cost, kernel, psi, floor)` gives an objective whose `kernel()` follows the iterates."""
+
+    chart: Callable[[Cost, Array, Array | None, float], Any]
+    minimize: Callable[[Objective, Run], None]
+
+
+def tangent_chart(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Chart:
+    return GrassmannChart(cost, kernel, floor) if psi is None else SubspaceChart(cost, kernel, psi, floor)
+
+
+DEFAULT = Method(tangent_chart, gauss_newton.minimize)
+
+
 def run(
     problem: Problem,
     kernel0: Array | None,
     constraint: Array | None,
     max_iterations: int | None,
     callback: Callback | None,
+    method: Method = DEFAULT,
 ) -> Result:
     """Solve a real or complex problem. Raises `Infeasible` if it has nowhere to start."""
     if kernel0 is None:
@@ -42,11 +59,12 @@ def run(
     else:
         starts = [kernel0 if constraint is None else nearest_kernel(kernel0, constraint)]
     if not problem.is_complex:
-        return _descend(problem, starts, constraint, max_iterations, callback)
+        return _descend(method, problem, starts, constraint, max_iterations, callback)
 
     form = RealForm(problem)
     unit = form.problem.cost_scale
     result = _descend(
+        method,
         form.problem,
         map(real_matrix, starts),
         form.constraint(constraint),
@@ -65,6 +83,7 @@ def run(
 
 
 def _descend(
+    method: Method,
     problem: Problem,
     starts: Iterable[Array],
     psi: Array | None,
@@ -75,11 +94,11 @@ def _descend(
     starts = list(starts)
     kernel = min(starts, key=cost.value) if len(starts) > 1 else starts[0]
     floor = _ZERO * problem.rows * problem.squared_norm()
-    chart = GrassmannChart(cost, kernel, floor) if psi is None else SubspaceChart(cost, kernel, psi, floor)
+    chart = method.chart(cost, kernel, psi, floor)
     run = Run(MAX_ITERATIONS if max_iterations is None else max_iterations)
     if callback is not None:
         run.callback = lambda iteration, f, x, slope: callback(iteration, f, chart.kernel())
-    gauss_newton.minimize(chart, run)
+    method.minimize(chart, run)
     history = run.history[:, 1].copy()
     if history[0] == math.inf:
         raise Infeasible
@@ -92,7 +111,7 @@ def _descend(
         message = "not converged: the data are too sparse to determine every missing element"
     if psi is not None and (problem.d == 1 or psi.shape[1] == problem.rows):
         kernel = orthonormal(kernel)
-    covariance = _covariance(problem, cost, chart, run.root, f) if converged else None
+    covariance = _covariance(problem, cost, chart, run.root, f) if converged and method is DEFAULT else None
     return Result(p, kernel, f, run.iterations, converged, message, history, covariance)
 
 

@@ -33,9 +33,8 @@ def hankel_case(name):
     return p, weights
 
 
-@pytest.mark.parametrize("rows", [3, 9, 20])
 @pytest.mark.parametrize("name", ["diagonal", "missing and fixed", "matrix", "complex"])
-def test_factorization_reaches_the_minimum(name, rows):
+def test_factorization_reaches_the_minimum(name):
     p, weights = hankel_case(name)
     start = np.array([1, -2 * np.cos(0.6)], p.dtype)
 
@@ -43,11 +42,12 @@ def test_factorization_reaches_the_minimum(name, rows):
         return dense_projection(Hankel(3), p, np.append(x.view(p.dtype), 1)[None], weights)
 
     best = minimize(lambda x: projection(x)[0], start.view(float))
-    result = run(factorization, p, Hankel(rows), 2, weights)
-    assert result.converged
-    assert_allclose(result.cost, best.fun, rtol=1e-8)
-    assert_allclose(result.p, projection(best.x)[1], atol=1e-5)
-    assert_allclose(result.kernel @ Hankel(rows).matrix(result.p), 0, atol=1e-11)
+    for rows in 3, 9, 20:
+        result = run(factorization, p, Hankel(rows), 2, weights)
+        assert result.converged
+        assert_allclose(result.cost, best.fun, rtol=1e-8)
+        assert_allclose(result.p, projection(best.x)[1], atol=1e-5)
+        assert_allclose(result.kernel @ Hankel(rows).matrix(result.p), 0, atol=1e-11)
 
 
 def test_factorization_of_a_structure_with_dependent_elements():

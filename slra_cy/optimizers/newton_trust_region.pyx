@@ -1,0 +1,87 @@
+"""Riemannian trust regions (Absil, Baker and Gallivan), with the exact Hessian even where it is indefinite.
+
+The Hessian is small and dense, so each subproblem is solved in its eigenvectors, not by truncated conjugate
+gradients. The method follows negative curvature, and so does not stop at a saddle point.
+Where the objective offers no Hessian, its Gauss-Newton matrix stands in.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+
+from .objective cimport Objective
+from .run cimport EXACT, NO_PROGRESS, ROUNDING, SMALL_DECREASE, Run
+
+cdef double NEGLIGIBLE = 1e-14, NOISE = 1e-6  # fractions of the cost, as in gauss_newton
+cdef double LARGEST = 1, SMALLEST = 1e-17  # radii, in coordinates whose unit is the manifold's size
+
+
+def minimize(Objective objective, Run run):
+    """Start from the origin of the objective's chart, which follows the iterates."""
+    cdef Py_ssize_t n = objective.n
+    run.begin(objective, [0.0] * n)
+    cdef double[::1] x = np.zeros(n + 1)
+    cdef double f = objective.value(&x[0]), f_trial, radius = LARGEST / 8, ratio
+    run.record(f, 0)
+    while f < INFINITY:
+        if f <= objective.floor:
+            run.stop(EXACT)
+        if not run.going():
+            break
+        values, vectors, slope = quadratic_model(objective) if n else (None, None, None)
+        promise = subproblem(values, slope, LARGEST)[1] if n else 0
+        if promise <= NEGLIGIBLE * f:
+            run.stop(SMALL_DECREASE)
+            break
+        while True:
+            step, predicted = subproblem(values, slope, radius)
+            np.asarray(x)[:n] = vectors @ step
+            f_trial = objective.value(&x[0])
+            ratio = (f - f_trial) / predicted
+            if not ratio > 0.25:
+                radius = np.linalg.norm(step) / 4
+            elif ratio > 0.75:
+                radius = min(max(radius, 2 * np.linalg.norm(step)), LARGEST)
+            if ratio > 0.1 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
+                break
+        if not ratio > 0.1:
+            run.stop(ROUNDING if promise <= NOISE * f + objective.floor else NO_PROGRESS)
+            break
+        f = f_trial
+        objective.recenter(&x[0])
+        run.record(f, 2 * np.linalg.norm(slope))
+
+
+cdef tuple quadratic_model(Objective objective):
+    """(λ, V, b) with f(V·s) ≈ f + 2·bᵀs + Σ λᵢ·sᵢ², and λ ascending."""
+    cdef double[:, ::1] matrix = np.zeros((objective.n, objective.n))
+    cdef double[::1] vector = np.zeros(objective.n)
+    if objective.hessian(&matrix[0, 0]):
+        objective.gradient(&vector[0])
+        values, vectors = np.linalg.eigh(matrix)
+        return values, vectors, vectors.T @ vector / 2
+    objective.model(&matrix[0, 0], &vector[0])
+    left, roots, right = np.linalg.svd(np.triu(matrix))
+    return roots[::-1] ** 2, right[::-1].T, (roots * (left.T @ vector))[::-1]
+
+
+def subproblem(values, slope, radius):
+    """The s that minimizes 2·bᵀs + Σ λᵢ·sᵢ² with ‖s‖ ≤ radius, and by how much that falls.
+
+    s = −b/(λ + μ), for the least μ ≥ max(0, −λ₀) that keeps it inside. Newton's iteration on 1/‖s‖ rises
+    to that μ from below. If b has no part along a negative λ₀, the rest of the radius goes that way.
+    """
+    shifted = values - min(values[0], 0)
+    moving = slope != 0
+    step = np.zeros(len(slope))
+    damping = max((np.abs(slope) / radius - shifted).max(), 0)
+    for _ in range(100):
+        curvatures = shifted[moving] + damping
+        step[moving] = -slope[moving] / curvatures
+        length = np.linalg.norm(step)
+        if length <= 1.001 * radius:
+            break
+        damping += (length / radius - 1) / ((step[moving] / length) ** 2 / curvatures).sum()
+    if values[0] < 0 and not moving[0]:
+        step[0] = np.sqrt(max(radius**2 - length**2, 0))
+    return step, -(step @ (2 * slope + values * step))
