@@ -7,11 +7,12 @@ import numpy as np
 from scipy.linalg import lapack
 
 from slra_cy.checks import Array, InputError
+from slra_cy.kernels.accuracy import RETRACE
 from slra_cy.kernels.complement import ComplementCost
 from slra_cy.kernels.cost import Cost
 from slra_cy.solvers import fixed_chart
 from slra_cy.solvers.constraint import checked_constraint
-from slra_cy.solvers.inner import RETRACE, make_cost
+from slra_cy.solvers.inner import make_cost
 from slra_cy.solvers.problem import Problem
 from slra_cy.solvers.solve import solve_problem
 from slra_cy.solvers.start import svd_start

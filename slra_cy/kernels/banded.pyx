@@ -30,12 +30,7 @@ cdef class BandedCost(Cost):
     ----------
     layout : Layout
     phi : ndarray or None
-    tolerance : float
-        The fast factorization is kept while its measured relative error is at most this.
-    final_tolerance : float
-        The same for p̂.
-    trust : float
-        A Gram matrix is used while its relative pivots are above this, and QR otherwise.
+    accuracy : Accuracy
     ridge : float
         Added to Γ's diagonal where the fixed elements are infeasible.
     """
@@ -48,7 +43,7 @@ cdef class BandedCost(Cost):
     cdef Mosaic* S
     cdef const double[:, ::1] phi
     cdef double tolerance, final_tolerance, trust, ridge
-    cdef bint mixed, plain, has_gradient
+    cdef bint refine, mixed, plain, has_gradient
     cdef double* R
     cdef double* U
     cdef double* metric
@@ -62,7 +57,7 @@ cdef class BandedCost(Cost):
     cdef double* left
     cdef double* right
 
-    def __init__(self, Layout layout, phi, double tolerance, double final_tolerance, double trust, double ridge):
+    def __init__(self, Layout layout, phi, accuracy, double ridge):
         cdef Mosaic* S = &layout.S
         cdef Index i, j
         cdef double largest = 0
@@ -72,7 +67,7 @@ cdef class BandedCost(Cost):
             "its banded factorization", "use fewer rows or less data",
         )
         self.layout, self.S, self.projection, self.arena = layout, S, Projection(layout), Arena()
-        self.tolerance, self.final_tolerance, self.trust = tolerance, final_tolerance, trust
+        self.tolerance, self.final_tolerance, self.trust, self.refine = accuracy
         self.ridge = ridge
         self.mixed = phi is not None
         if self.mixed:
@@ -148,7 +143,7 @@ cdef class BandedCost(Cost):
             return INFINITY
         self.projection.compute()
         if self.projection.error <= self.tolerance:
-            return self.projection.cost
+            return self.projection.refined if self.refine or self.layout.gaps else self.projection.cost
         if self.stabilize() == INFINITY and self.ridge:
             self.S.ridge = self.ridge
             self.normalize(True)

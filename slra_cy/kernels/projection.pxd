@@ -15,7 +15,7 @@ cdef class Projection:
     cdef double* line
     cdef double* factors
     cdef Series* series
-    cdef double cost, error
+    cdef double cost, refined, error
 
     cdef int compute(self) except -1 nogil
     cdef int forward(self, const Segment* g) except -1 nogil

@@ -18,7 +18,7 @@ cdef class Projection:
     """Solves K·x = [s; 0] for s = vec(R·S(p)). x holds y and the missing elements' corrections.
 
     With exact arithmetic sᵀy = xᵀ·K·x. The first comes from the factor and the second from Δp, so their
-    relative difference, `error`, measures what rounding did. The cost is 2·sᵀy − xᵀ·K·x, which is
+    relative difference, `error`, measures what rounding did. The `refined` cost 2·sᵀy − xᵀ·K·x is
     stationary in x and so has about twice the correct digits of either.
 
     y is kept in d planes, one for each row of R, so that its products with R run along time.
@@ -38,7 +38,7 @@ cdef class Projection:
         cdef double form = 0, check = 0
         cdef Segment* g
         cdef Index j
-        self.cost = self.error = INFINITY
+        self.cost = self.refined = self.error = INFINITY
         if not self.factor.compute():
             return 0
         for j in range(self.layout.count):
@@ -47,7 +47,7 @@ cdef class Projection:
             form += self.backward(g)
             check += self.correct(g)
         if fabs(form - check) <= check:
-            self.cost = 2 * form - check
+            self.cost, self.refined = form, 2 * form - check
             self.error = fabs(form - check) / check if check else 0
         return 0
 

@@ -1,28 +1,14 @@
 """The choice of kernel for a problem's inner minimization."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from ..checks import Array
+from ..kernels.accuracy import BEST, Accuracy
 from ..kernels.banded import BandedCost
 from ..kernels.cost import Cost
 from ..kernels.layout import Layout
 from ..structures import MosaicHankel
 from .problem import Problem
-
-
-class Accuracy(NamedTuple):
-    """When the banded kernels leave their fast paths. `BandedCost` explains the fields."""
-
-    tolerance: float
-    final_tolerance: float
-    trust: float
-
-
-BEST = Accuracy(1e-6, 1e-9, 1e-12)
-# Retracing another program's iterations needs accurate steps, but no cost more accurate than its own.
-RETRACE = Accuracy(1e-4, 1e-4, 1e-7)
 
 
 def make_cost(problem: Problem, accuracy: Accuracy = BEST, ridge: float = 0) -> Cost:
@@ -33,7 +19,7 @@ def make_cost(problem: Problem, accuracy: Accuracy = BEST, ridge: float = 0) -> 
         layout = Layout(
             problem.p, structure.m, structure.widths(size), problem.d, *variances, problem.missing
         )
-        return BandedCost(layout, structure.phi, *accuracy, ridge)
+        return BandedCost(layout, structure.phi, accuracy, ridge)
 
     from ..kernels.general import GeneralCost
 

@@ -1,0 +1,30 @@
+"""When the banded kernels leave their fast paths."""
+
+from typing import NamedTuple
+
+
+class Accuracy(NamedTuple):
+    """Thresholds for `BandedCost`.
+
+    Attributes
+    ----------
+    tolerance : float
+        The double-precision factorization is kept while its measured relative error is at most this.
+    final_tolerance : float
+        The same for p̂.
+    trust : float
+        A Gram matrix is used while its relative pivots are above this, and QR otherwise.
+    refine : bool
+        Whether the cost is corrected by the measured error.
+    """
+
+    tolerance: float
+    final_tolerance: float
+    trust: float
+    refine: bool = True
+
+
+BEST = Accuracy(1e-6, 1e-9, 1e-12)
+# Retracing the original takes accurate steps, but a cost no more accurate than its own: some of its runs
+# end where the cost's rounding hides their progress.
+RETRACE = Accuracy(1e-4, 1e-4, 1e-7, refine=False)
