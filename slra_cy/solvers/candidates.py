@@ -43,17 +43,21 @@ def candidates(problem: Problem, psi: Array | None) -> Iterator[Array]:
         if np.count_nonzero(complete) >= problem.rank > 0:
             yield weakest(structure.matrix(p)[:, complete], d, psi)
     if is_scalar_recurrence(problem) and problem.rank:
-        yield from _subspace_candidate(problem, structure, psi)
+        # Zeros in the gaps suit fast oscillations, and straight lines suit a trend or an offset.
+        for filled in [problem.p, p] if problem.missing.size else [p]:
+            yield from _subspace_candidate(problem, structure, filled, psi)
 
 
-def _subspace_candidate(problem: Problem, structure: MosaicHankel, psi: Array | None) -> Iterator[Array]:
+def _subspace_candidate(
+    problem: Problem, structure: MosaicHankel, p: Array, psi: Array | None
+) -> Iterator[Array]:
     lengths = structure.lengths(problem.p.size)
     start = lengths[: lengths.argmax()].sum()
     end = start + min(lengths.max(), SUBSPACE_SAMPLES)
     if end - start < 2 * problem.rows + 2:
         return
     missing = problem.missing[(problem.missing >= start) & (problem.missing < end)] - start
-    kernel = recurrence(problem.p[start:end], missing, problem.rank)
+    kernel = recurrence(p[start:end], missing, problem.rank)
     if np.isfinite(kernel).all():
         kernel /= abs(kernel).max()
         kernel = kernel if structure.phi is None else kernel @ np.linalg.inv(structure.phi)

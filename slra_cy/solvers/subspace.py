@@ -13,7 +13,7 @@ _REFILLS = 4  # rounds in which gaps are filled from the current estimate
 
 
 def recurrence(p: Array, missing: Array, order: int) -> Array:
-    """A kernel row of order + 1 entries. `p` holds zeros at the `missing` positions."""
+    """A kernel row of order + 1 entries. `p` holds a first guess at the `missing` positions."""
     from scipy import fft
 
     size, is_complex = p.size, p.dtype.kind == "c"
