@@ -5,6 +5,7 @@ from .applications.psd_toeplitz import nearest_psd_toeplitz
 from .applications.tensors import decompose_symmetric
 from .checks import InputError
 from .kernels.threads import get_threads, set_threads
+from .solvers.many import solve_many
 from .solvers.result import Result
 from .solvers.solve import solve
 from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
@@ -25,4 +26,5 @@ __all__ = [
     "plot",
     "set_threads",
     "solve",
+    "solve_many",
 ]

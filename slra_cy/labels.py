@@ -45,8 +45,11 @@ def labelled_like(data: Any, values: Array) -> Any:
 
 
 def _is_even(index: Any) -> bool:
-    if index.dtype.kind not in "mM" or len(index) < 3 or index.freq or index.inferred_freq:
+    if index.dtype.kind not in "mM" or len(index) < 3 or index.freq:
         return True
     steps = np.diff(index.asi8).astype(float)
     usual = np.median(steps)
-    return bool(usual and np.abs(steps / usual - 1).max() <= 0.25)
+    if usual and np.abs(steps / usual - 1).max() <= 0.25:
+        return True
+    with warnings.catch_warnings(action="ignore"):  # pandas warns of the answer's future type
+        return index.inferred_freq is not None  # such as business days

@@ -7,7 +7,9 @@ import click
 
 from .. import __version__
 from ..checks import InputError
+from .approximate import approximate
 from .compare import compare
+from .doctor import doctor
 from .files.table import FileError
 from .install import install
 from .report import warn
@@ -58,5 +60,5 @@ def group() -> None:
     """
 
 
-for _command in (install, compare):
+for _command in (approximate, doctor, install, compare):
     group.add_command(_command)

@@ -111,7 +111,7 @@ def _draw_fit(ax: "Axes", times: Array, measured: Array, fitted: Array) -> None:
         starts, stops = edges[np.flatnonzero(np.diff(missing, prepend=False, append=False))].reshape(-1, 2).T
         spans = list(zip(starts, stops - starts, strict=True))
         ax.broken_barh(
-            spans, (0, 1), transform=ax.get_xaxis_transform(), color="C1", alpha=0.3, lw=0, label="gap"
+            spans, (0, 1), transform=ax.get_xaxis_transform(), color="C1", alpha=0.3, lw=0.3, label="gap"
         )
     if times.dtype.kind == "M":
         ax.xaxis.set_major_formatter(matplotlib("dates").ConciseDateFormatter(ax.xaxis.get_major_locator()))

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NOT_CONVERGED = 3
+_QUIET_SECONDS = 0.5  # work that is over by then shows no progress
 
 
 @dataclass(frozen=True)
@@ -75,15 +76,15 @@ class Report:
         if to.as_json:
             click.echo(json.dumps(_plain(facts), allow_nan=False))
         else:
-            state = "converged" if result.converged else "NOT converged"
             lines = self.summary | {
                 "cost": f"{result.cost:.10g}",
-                "stopped": f"{state} after {counted(result.iterations, 'iteration')}: {result.message}",
+                "iterations": str(result.iterations),
+                "result": result.message,
                 "wrote": ", ".join(click.format_filename(path) for path in (to.output, to.plot) if path),
             }
             echo_labelled(lines)
         if not result.converged:
-            warn(f"the result has not converged: {result.message}")
+            warn(f"not converged: {result.message.removeprefix('not converged: ')}")
             sys.exit(NOT_CONVERGED)
 
 
@@ -146,7 +147,7 @@ def progress() -> Iterator[Callback | None]:
 
     from tqdm import tqdm
 
-    with tqdm(delay=0.5, leave=False, bar_format="{elapsed}  {n} iterations{postfix}") as bar:
+    with tqdm(delay=_QUIET_SECONDS, leave=False, bar_format="{elapsed}  {n} iterations{postfix}") as bar:
 
         def show(iteration: int, cost: float, kernel: Array) -> None:
             bar.set_postfix_str(f"cost {cost:.8g}", refresh=False)

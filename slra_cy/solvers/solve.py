@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..checks import Array, InputError, InputTypeError, as_integer, require_memory
+from ..labels import labelled_like, unlabelled
 from ..structures import Structure
 from .constraint import checked_constraint
 from .problem import Problem
@@ -48,6 +49,7 @@ def solve(
     ----------
     p : array_like
         The data, real or complex, read column by column. NaN marks a missing element.
+        The index and names of a Series or DataFrame come back in `result.p`.
     structure : Structure
         The map S, such as ``Hankel(rows=5)``.
     rank : int
@@ -91,7 +93,7 @@ def solve(
     >>> solve(p, Hankel(rows=3), rank=2).converged
     True
     """
-    problem = Problem(p, structure, as_integer("rank", rank), weights)
+    problem = Problem(unlabelled("p", p), structure, as_integer("rank", rank), weights)
     result = solve_problem(
         problem,
         kernel0=kernel0,
@@ -103,7 +105,7 @@ def solve(
         callback=callback,
         workers=workers,
     )
-    result.p = result.p.reshape(problem.data_shape, order="F")
+    result.p = labelled_like(p, result.p.reshape(problem.data_shape, order="F"))
     return result
 
 

@@ -31,6 +31,11 @@ class Series:
     labels: dict[str, Array]
     times: Array | None
 
+    @property
+    def time_name(self) -> str:
+        """What to write under the horizontal axis."""
+        return "sample" if self.times is None else next(iter(self.labels))
+
 
 def data_columns(table: Table, taken: Sequence[int] = ()) -> list[int]:
     """The columns of numbers that do not tell the time, apart from those taken."""

@@ -1,0 +1,138 @@
+import io
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+from scipy.io import loadmat
+
+import slra_cy
+from slra_cy.cli import report
+from slra_cy.cli.group import group
+
+T = np.arange(80)
+NOISE = np.random.default_rng(0).normal(0, 0.05, (2, 80))
+LEVEL, FLOW = np.round([np.sin(0.4 * T), np.cos(0.4 * T)] + NOISE, 4)
+LEVEL[30:34] = np.nan
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    days = np.datetime64("2024-01-01") + T
+    rows = [
+        f"{day},{level},{flow},{1 + i % 3}"
+        for i, (day, level, flow) in enumerate(zip(days, LEVEL, FLOW, strict=True))
+    ]
+    Path("data.csv").write_text("\n".join(["day,level,flow,weight", *rows]))
+
+
+def run(line, status=0, **options):
+    done = CliRunner().invoke(group, line.split(), catch_exceptions=False, **options)
+    assert done.exit_code == status, done.output
+    return done
+
+
+def facts(line, **options):
+    return json.loads(run(line + " --json", **options).stdout)
+
+
+def test_approximate_gives_the_cost_of_solve():
+    found = facts("approximate data.csv --rank 2 --columns level")
+    assert found["cost"] == slra_cy.solve(LEVEL, slra_cy.Hankel(3), 2).cost
+    assert (found["converged"], found["samples"], found["missing"]) == (True, 80, 4)
+    np.testing.assert_allclose(np.abs(found["poles"]["imag"]), np.sin(0.4), atol=0.005)
+
+
+def test_columns_share_their_poles_and_take_weights():
+    expected = slra_cy.solve(
+        np.c_[LEVEL, FLOW], slra_cy.MosaicHankel(3, [78, 78]), 2, weights=np.tile(1 + T % 3, 2)
+    )
+    found = facts("approximate data.csv --rank 2 --weights weight")
+    assert (found["columns"], found["cost"]) == (["level", "flow"], expected.cost)
+
+
+def test_a_row_on_standard_input_is_one_series():
+    found = facts("approximate - --rank 2", input=" ".join(map(str, FLOW)))
+    assert found["cost"] == slra_cy.solve(FLOW, slra_cy.Hankel(3), 2).cost
+
+
+def test_output_and_plot():
+    expected = slra_cy.solve(LEVEL, slra_cy.Hankel(3), 2)
+    for name in ("fit.csv", "fit.mat", "fit.npz"):
+        assert name in run(f"approximate data.csv -r 2 -c 2 --output {name}").stdout
+    header, *rows = (line.split(",") for line in Path("fit.csv").read_text().splitlines())
+    assert (header, rows[31][0]) == (["day", "level"], "2024-02-01")
+    for p in ([float(row[1]) for row in rows], loadmat("fit.mat")["p"][:, 0], np.load("fit.npz")["p"]):
+        np.testing.assert_array_equal(p, expected.p)
+    assert dict(np.load("fit.npz"))["cost"] == loadmat("fit.mat")["cost"] == expected.cost
+    run("approximate data.csv -r 2 -c level,flow --plot fit.png")
+    assert Path("fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_result_that_has_not_converged_is_given_with_status_3():
+    done = run("approximate data.csv -r 2 -c level --max-iterations 1 --json", status=3)
+    assert json.loads(done.stdout)["converged"] is False and "iteration limit" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "status", "message"),
+    [
+        ("approximate absent.csv -r 2", 1, "absent.csv: cannot be read: No such file"),
+        ("approximate . -r 2", 1, "cannot be read"),
+        ("approximate data.csv -r 2 -c height", 1, "data.csv: --columns: there is no column 'height'"),
+        ("approximate data.csv -r 2 -c day", 1, "day holds dates"),
+        ("approximate data.csv -r 40 -c flow", 1, "--rank: is 40, which fits any 80 samples exactly"),
+        ("approximate data.csv -r 39 -c level", 1, "the data: is too sparse"),
+        ("approximate data.csv -r 2 --weights flow", 1, "line 6, flow: a weight must be 0 or more"),
+        ("approximate data.csv -r 2 --encoding nope", 1, "not a known encoding"),
+        ("approximate data.csv -r 2 --starts 2 --workers 0", 1, "--workers: must be at least 1"),
+        ("approximate data.csv", 2, "Missing option"),
+        ("approximate data.csv -r 2.5", 2, "not a valid integer"),
+        ("approximate data.csv -r 2 --decimal x", 2, "not one of comma, point"),
+        ("approximate data.csv -r 2 -o fit.doc", 2, "must end in one of .csv"),
+        ("approximate data.csv -r 2 -o no/fit.csv", 2, "does not exist"),
+        ("approximate data.csv -r 2 -o ./data.csv", 2, "would replace the data"),
+        ("smooth data.csv", 2, "No such command"),
+    ],
+)
+def test_a_failure_is_one_line(line, status, message):
+    done = run(line, status)
+    assert message in done.stderr and done.stderr.count("\n") == 1 and not done.stdout
+    assert os.listdir() == ["data.csv"]
+
+
+def test_progress_shows_on_a_terminal_alone(monkeypatch):
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+    monkeypatch.setattr(report, "_QUIET_SECONDS", 0)
+    assert not run("approximate data.csv -r 2 -c level").stderr
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    with report.progress() as callback:
+        result = slra_cy.solve(LEVEL, slra_cy.Hankel(3), 2, callback=callback)
+    assert result.converged and "iterations" in sys.stderr.getvalue()
+
+
+def test_the_demo_finds_the_solar_cycle_with_no_other_program_and_a_dos_code_page():
+    command = [
+        Path(sys.executable).with_name("slra-cy"),
+        "approximate",
+        "examples/sunspots.csv",
+        "--rank",
+        "3",
+    ]
+    environment = os.environ | {"PATH": "", "PYTHONIOENCODING": "cp437"}
+    output = subprocess.check_output(command, cwd=Path(__file__).parents[2], env=environment)
+    assert b"sunspots: 309 samples" in output and b"period 10.9" in output
+
+
+def test_doctor():
+    found = facts("doctor")
+    assert found["threads"] == slra_cy.get_threads() and found["octave"] and found["r"]
+    assert found["instruction_set"] in run("doctor").stdout
