@@ -1,18 +1,32 @@
 """The interface of the original SLRA package."""
 
 from .approximate import Mslra, slra
+from .factorized import reg_slra
+from .general import Mslra_ext, misfit_ext, slra_ext
+from .grassmann import slra_ddlc, slra_fmincon, slra_grass, slra_mex_chp, slra_reg
 from .handles import slra_mex_obj
 from .helpers import blkhank, lra, mult_mat, multmat, s2s
 from .old_structure import s_old2s
+from .tensors import decompose_symmetric
 
 __all__ = [
     "Mslra",
+    "Mslra_ext",
     "blkhank",
+    "decompose_symmetric",
     "lra",
+    "misfit_ext",
     "mult_mat",
     "multmat",
+    "reg_slra",
     "s2s",
     "s_old2s",
     "slra",
+    "slra_ddlc",
+    "slra_ext",
+    "slra_fmincon",
+    "slra_grass",
+    "slra_mex_chp",
     "slra_mex_obj",
+    "slra_reg",
 ]

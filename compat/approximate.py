@@ -7,15 +7,23 @@ from slra_cy.checks import Array, InputError, as_matrix
 from slra_cy.solvers.problem import Problem
 
 from .banded import solve_banded
+from .factorized import solve_factorized, with_weights
+from .general import solve_general
 from .options import merge_options, read_options, read_text
 from .translate import LEGACY_NAMES, Info, is_image_form, read_problem, renamed
 
 
 def _banded(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info]:
+    if not problem.is_banded and read_text(opt, "method", "") != "auto":
+        return solve_general(problem, opt)
     return solve_banded(problem, read_options(opt))
 
 
-SOLVERS: dict[str, Callable[[Problem, dict[str, Any]], tuple[Array, Info]]] = {"c": _banded}
+SOLVERS: dict[str, Callable[[Problem, dict[str, Any]], tuple[Array, Info]]] = {
+    "c": _banded,
+    "m": solve_general,
+    "r": solve_factorized,
+}
 
 
 def slra(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
@@ -48,8 +56,8 @@ def slra(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Arr
 
 
 def _solve(p: Any, s: Any, r: Any, options: dict[str, Any]) -> tuple[Array, Info]:
-    problem = read_problem(p, s, r)
     solver = read_text(options, "solver", "c")
+    problem = read_problem(p, with_weights(s, options) if solver == "r" else s, r)
     if solver not in SOLVERS:
         raise InputError("opt.solver", f"must be one of {', '.join(map(repr, SOLVERS))}, not {solver!r}")
     if is_image_form(s):

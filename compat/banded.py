@@ -42,14 +42,14 @@ def solve_banded(problem: Problem, options: Options, image: bool = False) -> tup
     """`ph` and `info`. Call it within `renamed()`."""
     if options.method == "auto" or problem.is_complex:
         if not image:
-            return _solve_automatically(problem, options)
+            return solve_by_method(problem, options, "auto")
         if problem.is_complex:
             raise InputError("s.gcd", "needs real data; gcd_nls_complex takes complex polynomials")
     return retrace(*legacy_cost(problem, options, image), options)
 
 
-def retrace(problem: Problem, cost: Cost, options: Options) -> tuple[Array, Info]:
-    """Run the legacy iteration on any cost over the problem's kernels."""
+def retrace(problem: Problem, cost: Cost, options: Options, switching: bool = False) -> tuple[Array, Info]:
+    """Run the legacy iteration on any cost over the kernels. If `switching`, reaching `maxx` is no failure."""
     started = time.perf_counter()
     kernel = svd_start(problem) if options.Rini is None else problem.checked_kernel("kernel0", options.Rini)
     psi = None if options.psi is None else checked_constraint(problem, options.psi)
@@ -73,10 +73,12 @@ def retrace(problem: Problem, cost: Cost, options: Options) -> tuple[Array, Info
         covariance = np.zeros((0, 0))
     else:
         covariance = _inverse_gram(run.root) / unit if run.root is not None else np.zeros((count, count))
-    return ph, _info(kernels, covariance, iterinfo, started, options, run.message)
+    message = "changes its chart" if switching and run.left_bounds else run.message
+    return ph, _info(kernels, covariance, iterinfo, started, options, message)
 
 
-def _solve_automatically(problem: Problem, options: Options) -> tuple[Array, Info]:
+def solve_by_method(problem: Problem, options: Options, method: str) -> tuple[Array, Info]:
+    """`ph` and `info` from a method of `solve`."""
     started = time.perf_counter()
     kernels, rows = [], []
 
@@ -93,6 +95,7 @@ def _solve_automatically(problem: Problem, options: Options) -> tuple[Array, Inf
         problem,
         kernel0=options.Rini,
         constraint=options.psi,
+        method=method,
         max_iterations=options.iteration_limit(),
         callback=record,
     )

@@ -1,6 +1,5 @@
 """The small matrix builders that scripts for the original package call."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,6 +7,8 @@ from scipy import linalg
 
 from slra_cy.checks import Array, InputError, as_array, as_integer, as_matrix, as_sizes, require_memory
 from slra_cy.structures import MosaicHankel
+
+from .translate import fields
 
 
 def s2s(s: Any, np: Any = None) -> Array:
@@ -20,11 +21,11 @@ def s2s(s: Any, np: Any = None) -> Array:
     np : int, optional
         The length of p, from which an absent `s.n` follows.
     """
-    m, n = (s.get(name) if isinstance(s, Mapping) else getattr(s, name, None) for name in "mn")
+    m, n = map(fields("s", s).get, "mn")
     if m is None:
         raise InputError("s", "must have the field m")
     heights = as_sizes("s.m", m)
-    if n is not None and as_array("s.n", n).size:
+    if n is not None:
         widths = as_sizes("s.n", n)
         size = len(heights) * sum(widths) + (sum(heights) - len(heights)) * len(widths)
         return MosaicHankel(heights, widths).indices(size) + 1

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks import Array
+from .constraint import orthonormal
 
 Function = Callable[[Array], Array]
 
@@ -25,6 +26,18 @@ class KernelMap:
     offset: Array
     function: Function | None = None
     equations: Function | None = None
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether R is linear in θ, and the equations are R·Rᵀ = I."""
+        return self.function is None and self.equations is None and not self.offset.any()
+
+    def start(self, kernel: Array) -> Array:
+        """A θ for a starting kernel. Under a plain map or an offset, only its row space counts."""
+        if not self.offset.any():
+            return self.coordinates(orthonormal(kernel) if self.is_plain else kernel)
+        offset = turning(orthonormal(kernel), self.offset.reshape(1, -1, order="F"))[0]
+        return -np.linalg.lstsq(turning(orthonormal(kernel), self.psi).T, offset, rcond=DEPENDENT)[0]
 
     def coordinates(self, kernel: Array) -> Array:
         """The θ for which the default map comes nearest to the kernel."""
@@ -54,13 +67,22 @@ class KernelMap:
         products = R @ self.kernel_slopes(theta).reshape(len(theta), -1, len(R))
         return _triangle(products + products.transpose(0, 2, 1))
 
-    def restored(self, theta: Array) -> Array | None:
-        """A nearby θ with C(θ) = 0, by Newton steps of least norm; None if they find none."""
+    def feasible_start(self, theta: Array) -> Array | None:
+        """A θ with C(θ) = 0 and as nearly the same row space as can be had; None if none is found."""
+        size = np.linalg.norm(theta) or 1.0
+        turns = size * turning(self.kernel(theta), self.kernel_slopes(theta))
+        values, vectors = np.linalg.eigh(turns @ turns.T)
+        start = self.restored(theta, vectors / np.sqrt(np.maximum(values, 0) + 1e-8))
+        return self.restored(theta if start is None else start)
+
+    def restored(self, theta: Array, axes: Array | None = None) -> Array | None:
+        """A nearby θ with C(θ) = 0, or None, by Newton steps of least norm in the columns of `axes`."""
+        axes = np.eye(len(theta)) if axes is None else axes
         for _ in range(_NEWTON_STEPS):
             defect, slopes = self.defect(theta), self.defect_slopes(theta)
             if not (np.isfinite(defect).all() and np.isfinite(slopes).all()):
                 return None
-            step = np.linalg.lstsq(slopes.T, defect, rcond=DEPENDENT)[0]
+            step = axes @ np.linalg.lstsq(slopes.T @ axes, defect, rcond=DEPENDENT)[0]
             theta = theta - step
             size = np.linalg.norm(theta) or 1.0
             if np.linalg.norm(step) <= 1e-12 * size:

@@ -14,9 +14,11 @@ from ..checks import Array, InputError
 from ..kernels.cost import Cost
 from ..optimizers import gauss_newton
 from ..optimizers.objective import Objective
-from . import manifold
+from . import manifold, variable_projection
 from .constraint import SubspaceChart, general_form, orthonormal
 from .kernel_map import DEPENDENT, KernelMap, turning
+from .problem import Problem
+from .result import Callback, Result
 from .variable_projection import Method
 
 
@@ -70,12 +72,10 @@ class Constrained(Parametrized):
     """Each step goes along the tangent space of C(θ) = 0, and Newton's iteration brings it back."""
 
     def __init__(self, cost: Cost, mapping: KernelMap, theta: Array, floor: float) -> None:
-        start = mapping.restored(theta)
+        start = mapping.feasible_start(theta)
         if start is None or np.linalg.matrix_rank(mapping.kernel(start)) < cost.d:
-            equations = "R·Rᵀ = I" if mapping.equations is None else "C(θ) = 0"
-            raise InputError(
-                "constraint", f"no kernel of full row rank with {equations} was found from the start"
-            )
+            name, equations = ("constraint", "R·Rᵀ = I") if mapping.equations is None else ("C", "C(θ) = 0")
+            raise InputError(name, f"no kernel of full row rank with {equations} was found from the start")
         values = np.linalg.svd(mapping.defect_slopes(start), compute_uv=False)
         self._independent = int(np.count_nonzero(values > DEPENDENT * values.max(initial=0)))
         super().__init__(cost, mapping, start, floor)
@@ -133,7 +133,7 @@ class Penalized(Parametrized):
 
 def _constrained(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Constrained:
     mapping = KernelMap(orthonormal(general_form(psi, cost.d, cost.m)), np.zeros(kernel.shape))
-    objective = Constrained(cost, mapping, mapping.coordinates(orthonormal(kernel)), floor)
+    objective = Constrained(cost, mapping, mapping.start(kernel), floor)
     if psi is not None and objective.n < SubspaceChart(cost, kernel, psi, floor).n:
         raise InputError(
             "constraint", "allows row spaces that R·Rᵀ = I would rule out; use the default method"
@@ -150,3 +150,36 @@ def _penalized(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Pe
 
 run = partial(manifold.run, Method(_constrained, gauss_newton.minimize))
 run_penalized = partial(manifold.run, Method(_penalized, gauss_newton.minimize))
+
+
+def run_mapped(
+    mapping: KernelMap,
+    weight: float | None,
+    thetas: list[Array],
+    problem: Problem,
+    kernel0: Array | None,
+    constraint: Array | None,
+    max_iterations: int | None,
+    callback: Callback | None,
+) -> Result:
+    """Minimize a real problem over a given map, by a penalty if there is a `weight`. `thetas` gets each θ.
+
+    `constraint` is the map's Ψ in either form, and serves only to find a start. Raises `Infeasible`.
+    """
+    objective: Parametrized
+
+    def chart(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Parametrized:
+        nonlocal objective
+        arguments = cost, mapping, mapping.start(kernel), floor
+        if not np.isfinite(np.append(mapping.kernel(arguments[2]), mapping.defect(arguments[2]))).all():
+            raise InputError("kernel0", "gives a start θ at which the kernel or the constraint is not finite")
+        objective = Constrained(*arguments) if weight is None else Penalized(*arguments, weight)
+        return objective
+
+    def record(iteration: int, cost: float, kernel: Array) -> bool:
+        thetas.append(objective.theta)
+        return bool(callback and callback(iteration, cost, kernel))
+
+    method = Method(chart, gauss_newton.minimize)
+    constraint = constraint if mapping.is_plain else None
+    return variable_projection.run(problem, kernel0, constraint, max_iterations, record, method)

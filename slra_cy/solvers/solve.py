@@ -1,6 +1,7 @@
 """The public entry point."""
 
 import importlib
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -131,9 +132,10 @@ def solve_problem(
     kernel = None if kernel0 is None else problem.checked_kernel("kernel0", kernel0)
     psi = None if constraint is None else checked_constraint(problem, constraint)
     starts = as_integer("starts", starts, 1)
-    if problem.missing.size:
-        _require_enough_data(problem, psi)
-    attempt = partial(_attempt, problem, method, psi, max_iterations, callback)
+    require_enough_data(problem, psi)
+    module, name = METHODS[method].split(".")
+    run = getattr(importlib.import_module(f"{__package__}.{module}"), name)
+    attempt = partial(run_verified, run, problem, psi, max_iterations, callback)
     return (
         attempt(kernel)
         if starts == 1
@@ -141,7 +143,10 @@ def solve_problem(
     )
 
 
-def _require_enough_data(problem: Problem, psi: Array | None) -> None:
+def require_enough_data(problem: Problem, psi: Array | None) -> None:
+    """Refuse, by a count, data too sparse to determine the answer."""
+    if not problem.missing.size:
+        return
     known = problem.p.size - problem.missing.size
     unknowns = problem.p.size - problem.columns * problem.d + (problem.d * problem.rank if psi is None else 0)
     if known < max(unknowns, 1):
@@ -152,16 +157,15 @@ def _require_enough_data(problem: Problem, psi: Array | None) -> None:
         )
 
 
-def _attempt(
+def run_verified(
+    run: Callable[..., Result],
     problem: Problem,
-    method: str,
     psi: Array | None,
     max_iterations: int | None,
     callback: Callback | None,
     kernel: Array | None,
 ) -> Result:
-    module, name = METHODS[method].split(".")
-    run = getattr(importlib.import_module(f"{__package__}.{module}"), name)
+    """One run of a method, checked for low rank, with its costs and its p in the caller's units."""
     report = callback and (lambda iteration, cost, R: callback(iteration, cost * problem.cost_scale, R))
     result: Result = run(problem, kernel, psi, max_iterations, report)
     if result.converged and not problem.has_low_rank(result.p, result.kernel):

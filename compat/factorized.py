@@ -1,0 +1,109 @@
+"""Solver `r`: the penalized factorization."""
+
+import math
+import time
+import warnings
+from typing import Any
+
+import numpy as np
+
+from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_number, require_full_row_rank
+from slra_cy.solvers.problem import Problem
+from slra_cy.solvers.solve import require_enough_data
+
+from .general import solve_general
+from .options import merge_options, read_options
+from .translate import LEGACY_NAMES, Info, fields, read_problem, renamed
+
+
+def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info]:
+    """`ph` and `info`. Call it within `renamed()`."""
+    from slra_cy.solvers.factorization import Schedule, factorize
+    from slra_cy.solvers.image import free_part, image_of, leading_image
+
+    started = time.perf_counter()
+    options = read_options({name: value for name, value in opt.items() if name != "method"})
+    if options.maxiter == 0:
+        return solve_general(problem, opt)
+    require_enough_data(problem, None)
+    part = free_part(problem, options.psi)
+    if "P_init" in opt and problem.rank:
+        image0 = _read_image(problem, opt["P_init"])
+    elif options.Rini is not None:
+        image0 = image_of(problem.checked_kernel("kernel0", options.Rini))
+    else:
+        image0 = leading_image(part.data, problem.rank)
+
+    unit = part.unit * (problem.cost_scale / problem.scale / problem.scale)  # the median weight, as given
+    first = _read_penalty(opt, "lambda_init", unit, Schedule.first)
+    last = _read_penalty(opt, "lambda_max", unit, Schedule.last)
+    steps = as_integer("opt.max_inner_iter", opt.get("max_inner_iter", Schedule.steps), 1)
+    found = factorize(part, image0, Schedule(min(first, last), last, steps))
+
+    result = found.result
+    if options.disp != "off":
+        print(f"SLRA optimization {result.message}.")
+    if not result.converged and "lambda_max" not in opt:
+        warnings.warn(result.message, stacklevel=4)
+    product = found.P @ found.L
+    excess = np.linalg.norm(problem.structure.matrix(result.p) - product)
+    return result.p * problem.scale, Info(
+        {
+            "P": found.P,
+            "L": found.L * problem.scale,
+            "lambda": found.penalty * unit,
+            "outer_iterations": len(found.steps),
+            "inner_iterations": np.array(found.steps),
+            "fmin": result.cost * problem.cost_scale,
+            "error_constraints": float(excess / (np.linalg.norm(product) or 1)) ** 2,
+            "Rh": result.kernel,
+            "iter": result.iterations,
+            "time": time.perf_counter() - started,
+        }
+    )
+
+
+def _read_image(problem: Problem, given: Any) -> Array:
+    image = as_matrix("opt.P_init", given, allow_complex=problem.is_complex)
+    image = image.T if image.shape == (problem.rank, problem.rows) and problem.rank == 1 else image
+    if image.shape != (problem.rows, problem.rank):
+        raise InputError("opt.P_init", f"must be {problem.rows}×{problem.rank}, but has shape {image.shape}")
+    require_full_row_rank("opt.P_init (transposed)", image.T)
+    return image
+
+
+def _read_penalty(opt: dict[str, Any], name: str, unit: float, default: float) -> float:
+    """λ in units of the median weight, kept to the range in which rounding lets it matter."""
+    if name not in opt:
+        return default
+    value = as_number(f"opt.{name}", opt[name])
+    if not 0 < value <= math.inf:
+        raise InputError(f"opt.{name}", f"must be a positive number, not {value}")
+    return min(max(value / unit, 1e-16), 1e16)
+
+
+def reg_slra(p: Any, s: Any, r: Any = None, opt: Any = None) -> tuple[Array, Info]:
+    """Structured low-rank approximation as a product P·L, with a rising penalty λ on its lack of structure.
+
+    Parameters
+    ----------
+    p, s, r
+        As for `slra`.
+    opt : struct, optional
+        Weights `w` (in place of `s.w`), a start `P_init`, `lambda_init`, `lambda_max` and `max_inner_iter`.
+
+    Returns
+    -------
+    ph : ndarray
+    info : dict
+        `P`, `L`, `lambda`, `outer_iterations`, `inner_iterations`, `fmin`, `error_constraints`, `Rh`,
+        `iter` and `time`.
+    """
+    options = merge_options([opt])
+    with renamed({**LEGACY_NAMES, "weights": "opt.w"} if "w" in options else LEGACY_NAMES):
+        return solve_factorized(read_problem(p, with_weights(s, options), r), options)
+
+
+def with_weights(s: Any, opt: dict[str, Any]) -> Any:
+    """The struct `s`, with `opt.w` for its weights if that is given."""
+    return {**fields("s", s), "w": opt["w"]} if "w" in opt else s

@@ -1,0 +1,90 @@
+"""The original's functions for each method on the Grassmann manifold. All take the arguments of `slra`."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from slra_cy.checks import Array, InputError
+from slra_cy.solvers.chart_switching import BOUND, bounded_basis, require_charts
+from slra_cy.solvers.constraint import checked_constraint, nearest_kernel
+from slra_cy.solvers.problem import Problem
+from slra_cy.solvers.start import svd_start
+
+from .approximate import slra
+from .banded import legacy_cost, retrace, solve_by_method
+from .general import legacy_start, read_toolbox_options
+from .options import merge_options, read_options
+from .translate import Info, is_image_form, read_problem, renamed
+
+Solver = Callable[[Problem, dict[str, Any], bool], tuple[Array, Info]]
+
+
+def slra_mex_chp(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
+    """`slra` with a change of chart whenever an element of X exceeds √2. `info.switches` counts them."""
+    return _call(_switch_charts, p, s, r, merge_options(opt, keywords))
+
+
+def slra_ddlc(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
+    """`slra` with `avoid_xi`: every element of the kernel is a variable."""
+    return slra(p, s, r, {**merge_options(opt, keywords), "avoid_xi": 1})
+
+
+def slra_grass(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
+    """`slra` by Riemannian trust regions. `info.Rh` has orthonormal rows."""
+    return _call(partial(_on_manifold, "trust-region"), p, s, r, merge_options(opt, keywords))
+
+
+def slra_fmincon(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
+    """`slra` under the constraint R·Rᵀ = I."""
+    return _call(partial(_on_manifold, "constraint"), p, s, r, merge_options(opt, keywords))
+
+
+def slra_reg(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
+    """`slra` with an exact penalty on R·Rᵀ − I."""
+    return _call(partial(_on_manifold, "penalty"), p, s, r, merge_options(opt, keywords))
+
+
+def _call(solver: Solver, p: Any, s: Any, r: Any, opt: dict[str, Any]) -> tuple[Array, Info]:
+    with renamed():
+        return solver(read_problem(p, s, r), opt, is_image_form(s))
+
+
+def _on_manifold(method: str, problem: Problem, opt: dict[str, Any], image: bool) -> tuple[Array, Info]:
+    if image:
+        raise InputError("s.gcd", "needs slra, slra_ddlc or slra_mex_chp")
+    options = read_toolbox_options(opt)
+    options.Rini, options.avoid_xi = legacy_start(problem, options.Rini), True
+    return solve_by_method(problem, options, method)
+
+
+def _switch_charts(problem: Problem, opt: dict[str, Any], image: bool) -> tuple[Array, Info]:
+    started = time.perf_counter()
+    options = read_options(opt)
+    psi = None if options.psi is None else checked_constraint(problem, options.psi)
+    require_charts(problem, psi)
+    problem, cost = legacy_cost(problem, options, image)
+    kernel = svd_start(problem) if options.Rini is None else problem.checked_kernel("kernel0", options.Rini)
+    kernel = kernel if psi is None else nearest_kernel(kernel, psi)
+    basis, left = np.eye(problem.rows) if psi is None else psi, options.new_run().max_iterations
+    stages: list[Info] = []
+    while True:
+        stage = dataclasses.replace(options, Rini=kernel, psi=basis, maxx=BOUND, maxiter=left, avoid_xi=False)
+        elapsed = time.perf_counter() - started
+        ph, info = retrace(problem, cost, stage, switching=True)
+        info.iterinfo[0] += elapsed
+        stages.append(info)
+        kernel, left = info.Rh, left - info.iter
+        theta = np.linalg.lstsq(basis.T, kernel.T, rcond=None)[0]
+        if not left or np.abs(theta).max() <= BOUND or (len(stages) > 1 and not info.iter):
+            break
+        basis = bounded_basis(kernel, basis)
+
+    # A stage starts where the last one ended.
+    for name in "RhK", "iterinfo":
+        info[name] = np.concatenate([part[name][..., :-1] for part in stages[:-1]] + [info[name]], axis=-1)
+    info.update(iter=info.iterinfo.shape[1] - 1, time=time.perf_counter() - started, switches=len(stages) - 1)
+    return ph, info

@@ -1,0 +1,33 @@
+"""`decompose_symmetric`, in the form that hosts call."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from slra_cy.applications import tensors
+from slra_cy.checks import Array, InputError, as_array, as_matrix
+
+
+def decompose_symmetric(tensor: Any, rank: Any, seed: Any = 0) -> tuple[Array, Array, float]:
+    """The `weights`, `vectors` and `cost` of `slra_cy.decompose_symmetric`.
+
+    A polynomial may be a struct with `exponents`, a row for each monomial, and `coefficients`.
+    """
+    if isinstance(tensor, Mapping) and any(isinstance(key, str) for key in tensor):
+        tensor = _read_terms(tensor)
+    result = tensors.decompose_symmetric(tensor, rank, seed=seed)
+    return result.weights, result.vectors, result.cost
+
+
+def _read_terms(struct: Mapping[str, Any]) -> dict[tuple[float, ...], complex]:
+    if not {"exponents", "coefficients"} <= struct.keys():
+        raise InputError("tensor", "as a struct must have the fields exponents and coefficients")
+    exponents = as_matrix("tensor.exponents", struct["exponents"])
+    coefficients = as_array("tensor.coefficients", struct["coefficients"], allow_complex=True).ravel()
+    if len(coefficients) != len(exponents):
+        raise InputError(
+            "tensor.coefficients", f"must be {len(exponents)} numbers, one for each row of exponents"
+        )
+    terms: dict[tuple[float, ...], complex] = {}
+    for key, coefficient in zip(map(tuple, exponents), coefficients, strict=True):
+        terms[key] = terms.get(key, 0) + coefficient
+    return terms
