@@ -24,7 +24,9 @@ def require_sound(case: dict[str, Any], timing: Timing) -> None:
     """A copy that does not give the recorded cost is no baseline."""
     record = case["result"]
     if "fmin" in record and not abs(timing.cost / record["fmin"] - 1) <= max(1e-8, 100 * record["spread"]):
-        sys.exit(f"SLRA_ORIGINAL gives the cost {timing.cost} on {case['name']}, not the recorded {record['fmin']}")
+        sys.exit(
+            f"SLRA_ORIGINAL gives the cost {timing.cost} on {case['name']}, not the recorded {record['fmin']}"
+        )
 
 
 def measure(case: dict[str, Any], original: Timing) -> tuple[float, float, float]:
@@ -55,7 +57,9 @@ def plot(names: list[str], ratios: Any, path: str) -> None:
     order = [k for k in np.argsort(ratios[:, 0]) if np.isfinite(ratios[k, 0])]
     figure = Figure((7, 4.6), layout="constrained")
     axes = figure.subplots()
-    for column, label in enumerate(["compat.slra: the same iterations", "solve: to the original's final cost"]):
+    for column, label in enumerate(
+        ["compat.slra: the same iterations", "solve: to the original's final cost"]
+    ):
         axes.plot(ratios[order, column], [names[k] for k in order], "os"[column], label=label)
     axes.set(xscale="log", xlim=(1, None), xlabel="times faster than the original")
     axes.xaxis.set_major_formatter("{x:g}")
@@ -75,7 +79,9 @@ def main() -> None:
         for case, timing in zip(cases, originals, strict=True):
             require_sound(case, timing)
     print(f"{'':17}{'original':>14}{'compat.slra':>22}{'solve, to its cost':>22}{'solve, to the end':>34}")
-    print(f"{'':17}{'ms':>9} iter{'ms':>10} iter  ratio{'ms':>10} iter  ratio{'ms':>10} iter{'cost':>12}  ratio")
+    print(
+        f"{'':17}{'ms':>9} iter{'ms':>10} iter  ratio{'ms':>10} iter  ratio{'ms':>10} iter{'cost':>12}  ratio"
+    )
     ratios = np.array([measure(case, timing) for case, timing in zip(cases, originals, strict=True)])
     means = [geometric_mean(column) for column in ratios.T]
     print(f"{'geometric mean':17}{means[0]:36.1f}{means[1]:22.1f}{means[2]:34.3f}")

@@ -1,10 +1,10 @@
 """Solver `c`: the original's iteration in its chart, or `solve` under the method `auto`."""
 
 import time
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.linalg import lapack
 
 from slra_cy.checks import Array, InputError
 from slra_cy.kernels.accuracy import RETRACE
@@ -19,6 +19,22 @@ from slra_cy.solvers.start import svd_start
 
 from .options import Options
 from .translate import Info
+
+# Where the original's arithmetic gets the cost wrong by more than this, its iterations follow rounding
+# errors. There is then no path to retrace, and `solve` goes on in their place.
+_MAX_ROUNDING = 1e-3
+
+
+@dataclass
+class _Path:
+    """A run in the caller's units: R as (count, d, m), and `iterinfo`, for the start and each iteration."""
+
+    ph: Array
+    kernels: Array
+    iterinfo: Array
+    covariance: Array
+    message: str
+    lost: bool = False
 
 
 def legacy_cost(problem: Problem, options: Options, image: bool) -> tuple[Problem, Cost]:
@@ -48,96 +64,104 @@ def solve_banded(problem: Problem, options: Options, image: bool = False) -> tup
     return retrace(*legacy_cost(problem, options, image), options)
 
 
+def solve_by_method(problem: Problem, options: Options, method: str) -> tuple[Array, Info]:
+    """`ph` and `info` from a method of `solve`."""
+    started = time.perf_counter()
+    return _report(_by_solve(problem, options, method), options, started)
+
+
 def retrace(problem: Problem, cost: Cost, options: Options, switching: bool = False) -> tuple[Array, Info]:
     """Run the legacy iteration on any cost over the kernels. If `switching`, reaching `maxx` is no failure."""
     started = time.perf_counter()
-    kernel = svd_start(problem) if options.Rini is None else problem.checked_kernel("kernel0", options.Rini)
+    path = _in_fixed_chart(problem, cost, options, switching)
+    if path.lost:
+        done, limit = len(path.kernels) - 1, options.new_run().max_iterations
+        rest = _by_solve(
+            problem, replace(options, Rini=path.kernels[-1], maxiter=limit - done), "auto", done + 1
+        )
+        rest.iterinfo[0] += path.iterinfo[0, -1]
+        at_end = replace(options, Rini=rest.kernels[-1], maxiter=0, disp="off")
+        path = replace(
+            rest,
+            kernels=np.concatenate([path.kernels[:-1], rest.kernels]),
+            iterinfo=np.hstack([path.iterinfo[:, :-1], rest.iterinfo]),
+            covariance=_in_fixed_chart(problem, cost, at_end).covariance,
+        )
+    return _report(path, options, started)
+
+
+def _constraint(problem: Problem, options: Options) -> tuple[Array | None, bool]:
+    """Ψ, and whether it has the general form."""
     psi = None if options.psi is None else checked_constraint(problem, options.psi)
-    general = psi is not None and psi.shape[1] != problem.rows
+    return psi, psi is not None and psi.shape[1] != problem.rows
+
+
+def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: bool = False) -> _Path:
+    kernel = svd_start(problem) if options.Rini is None else problem.checked_kernel("kernel0", options.Rini)
+    psi, general = _constraint(problem, options)
     whole = options.avoid_xi or general
     method = "ll" if options.method == "auto" else options.method
     method = "ps" if whole and method[0] != "p" else method
     unit = problem.cost_scale
     run = options.new_run()
+    run.max_rounding = 0 if options.maxx else _MAX_ROUNDING
     if options.disp == "iter":
         run.callback = lambda iteration, f, x, slope: _print_iteration(iteration, unit * f, x, unit * slope)
     kernels = fixed_chart.minimize(
         cost, kernel, psi, run, method=method, true_jacobian=options.ls_correction, whole=whole
     )
     ph = cost.approximation(kernels[-1])
-    if problem.scale != 1:
-        ph *= problem.scale
-    iterinfo = run.history[:, :3].T * [[1], [unit], [unit]]
-    count = run.x.size
-    if general:
-        covariance = np.zeros((0, 0))
-    else:
-        covariance = _inverse_gram(run.root) / unit if run.root is not None else np.zeros((count, count))
+    iterinfo = run.history[:, :3].T
+    iterinfo[1, -1] = cost.value(kernels[-1])
+    covariance = np.zeros((0, 0)) if general else run.covariance
+    if problem.scale != 1 or unit != 1:
+        ph, iterinfo, covariance = (
+            ph * problem.scale,
+            iterinfo * [[1], [unit], [unit]],
+            covariance / (unit or 1),
+        )
     message = "changes its chart" if switching and run.left_bounds else run.message
-    return ph, _info(kernels, covariance, iterinfo, started, options, message)
+    return _Path(ph, kernels, iterinfo, covariance, message, run.ill_conditioned)
 
 
-def solve_by_method(problem: Problem, options: Options, method: str) -> tuple[Array, Info]:
-    """`ph` and `info` from a method of `solve`."""
+def _by_solve(problem: Problem, options: Options, method: str, printed: int = 0) -> _Path:
+    """`printed` is the number of lines that an earlier part of the run has shown, this start's among them."""
     started = time.perf_counter()
+    psi, general = _constraint(problem, options)
     kernels, rows = [], []
 
-    def keep(cost: float, kernel: Array) -> None:
-        kernels.append(kernel if options.psi is not None or options.avoid_xi else _normalized(kernel))
-        rows.append([time.perf_counter() - started, cost, 0])
+    def represent(kernels: list[Array]) -> Array:
+        stack = np.array(kernels)
+        return stack if general or options.avoid_xi else fixed_chart.in_normal_form(stack, psi)
 
     def record(iteration: int, cost: float, kernel: Array) -> None:
-        keep(cost, kernel)
-        if options.disp == "iter":
-            _print_iteration(iteration, cost, kernels[-1][:, : problem.rank], 0)
+        kernels.append(kernel)
+        rows.append([time.perf_counter() - started, cost, 0])
+        if options.disp == "iter" and (iteration or not printed):
+            _print_iteration(
+                iteration + max(printed - 1, 0), cost, represent([kernel])[0, :, : problem.rank], 0
+            )
 
+    limit = options.iteration_limit()
     result = solve_problem(
-        problem,
-        kernel0=options.Rini,
-        constraint=options.psi,
-        method=method,
-        max_iterations=options.iteration_limit(),
-        callback=record,
+        problem, kernel0=options.Rini, constraint=psi, method=method, max_iterations=limit, callback=record
     )
-    del kernels[-1:], rows[-1:]
-    keep(result.cost, result.kernel)
-    count = problem.d * problem.rank
-    covariance = np.zeros((count, count) if count <= 1000 else (0, 0))
-    return result.p, _info(np.array(kernels), covariance, np.array(rows).T, started, options, result.message)
+    kernels[-1:], rows[-1:] = [result.kernel], [[time.perf_counter() - started, result.cost, 0]]
+    count = 0 if general else problem.d * ((problem.rows if psi is None else len(psi)) - problem.d)
+    return _Path(result.p, represent(kernels), np.array(rows).T, np.zeros((count, count)), result.message)
 
 
-def _normalized(kernel: Array) -> Array:
-    """[X −I] with the same row space, if there is one."""
-    last = kernel[:, -len(kernel) :]
-    if np.linalg.norm(last, -2) <= 1e-13:
-        return kernel
-    return np.hstack([-np.linalg.solve(last, kernel[:, : -len(kernel)]), -np.eye(len(kernel))])
-
-
-def _inverse_gram(root: Array) -> Array:
-    """(CᵀC)⁻¹, with zeros in the rows and columns of dependent columns."""
-    dependent = np.abs(root.diagonal()) <= 1e-150
-    if not dependent.all():
-        root[dependent] = root[:, dependent] = 0
-        root[dependent, dependent] = 1
-        root = lapack.dtrtri(root)[0]
-    root[dependent] = 0
-    return root @ root.T
-
-
-def _info(
-    kernels: Array, covariance: Array, iterinfo: Array, started: float, options: Options, message: str
-) -> Info:
+def _report(path: _Path, options: Options, started: float) -> tuple[Array, Info]:
     if options.disp != "off":
-        print(f"SLRA optimization {message}.")
-    return Info(
-        Rh=kernels[-1].copy(),
-        Vh=covariance,
-        fmin=float(iterinfo[1, -1]),
-        iter=len(kernels) - 1,
+        print(f"SLRA optimization {path.message}.")
+    return path.ph, Info(
+        Rh=path.kernels[-1].copy(),
+        Vh=path.covariance,
+        fmin=float(path.iterinfo[1, -1]),
+        iter=len(path.kernels) - 1,
         time=time.perf_counter() - started,
-        RhK=kernels.transpose(1, 2, 0),
-        iterinfo=iterinfo,
+        RhK=path.kernels.transpose(1, 2, 0),
+        iterinfo=path.iterinfo,
     )
 
 

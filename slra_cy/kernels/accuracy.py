@@ -24,7 +24,7 @@ class Accuracy(NamedTuple):
     refine: bool = True
 
 
-BEST = Accuracy(1e-6, 1e-9, 1e-12)
+BEST = Accuracy(1e-5, 1e-9, 1e-12)
 # Retracing the original takes accurate steps, but a cost no more accurate than its own: some of its runs
 # end where the cost's rounding hides their progress.
-RETRACE = Accuracy(1e-4, 1e-4, 1e-7, refine=False)
+RETRACE = Accuracy(1e-3, 1e-6, 1e-7, refine=False)

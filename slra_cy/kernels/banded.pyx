@@ -5,11 +5,12 @@ import numpy as np
 from ..checks import InputError, require_memory
 
 cimport cython
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, fma, frexp, ldexp, sqrt
 from libc.string cimport memcpy, memset
 
 from .cost cimport GAUSS_NEWTON, PSEUDO, Cost, Kind
-from .dense cimport multiply, solve_lower, transpose
+from .dense cimport dot, multiply, solve_lower, transpose
 from .dispatch cimport Index, Mosaic, loops, padded
 from .extended cimport ExtendedProjection
 from .layout cimport Layout
@@ -160,6 +161,23 @@ cdef class BandedCost(Cost):
         self.f = self.extended.compute(self.projection.y, self.projection.correction)
         self.stable, self.evaluated = True, evaluated
         return self.f
+
+    cdef double rounding(self) noexcept nogil:
+        """ε·Σₐ Γₐₐ·‖yₐ‖²/f, with the Γ and the y = Uᵀ·(the kernels' y) of the caller's R."""
+        cdef Index d = self.d, M = self.S.M, plane = self.S.plane, a, e, j
+        cdef double* rows = self.scratch + d * M
+        cdef const double* y = self.projection.y
+        cdef double total = 0, share
+        self.spread(&self.point[0], rows)
+        for a in range(d):
+            self.scratch[a] = self.inner(rows + a * M, rows + a * M)
+        for e in range(d):
+            for j in range(e + 1):
+                share = 0
+                for a in range(e, d):
+                    share += self.scratch[a] * self.U[e * d + a] * self.U[j * d + a]
+                total += (1 + (j < e)) * share * dot(y + e * plane, y + j * plane, plane)
+        return DBL_EPSILON * total / self.f if 0 < self.f < INFINITY and not self.S.ridge else 0
 
     cdef const double* elementary_gradient(self) noexcept nogil:
         if not self.has_gradient:

@@ -104,6 +104,10 @@ cdef class Cost:
             R = np.array(self.point).reshape(self.m, self.d).T
             return self._value(R) if np.isfinite(R).all() else INFINITY
 
+    cdef double rounding(self) noexcept nogil:
+        """The relative error in f to expect from a plain Cholesky factorization of Γ, for R as it was given."""
+        return 0
+
     cdef int compute_gradient(self, double* gradient) except -1 nogil:
         with gil:
             np.asarray(<double[:self.d * self.m]> gradient)[:] = self._gradient().ravel("F")

@@ -11,7 +11,7 @@ from .objective cimport Objective
 from .run cimport EXACT, NO_PROGRESS, ROUNDING, SMALL_DECREASE, Run
 from .trust_step cimport TrustStep
 
-cdef double NEGLIGIBLE = 1e-14  # of the cost: what the model must promise for the run to go on
+cdef double NEGLIGIBLE = 1e-13  # of the cost: what the model must promise for the run to go on
 cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
 cdef double SMALLEST = 1e-17  # radius, in coordinates whose unit is the manifold's size
 

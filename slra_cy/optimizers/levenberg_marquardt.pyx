@@ -29,7 +29,7 @@ def minimize(Objective objective, start, Run run, bint scaled):
             linearize(objective, trust, gradient, scaled, True)
             run.record(f, norm(gradient, n))
         radius = 100 * trust.scaled_norm(x) or 100
-        while run.going() and run.in_bounds():
+        while run.going() and run.in_bounds(objective):
             rejections = 0
             while f > 0 and rejections < REJECTIONS:
                 trust.solve(radius)

@@ -10,6 +10,7 @@ cdef class Objective:
     gradient   ∇f
     model      an upper triangular C (n×n, by rows) and c, with f(x + δ) ≈ f − ‖c‖² + ‖c + C·δ‖²
     hessian    half the Hessian; returns 0 if there is none to be had
+    rounding   the relative error to expect in f from plain arithmetic in these coordinates
     recenter   on a manifold: move the chart's origin to the last x, and set x to its new coordinates
 
     A subclass in Python defines `_value(x)`, `_gradient()`, `_model()` and, if it can, `_hessian()` and
@@ -43,6 +44,9 @@ cdef class Objective:
         with gil:
             matrix = self._hessian()
             return matrix is not None and copy_in(H, matrix, self.n * self.n) == 0
+
+    cdef double rounding(self) noexcept nogil:
+        return 0
 
     cdef int recenter(self, double* x) except -1 nogil:
         with gil:

@@ -32,7 +32,7 @@ def minimize(Objective objective, start, Run run, bint scaled):
         if f < INFINITY:
             objective.gradient(gradient)
         run.record(f, norm(gradient, n))
-        while run.going() and run.in_bounds():
+        while run.going() and run.in_bounds(objective):
             objective.model(C, c)
             for j in range(n):
                 scale[j] = 0

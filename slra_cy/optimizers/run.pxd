@@ -13,13 +13,14 @@ cdef enum Reason:
     ITERATION_LIMIT
     NO_PROGRESS
     LARGE_X
+    ILL_CONDITIONED
     CALLBACK
     UNDEFINED
 
 
 cdef class Run:
     cdef public Py_ssize_t max_iterations
-    cdef public double epsabs, epsrel, epsgrad, epsx, maxx, step, tol
+    cdef public double epsabs, epsrel, epsgrad, epsx, maxx, step, tol, max_rounding
     cdef public object callback
     cdef readonly Py_ssize_t iterations
     cdef Reason reason
@@ -33,6 +34,6 @@ cdef class Run:
     cdef double* begin(self, Objective objective, x) except NULL
     cdef int record(self, double f, double slope) except -1 nogil
     cdef bint going(self) noexcept nogil
-    cdef bint in_bounds(self) noexcept nogil
+    cdef bint in_bounds(self, Objective objective) noexcept nogil
     cdef void stop(self, Reason reason) noexcept nogil
     cdef void test(self, const double* step, const double* x, double slope) noexcept nogil

@@ -12,12 +12,15 @@ class Run:
     maxx: float
     step: float
     tol: float
+    max_rounding: float
     callback: Callable[[int, float, Array, float], Any] | None
     iterations: int
     x: Array
     history: Array
     root: Array | None
+    covariance: Array
     converged: bool
+    ill_conditioned: bool
     left_bounds: bool
     message: str
     def __init__(

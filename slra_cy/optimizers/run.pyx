@@ -5,6 +5,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
+from ..kernels.dense cimport solve_lower, solve_upper
 from ..kernels.memory cimport copy_in, copy_out
 from ..kernels.threads cimport seconds
 
@@ -18,6 +19,7 @@ MESSAGES = {
     ITERATION_LIMIT: "not converged: the iteration limit was reached",
     NO_PROGRESS: "not converged: no step lowers the cost",
     LARGE_X: "not converged: an element of X exceeds maxx",
+    ILL_CONDITIONED: "not converged: the coordinates are too ill-conditioned",
     CALLBACK: "not converged: stopped by the callback",
     UNDEFINED: "not converged: the cost is not defined at the start",
 }
@@ -30,6 +32,7 @@ cdef class Run:
     epsabs, epsrel   stop when every |Δxᵢ| < epsabs + epsrel·|xᵢ|
     epsgrad, epsx    stop on a gradient, or a simplex, smaller than this
     maxx             if positive, stop before an iteration when some |xᵢ| exceeds it
+    max_rounding     if positive, stop before an iteration when the objective's `rounding` exceeds it
     step, tol        the length of a first step, and the accuracy of a line search
     callback         called as callback(iteration, f, x, gradient norm); a true result stops the run
     """
@@ -62,12 +65,28 @@ cdef class Run:
         return copy_out(self.triangle, self.n * self.n).reshape(self.n, self.n) if self.triangle else None
 
     @property
+    def covariance(self):
+        """(CᵀC)⁻¹ for that triangle, with zeros for dependent columns; all zeros if there is none."""
+        cdef Py_ssize_t n = self.n, j
+        cdef Arena arena = Arena()
+        cdef double* inverse = arena.doubles(n * n)
+        for j in range(n if self.triangle else 0):
+            inverse[j * n + j] = 1
+            solve_lower(self.triangle + j * (n + 1), n - j, n, inverse + j * (n + 1))
+            solve_upper(self.triangle, n, n, inverse + j * n)
+        return copy_out(inverse, n * n).reshape(n, n)
+
+    @property
     def converged(self):
         return RUNNING < self.reason <= ROUNDING
 
     @property
     def left_bounds(self):
         return self.reason == LARGE_X
+
+    @property
+    def ill_conditioned(self):
+        return self.reason == ILL_CONDITIONED
 
     @property
     def message(self):
@@ -106,11 +125,13 @@ cdef class Run:
             self.stop(ITERATION_LIMIT)
         return self.reason == RUNNING
 
-    cdef bint in_bounds(self) noexcept nogil:
+    cdef bint in_bounds(self, Objective objective) noexcept nogil:
         cdef Py_ssize_t i
         for i in range(self.n if self.maxx > 0 else 0):
             if fabs(self.point[i]) > self.maxx:
                 self.stop(LARGE_X)
+        if 0 < self.max_rounding < objective.rounding():
+            self.stop(ILL_CONDITIONED)
         return self.reason == RUNNING
 
     cdef void stop(self, Reason reason) noexcept nogil:

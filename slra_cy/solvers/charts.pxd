@@ -13,4 +13,5 @@ cdef class Chart(Objective):
     cdef double* point
     cdef double* slope
 
+    cdef void tangent(self, const double* x, double* out) noexcept nogil
     cdef void locate(self, const double* x) noexcept nogil

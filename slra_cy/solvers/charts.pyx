@@ -3,8 +3,10 @@
 from ..checks import require_memory
 from ..kernels.cost import KINDS
 
+from libc.string cimport memcpy, memset
+
 from ..kernels.cost cimport HESSIAN
-from ..kernels.dense cimport dot, multiply
+from ..kernels.dense cimport dot, multiply, solve_upper, transpose
 from ..kernels.memory cimport copy_in, copy_out
 
 
@@ -31,6 +33,35 @@ cdef class Chart(Objective):
     def directions(self):
         return copy_out(self.E, self.n * self.size).reshape(self.n, self.size)
 
+    def spread(self, root):
+        """The covariance of vec(R) if that of x is (CᵀC)⁻¹, for the triangle C."""
+        cdef Arena arena = Arena()
+        cdef Py_ssize_t n = self.n, size = self.size, j
+        cdef double* C = arena.doubles(n * n + (2 * n + size) * size)
+        cdef double* columns = C + n * n
+        cdef double* rows = columns + n * size
+        copy_in(C, root, n * n)
+        for j in range(n):
+            memset(self.slope, 0, n * sizeof(double))
+            self.slope[j] = 1
+            solve_upper(C, j + 1, n, self.slope)
+            self.tangent(self.slope, rows + j * size)
+        transpose(columns, n, rows, size, n, size)
+        multiply(rows + n * size, size, columns, n, rows, size, size, n, size)
+        return copy_out(rows + n * size, size * size).reshape(size, size)
+
+    def kernels(self, const double[:, :] points):
+        """R at each row of `points`, as (count, d, m)."""
+        cdef Arena arena = Arena()
+        cdef Py_ssize_t count = points.shape[0], i, k
+        cdef double* out = arena.doubles(count * self.size)
+        for i in range(count):
+            for k in range(self.n):
+                self.slope[k] = points[i, k]
+            self.locate(self.slope)
+            memcpy(out + i * self.size, self.point, self.size * sizeof(double))
+        return copy_out(out, count * self.size).reshape(count, self.cost.m, -1).transpose(0, 2, 1)
+
     def kernel(self, x=None):
         """R at x, or at the origin."""
         if x is not None:
@@ -38,9 +69,13 @@ cdef class Chart(Objective):
             self.locate(self.slope)
         return copy_out(self.origin if x is None else self.point, self.size).reshape(self.cost.m, -1).T
 
+    cdef void tangent(self, const double* x, double* out) noexcept nogil:
+        """The change in vec(R) that x stands for."""
+        multiply(out, self.size, x, self.n, self.E, self.size, 1, self.n, self.size)
+
     cdef void locate(self, const double* x) noexcept nogil:
         cdef Py_ssize_t j
-        multiply(self.point, self.size, x, self.n, self.E, self.size, 1, self.n, self.size)
+        self.tangent(x, self.point)
         for j in range(self.size):
             self.point[j] += self.origin[j]
 
@@ -57,6 +92,9 @@ cdef class Chart(Objective):
 
     cdef int model(self, double* C, double* c) except -1 nogil:
         return self.cost.compute_root(self.kind, self.E, self.n, C, c) if self.n else 0
+
+    cdef double rounding(self) noexcept nogil:
+        return self.cost.rounding()
 
     cdef int hessian(self, double* H) except -1 nogil:
         """There is none where the cost is so ill-conditioned that rounding would swamp it."""

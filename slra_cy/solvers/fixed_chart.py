@@ -70,7 +70,20 @@ def minimize(
     history = run.history
     if history[0, 1] == np.inf:
         cost.require_feasible(chart.kernel(x))
-    return np.array([chart.kernel(row) for row in history[:, 3:]])
+    return chart.kernels(history[:, 3:])
+
+
+def in_normal_form(kernels: Array, psi: Array | None) -> Array:
+    """Each of the orthonormal kernels (count, d, m) as [X −I]·Ψ, or as it is if it has no such form."""
+    d = kernels.shape[1]
+    thetas = kernels if psi is None else kernels @ np.linalg.pinv(psi)
+    last = thetas[:, :, -d:]
+    regular = np.linalg.norm(last, -2, (1, 2)) > _SINGULAR * np.linalg.norm(thetas, axis=(1, 2))
+    thetas = -np.linalg.solve(last[regular], thetas[regular])
+    thetas[:, :, -d:] = -np.eye(d)
+    kernels = kernels.copy()
+    kernels[regular] = thetas if psi is None else thetas @ psi
+    return kernels
 
 
 def _coordinates(rows: Array, basis: Array) -> Array:

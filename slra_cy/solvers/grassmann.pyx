@@ -52,23 +52,30 @@ cdef class GrassmannChart(Chart):
                 row[j] /= share
         transpose(self.point, d, self.rows, m, d, m)
 
-    cdef void locate(self, const double* x) noexcept nogil:
+    cdef void tangent(self, const double* x, double* out) noexcept nogil:
+        """E − E·Qᵀ·Q, for E = Σ x[k]·directions[k]. It is left in the rows too."""
         cdef Py_ssize_t d = self.d, m = self.m, a, e, j
         cdef double* row
-        if dot(x, x, self.n) == 0:
-            memcpy(self.point, self.origin, d * m * sizeof(double))
-            memcpy(self.rows, self.Q, d * m * sizeof(double))
-            return
-        multiply(self.point, d * m, x, self.n, self.E, d * m, 1, self.n, d * m)
-        transpose(self.rows, m, self.point, d, m, d)
+        Chart.tangent(self, x, out)
+        transpose(self.rows, m, out, d, m, d)
         for a in range(d):
             row = self.rows + a * m
             for e in range(d):
-                self.work[e] = -dot(row, self.Q + e * m, m)
+                self.work[e] = dot(row, self.Q + e * m, m)
             multiply(self.work + d, m, self.work, d, self.Q, m, 1, d, m)
             for j in range(m):
-                row[j] = self.Q[a * m + j] + (row[j] + self.work[d + j])
-        self.orthonormalize()
+                row[j] -= self.work[d + j]
+        transpose(out, d, self.rows, m, d, m)
+
+    cdef void locate(self, const double* x) noexcept nogil:
+        cdef Py_ssize_t j
+        self.tangent(x, self.point)
+        for j in range(self.size):
+            self.rows[j] += self.Q[j]
+        if dot(x, x, self.n) > 0:
+            self.orthonormalize()
+        else:
+            memcpy(self.point, self.origin, self.size * sizeof(double))
 
     cdef int recenter(self, double* x) except -1 nogil:
         self.locate(x)

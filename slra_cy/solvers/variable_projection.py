@@ -5,8 +5,6 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-import numpy as np
-from scipy.linalg import lapack
 
 from ..checks import Array
 from ..kernels.cost import Cost
@@ -116,14 +114,8 @@ def _descend(
 
 
 def _covariance(problem: Problem, cost: Cost, chart: Chart, root: Array | None, f: float) -> Array | None:
-    """σ²·(CᵀC)⁻¹, carried from the chart's coordinates to the directions orthogonal to the kernel."""
+    """σ²·(CᵀC)⁻¹, where σ² is the cost per degree of freedom."""
     freedom = problem.columns * cost.d - problem.missing.size - chart.n
     if root is None or freedom <= 0 or not chart.n or cost.d * cost.m > _MOST_COVARIANCE:
         return None
-    spread, singular = lapack.dtrtrs(root, chart.directions, trans=1)
-    if singular:
-        return None
-    if isinstance(chart, GrassmannChart):
-        kernel, spread = chart.kernel(), spread.reshape(-1, cost.m, cost.d)
-        spread = (spread - kernel.T @ (kernel @ spread)).reshape(chart.n, -1)
-    return np.asarray(f / freedom * (spread.T @ spread))
+    return f / freedom * chart.spread(root)
