@@ -1,11 +1,23 @@
 """The interface of the original SLRA package."""
 
 from .approximate import Mslra, slra
+from .divisors import (
+    g_ini,
+    gcd_cofe,
+    gcd_nls,
+    gcd_nls_complex,
+    gcd_nls_evaluate,
+    gcd_syl,
+    gini_full_3,
+    h_ini_mp,
+    lsdivmult,
+)
 from .factorized import reg_slra
 from .general import Mslra_ext, misfit_ext, slra_ext
 from .grassmann import slra_ddlc, slra_fmincon, slra_grass, slra_mex_chp, slra_reg
 from .handles import slra_mex_obj
 from .helpers import blkhank, lra, mult_mat, multmat, s2s
+from .identification import ident, misfit
 from .old_structure import s_old2s
 from .tensors import decompose_symmetric
 
@@ -14,7 +26,18 @@ __all__ = [
     "Mslra_ext",
     "blkhank",
     "decompose_symmetric",
+    "g_ini",
+    "gcd_cofe",
+    "gcd_nls",
+    "gcd_nls_complex",
+    "gcd_nls_evaluate",
+    "gcd_syl",
+    "gini_full_3",
+    "h_ini_mp",
+    "ident",
     "lra",
+    "lsdivmult",
+    "misfit",
     "misfit_ext",
     "mult_mat",
     "multmat",

@@ -1,0 +1,162 @@
+"""`ident` and `misfit`."""
+
+from typing import Any
+
+import numpy as np
+
+from slra_cy.applications.identification.experiments import (
+    Experiments,
+    LowRank,
+    read_experiments,
+    transposition_hint,
+)
+from slra_cy.applications.identification.model import scipy_system
+from slra_cy.applications.identification.model_class import ModelClass
+from slra_cy.applications.identification.smoothing import Fit, require_variables, smooth, with_states
+from slra_cy.applications.identification.statespace import System, read_system, realize
+from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_number
+
+from .approximate import slra
+from .options import merge_options
+from .translate import Info, renamed
+
+_NAMES = {
+    "p": "w",
+    "s.m": "ell",
+    "inputs": "m",
+    "lag": "ell",
+    "order": "opt.n",
+    "exact": "opt.exct",
+    "initial": "opt.wini",
+    "s.w": "opt.exct or opt.wini",
+    "weights": "opt.exct or opt.wini",
+}
+
+
+def ident(w: Any, m: Any, ell: Any, *opt: Any, **keywords: Any) -> tuple[Any, Info, Any, Any]:
+    """Identify a linear time-invariant system, as the original package's `ident` does.
+
+    Parameters
+    ----------
+    w : array_like or list
+        T×q, T×q×N, or a list of Tᵢ×q arrays, inputs first. NaN is missing.
+    m, ell : int
+        The number of inputs, and the lag.
+    *opt, **keywords
+        The options of `slra`, and `exct`, `wini`, `v`, `sys0`, `ss` and `n`; see docs/identification.md.
+
+    Returns
+    -------
+    sysh : scipy.signal.StateSpace or ndarray
+        The model, with sample time 1; its kernel if `ss` is 0.
+    info : dict
+        That of `slra`, with the squared misfit `M`.
+    wh : ndarray or list
+        The model's nearest trajectory, in the form of `w`.
+    xini : ndarray or float
+        The initial states, order×N; NaN if `ss` is 0.
+    """
+    fit, kernel, info, wh = identified(w, m, ell, merge_options(opt, keywords))
+    return (kernel, info, wh, np.nan) if fit is None else (scipy_system(fit.system, 1), info, wh, fit.states)
+
+
+def ident_matrices(w: Any, m: Any, ell: Any, *opt: Any) -> tuple[Any, Info, Any, Any]:
+    """`ident` with the model as a struct of A, B, C and D, which spares hosts the import of scipy.signal."""
+    fit, kernel, info, wh = identified(w, m, ell, merge_options(opt))
+    return (kernel, info, wh, np.nan) if fit is None else (fit.system._asdict(), info, wh, fit.states)
+
+
+def identified(w: Any, m: Any, ell: Any, options: dict[str, Any]) -> tuple[Fit | None, Array, Info, Any]:
+    """The state-space fit unless `ss` is 0, the kernel, `info` and `wh`."""
+    data = _read_data(w, options)
+    with renamed(_NAMES):
+        order, outputs = options.get("n"), data.variables - as_integer("inputs", m)
+        if order is not None and (outputs == 1 or outputs < data.variables):
+            order = min(as_integer("order", order), as_integer("lag", ell) * outputs)
+        models = ModelClass(data, m, ell, order, options.get("wini"))
+        if "sys0" in options:
+            options = {**options, "Rini": models.kernel_of("opt.sys0", options["sys0"])}
+        is_free = "psi" not in options and as_number("opt.maxiter", options.get("maxiter", 1)) != 0
+        p, info = _solve(models.problem(0 if is_free else np.inf), options)
+        kernel, records, fit = info["Rh"].copy(), models.records(p), None
+        if _wants_states(options) or models.is_reduced:
+            fit = models.fit(kernel, p, info["fmin"])
+            records, info["fmin"] = fit.records, fit.cost
+            kernel = fit.system.shortest_kernel() if models.is_reduced else kernel
+    info["M"] = info["fmin"]
+    return fit if _wants_states(options) else None, kernel, info, data.shaped_as_given(records)
+
+
+def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, Any]:
+    """The squared distance from data to the nearest trajectory of a system.
+
+    Parameters
+    ----------
+    w, *opt, **keywords
+        As for `ident`.
+    sys : model or array_like
+        A discrete-time system of SciPy or python-control, anything with A, B, C and D, or a kernel.
+
+    Returns
+    -------
+    M : float
+        The squared misfit.
+    wh, xini
+        As from `ident`. The initial states are in the coordinates of `sys`.
+    """
+    options = {**merge_options(opt, keywords), "maxiter": 0}
+    for name in ("n", "psi", "sys0"):
+        options.pop(name, None)
+    data, system = _read_data(w, options), read_system("sys", sys)
+    with renamed({**_NAMES, "opt.sys0": "sys", "opt.Rini": "sys", "model": "sys", "inputs": "sys"}):
+        if system is not None:
+            fit = _smoothed(system, data, options)
+            return (
+                fit.cost,
+                data.shaped_as_given(fit.records),
+                fit.states if _wants_states(options) else np.nan,
+            )
+        kernel = as_matrix("sys", sys)
+    kernel = kernel.T if kernel.shape[1] == 1 else kernel
+    (rows, columns), q = kernel.shape, data.variables
+    if rows == 1 and columns % q and columns > q:
+        inputs, lag, options["n"] = 0, -(-(columns - 1) // q), columns - 1
+    elif columns % q or rows > q:
+        raise InputError(
+            "sys",
+            f"as a kernel must have at most {q} rows, and lag + 1 columns for each of the {q} variables, "
+            f"but is {rows}×{columns}" + transposition_hint(data.records),
+        )
+    else:
+        inputs, lag = q - rows, columns // q - 1
+    with renamed({"opt.sys0": "sys", "opt.Rini": "sys", "ell": "sys"}):
+        if rows == q > 1:
+            return misfit(w, realize(kernel, q), options)
+        found, _, info, wh = identified(w, inputs, lag, {**options, "sys0": kernel})
+    return info["M"], wh, np.nan if found is None else found.states
+
+
+def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit:
+    """By the kernel, as `ident` would, if that has just the system's trajectories; else by the states."""
+    require_variables("sys", system.inputs + system.outputs, data)
+    kernel = system.shortest_kernel()
+    lag = kernel.shape[1] // data.variables - 1
+    data = data.with_pasts(options.get("wini"), lag)
+    if not system.has_full_lag(lag) or min(map(len, data.whole_records())) <= lag:
+        return smooth(system, data)
+    p, info = _solve(data.problem(lag, system.outputs), {**options, "Rini": kernel})
+    return with_states(system, data, data.unstacked(p), info["fmin"])
+
+
+def _solve(problem: LowRank, options: dict[str, Any]) -> tuple[Array, Info]:
+    s = {"m": problem.structure.m, "n": problem.structure.n, "w": problem.weights}
+    return slra(problem.p, s, problem.rank, {**options, "w": None})
+
+
+def _read_data(w: Any, options: dict[str, Any]) -> Experiments:
+    with renamed({**_NAMES, "weights": "opt.v"}):
+        return read_experiments(w, options.get("v"), options.get("exct"), first_index=1)
+
+
+def _wants_states(options: dict[str, Any]) -> bool:
+    return bool(as_number("opt.ss", options.get("ss", 1.0)))

@@ -1,0 +1,206 @@
+"""The public entry point."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ...checks import Array, InputError, as_integer, as_number
+from ...optimizers.run import Run
+from ...solvers.variable_projection import DEFAULT, MAX_ITERATIONS
+from . import starts
+from .forms import FORMS, Form, cheapest_form, with_finite_weights
+from .polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
+
+_ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
+_AT_INFINITY = 1e-13  # of the divisor's largest coefficient: a leading one too small to divide by
+
+
+@dataclass(eq=False)
+class CommonDivisor:
+    """Polynomials near the given ones that share a divisor. Coefficients run from the lowest degree up.
+
+    Attributes
+    ----------
+    divisor : ndarray or Polynomial
+        Monic, unless its leading coefficient is zero to working accuracy.
+    cofactors, polynomials : list
+        The other factors, and the products.
+    degree : int
+        The divisor's degree.
+    cost : float
+        The squared weighted distance from the given polynomials to these.
+    method : str
+        The form that was used.
+    iterations, converged, message
+        As in `Result`.
+    """
+
+    divisor: Any
+    cofactors: list[Any] = field(repr=False)
+    polynomials: list[Any] = field(repr=False)
+    degree: int
+    cost: float
+    method: str
+    iterations: int
+    converged: bool
+    message: str
+
+
+def approximate_gcd(
+    polynomials: Any,
+    degree: int | None = None,
+    *,
+    tolerance: float | None = None,
+    weights: Any = None,
+    method: str = "auto",
+    start: Any = None,
+    max_iterations: int | None = None,
+) -> CommonDivisor:
+    """Find the nearest polynomials that have a common divisor of the given degree.
+
+    Real polynomials get a real divisor. The answer is the best of the local minima from a few starts.
+
+    Parameters
+    ----------
+    polynomials : list
+        Two or more, real or complex: vectors of coefficients, lowest degree first, or
+        `numpy.polynomial.Polynomial` objects, which give such objects back. NaN is a missing coefficient.
+    degree : int, optional
+        The degree of the divisor.
+    tolerance : float, optional
+        In place of a degree: find the highest one whose distance, the square root of `cost`, is within this.
+    weights : list, optional
+        For each polynomial None, one weight, or one for each coefficient. Inf fixes a coefficient.
+    method : str
+        Optimize over the "divisor", over the cofactors ("cofactor"), or over the kernel of a "sylvester"
+        matrix. "auto" takes the cheapest.
+    start : array_like or Polynomial, optional
+        A first estimate of the divisor. It implies the degree.
+    max_iterations : int, optional
+        The limit for each start, 500 by default.
+
+    Returns
+    -------
+    CommonDivisor
+        With `divisor`, `cofactors`, `polynomials`, `degree` and `cost`.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, as a zero polynomial or a degree too high, or if the fixed
+        coefficients are infeasible.
+
+    Examples
+    --------
+    >>> approximate_gcd([[5, -6, 1], [5.72, -6.3, 1]], degree=1).divisor.round(4)
+    array([-5.0989,  1.    ])
+    """
+    if hasattr(polynomials, "__next__"):
+        polynomials = list(polynomials)
+    data = _trimmed(read_polynomials(polynomials, weights))
+    if not isinstance(method, str) or method not in ("auto", *FORMS):
+        raise InputError("method", f"must be one of 'auto', {', '.join(map(repr, FORMS))}, not {method!r}")
+    limit = MAX_ITERATIONS if max_iterations is None else as_integer("max_iterations", max_iterations)
+    if tolerance is not None:
+        if degree is not None or start is not None:
+            raise InputError(
+                "tolerance", "chooses the degree, so it cannot be given with a degree or a start"
+            )
+        found = _within(data, as_number("tolerance", tolerance), method, limit)
+    elif degree is None and start is None:
+        raise InputError("degree", "is needed, unless a tolerance is given")
+    else:
+        degree = data.checked_degree(
+            read_coefficients("start", start).size - 1 if degree is None else degree, 0
+        )
+        if start is not None:
+            start = read_factor("start", start, degree + 1, data.is_complex)
+        found = of_degree(data, degree, method, start, limit)
+    if any(hasattr(polynomial, "window") for polynomial in polynomials):
+        wrap = np.polynomial.Polynomial
+        found.divisor = wrap(found.divisor)
+        found.cofactors, found.polynomials = (
+            list(map(wrap, found.cofactors)),
+            list(map(wrap, found.polynomials)),
+        )
+    return found
+
+
+def _trimmed(data: Polynomials) -> Polynomials:
+    """Without the leading zeros that all the polynomials have, which would be common roots at infinity."""
+    is_padding = (data.p == 0) & (data.weights > 0)
+    count = min(int(part[::-1].argmin()) for part in data.split(is_padding))
+    kept = np.concatenate([np.arange(length) < length - count for length in data.lengths])
+    return Polynomials(data.p[kept], data.weights[kept], data.lengths - count)
+
+
+def _within(data: Polynomials, tolerance: float, method: str, limit: int) -> CommonDivisor:
+    """Every degree is tried from the top: a real divisor may exist where none of a lower degree does."""
+    if not tolerance >= 0:
+        raise InputError("tolerance", f"must be nonnegative, not {tolerance}")
+    for degree in range(starts.highest_possible_degree(data, tolerance), 0, -1):
+        try:
+            found = of_degree(data, degree, method, None, limit)
+        except InputError as error:
+            if error.argument != "weights":
+                raise
+        else:
+            if math.sqrt(found.cost) <= tolerance:
+                return found
+    return of_degree(data, 0, method, None, limit)
+
+
+def of_degree(data: Polynomials, degree: int, method: str, start: Array | None, limit: int) -> CommonDivisor:
+    """`approximate_gcd` for checked arguments."""
+    name = cheapest_form(data, degree) if method == "auto" else method
+    if not degree:
+        cofactors, polynomials = data.split(data.p.copy()), data.split(data.p.copy())
+        message = "converged: a constant divides every polynomial"
+        return CommonDivisor(np.ones(1, data.p.dtype), cofactors, polynomials, 0, 0.0, name, 0, True, message)
+    found, failure = [], None
+    for divisor in starts.divisors(data, degree) if start is None else [start]:
+        try:
+            found.append(_descend(data, name, divisor, limit))
+        except InputError as error:
+            failure = error
+    if failure and not found:
+        raise failure
+    return min(found, key=lambda result: result.cost * (1 if result.converged else 1 + 1e-9))
+
+
+def _descend(data: Polynomials, name: str, divisor: Array, limit: int) -> CommonDivisor:
+    """Gauss-Newton on the Grassmann manifold, as in `solve`, from one estimate of the divisor."""
+    degree, iterations = len(divisor) - 1, 0
+    factor = divisor if name == "divisor" else data.cofactors(data.p, divisor)
+
+    def attempt(finite: Polynomials) -> tuple[Array, Run]:
+        nonlocal factor, iterations
+        form = Form(name, finite, degree)
+        kernel, psi = form.kernel(factor / abs(factor).max()), form.constraint()
+        floor = _ZERO * float(finite.weights @ abs(finite.p / math.sqrt(form.unit)) ** 2)
+        chart = DEFAULT.chart(form.cost, kernel, psi, floor)
+        run = Run(limit)
+        DEFAULT.minimize(chart, run)
+        factor, iterations = form.factor(chart.kernel()), iterations + run.iterations
+        return form.approximation(chart.kernel()), run
+
+    p, run = with_finite_weights(data, attempt)
+    divisor = factor if name == "divisor" else data.divisor(p, factor, degree)
+    largest = divisor[abs(divisor).argmax()]
+    lead = divisor[-1] if abs(divisor[-1]) > _AT_INFINITY * abs(largest) else largest
+    cofactors = data.cofactors(p, divisor / lead) if name == "divisor" else factor * lead
+    divisor = divisor / lead
+    p = np.where(data.weights < np.inf, data.products(divisor, cofactors), data.p)
+    return CommonDivisor(
+        divisor,
+        data.split(cofactors, degree),
+        data.split(p),
+        degree,
+        data.distance(p),
+        name,
+        iterations,
+        run.converged,
+        run.message,
+    )

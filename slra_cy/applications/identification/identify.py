@@ -1,0 +1,131 @@
+"""The public entry point."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ...checks import InputError
+from ...solvers.problem import Problem
+from ...solvers.result import Callback
+from ...solvers.solve import solve_problem
+from .experiments import Experiments
+from .model import Model, fitted_fields, read_data
+from .model_class import ModelClass
+from .poles import pole_polynomial, solve_with_poles
+
+
+def identify(
+    w: Any,
+    inputs: int,
+    lag: int,
+    *,
+    order: int | None = None,
+    exact: Any = None,
+    initial: Any = None,
+    weights: Any = None,
+    poles: ArrayLike | None = None,
+    start: Any = None,
+    max_iterations: int | None = None,
+    starts: int = 1,
+    seed: Any = 0,
+    callback: Callback | None = None,
+    workers: int | None = None,
+) -> Model:
+    """Find the linear time-invariant system that has a trajectory nearest to the data.
+
+    Every variable is taken to be noisy unless it is `exact`. The answer is a local minimum.
+
+    Parameters
+    ----------
+    w : array_like, DataFrame, or a list of them
+        Samples × variables, inputs first, with NaN for a missing sample. Several experiments are a list of
+        arrays, which may differ in length, or a samples × variables × experiments array.
+    inputs : int
+        How many of the variables are inputs. With 0, the outputs share one scalar recurrence.
+    lag : int
+        How many past samples the model uses. Its order is lag × outputs.
+    order : int, optional
+        A lower order, reached by balanced reduction. With no inputs, the order of the recurrence.
+    exact : "inputs", or column numbers, optional
+        The variables without noise, counted from 0; or a list of such lists, one an experiment.
+    initial : 0 or array_like, optional
+        0 if the system starts at rest, or the lag × variables exact samples before the data; or a list of
+        these and None, one an experiment.
+    weights : array_like, optional
+        Inverse noise variances: one a variable, variables × experiments, or in the form of `w`.
+    poles : array_like, optional
+        Poles that the model must have. A complex pole brings its conjugate.
+    start : model or array_like, optional
+        A `Model`, a discrete-time system of SciPy or python-control, or a kernel.
+    max_iterations, starts, seed, callback, workers
+        As for `solve`.
+
+    Returns
+    -------
+    Model
+        With `A`, `B`, `C`, `D`, `kernel`, `poles`, `trajectory`, `initial_states`, `cost` and `fit`.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, the samples are too few, or the kernel has no proper model.
+
+    Examples
+    --------
+    >>> u = np.random.default_rng(0).standard_normal(200)
+    >>> y = scipy.signal.lfilter([0, 1], [1, -0.5], u)
+    >>> identify(np.column_stack([u, y]), inputs=1, lag=1).poles.round(6)
+    array([0.5])
+    """
+    return identify_experiments(
+        read_data(w, inputs, weights, exact),
+        inputs,
+        lag,
+        order=order,
+        initial=initial,
+        poles=poles,
+        start=start,
+        max_iterations=max_iterations,
+        starts=starts,
+        seed=seed,
+        callback=callback,
+        workers=workers,
+    )
+
+
+def identify_experiments(
+    data: Experiments,
+    inputs: Any,
+    lag: Any,
+    *,
+    order: Any = None,
+    initial: Any = None,
+    poles: Any = None,
+    start: Any = None,
+    **options: Any,
+) -> Model:
+    """`identify` for checked data. The options are those of `solve_problem`."""
+    models = ModelClass(data, inputs, lag, order, initial)
+    factor = pole_polynomial([] if poles is None else poles, models)
+    try:
+        problem = Problem(*models.problem(known=len(factor) - 1))
+        kernel = None if start is None else models.kernel_of("start", start)
+        if len(factor) > 1:
+            result = solve_with_poles(problem, models, factor, kernel, options)
+        else:
+            result = solve_problem(problem, kernel0=kernel, **options)
+    except InputError as error:
+        raise InputError(
+            {"p": "w", "kernel0": "start", "m": "lag"}.get(error.argument, error.argument), error.cause
+        ) from None
+    fit = models.fit(result.kernel, result.p, result.cost)
+    return Model(
+        *fit.system,
+        kernel=fit.system.shortest_kernel() if models.is_reduced else result.kernel,
+        lag=int(lag),
+        iterations=result.iterations,
+        converged=result.converged,
+        message=result.message,
+        history=result.history,
+        **fitted_fields(fit, models.data),
+    )

@@ -1,0 +1,142 @@
+"""The choice of a lag by the fit to data that were held back."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...checks import Array, InputError, as_array, as_integer, as_number
+from ...solvers.parallel import run_all
+from .experiments import Experiments
+from .identify import identify_experiments
+from .model import Model, read_data
+from .smoothing import smooth
+
+_SLACK = 1.02  # a shorter lag is preferred while its error is within this factor of the least
+_EXACT = 1e-6  # percent: errors below this are all rounding
+
+
+@dataclass(eq=False)
+class LagSearch:
+    """Models of several lags, each fitted to the first part of the data and scored on the rest.
+
+    Attributes
+    ----------
+    lags : ndarray
+        The lags, ascending.
+    fits, scores : ndarray
+        Each model's percent fit to the first part and to the held-back part; NaN where a lag failed.
+    lag : int
+        The shortest lag whose held-back error is within 2% of the least.
+    models : list
+        A `Model` for each lag, or None where it failed.
+    errors : dict
+        For each lag that failed, the error.
+    """
+
+    lags: Array
+    fits: Array
+    scores: Array
+    lag: int
+    models: list[Model | None] = field(repr=False)
+    errors: dict[int, InputError] = field(repr=False)
+
+    @property
+    def best(self) -> Model:
+        """The model of the chosen lag."""
+        model = self.models[self.lags.tolist().index(self.lag)]
+        assert model is not None
+        return model
+
+
+def search_lags(
+    w: Any,
+    inputs: int,
+    lags: Iterable[int],
+    *,
+    holdout: float = 0.3,
+    exact: Any = None,
+    initial: Any = None,
+    weights: Any = None,
+    poles: Any = None,
+    max_iterations: int | None = None,
+    starts: int = 1,
+    seed: Any = 0,
+    workers: int | None = None,
+) -> LagSearch:
+    """Identify a model of each lag, and score it on the end of every experiment, which is held back.
+
+    Parameters
+    ----------
+    w, inputs, exact, initial, weights, poles, max_iterations, starts, seed
+        As for `identify`. Initial samples suit one lag only, so `initial` is None or 0 for each experiment.
+    lags : iterable of int
+        The lags to try, such as ``range(1, 8)``.
+    holdout : float
+        The fraction of each experiment to hold back.
+    workers : int, optional
+        How many lags are fitted at once; −1 for every core.
+
+    Returns
+    -------
+    LagSearch
+        With `lags`, `fits`, `scores`, `models`, the chosen `lag` and its model, `best`.
+
+    Raises
+    ------
+    InputError
+        If no lag gives a model. A lag that fails alone, as one too long for the data, is noted in `errors`.
+    """
+    given = as_array(
+        "lags", list(lags) if isinstance(lags, Iterable) and not hasattr(lags, "shape") else lags
+    )
+    tried = sorted({as_integer("lags", lag) for lag in given.flat})
+    if not tried:
+        raise InputError("lags", "must hold at least one lag")
+    fraction = as_number("holdout", holdout)
+    if not 0 < fraction < 1:
+        raise InputError("holdout", f"must be between 0 and 1, not {fraction}")
+    first, rest = read_data(w, inputs, weights, exact).split(fraction)
+    if min(map(len, rest.records)) < 2:
+        raise InputError("holdout", f"{fraction} leaves fewer than 2 samples of an experiment to score")
+    if isinstance(seed, np.random.Generator):
+        seed = int(seed.integers(2**63))
+    options = {
+        "initial": initial,
+        "poles": poles,
+        "max_iterations": max_iterations,
+        "starts": starts,
+        "seed": seed,
+    }
+    outcomes = run_all(partial(_fit_and_score, first, rest, inputs, options), tried, workers)
+
+    models: list[Model | None] = [None] * len(tried)
+    fits, scores = np.full((2, len(tried)), np.nan)
+    errors = {}
+    for k, outcome in enumerate(outcomes):
+        if isinstance(outcome, InputError):
+            errors[tried[k]] = outcome
+        elif isinstance(outcome, Exception):
+            raise outcome
+        else:
+            models[k], scores[k] = outcome
+            fits[k] = outcome[0].fit
+    if len(errors) == len(tried):
+        raise errors[tried[0]]
+    if np.isnan(scores).all():
+        raise InputError("w", "the held-back samples are missing, exact or constant, so they score nothing")
+    good = 100 - scores <= max(_SLACK * (100 - np.nanmax(scores)), _EXACT)
+    return LagSearch(np.array(tried), fits, scores, tried[int(good.argmax())], models, errors)
+
+
+def _fit_and_score(
+    first: Experiments, rest: Experiments, inputs: int, options: dict[str, Any], lag: int
+) -> tuple[Model, float]:
+    model = identify_experiments(first, inputs, lag, **options)
+    if all(len(w) * model.outputs <= model.order for w in rest.records):
+        raise InputError(
+            "holdout", f"leaves too few samples to score lag {lag}: an initial state alone fits them"
+        )
+    return model, rest.percent_fit(smooth(model._system, rest).records)

@@ -1,0 +1,97 @@
+"""Identification with some poles known."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import linalg
+
+from ...checks import Array, InputError, as_array
+from ...kernels.cost import Cost
+from ...optimizers import gauss_newton
+from ...solvers import manifold
+from ...solvers.constraint import orthonormal
+from ...solvers.kernel_map import KernelMap
+from ...solvers.orthonormality import Constrained
+from ...solvers.problem import Problem
+from ...solvers.result import Result
+from ...solvers.solve import solve_problem
+from ...solvers.variable_projection import Method
+from .model_class import ModelClass
+from .statespace import realize
+
+
+def pole_polynomial(poles: Any, models: ModelClass) -> Array:
+    """The real monic polynomial with these roots and their conjugates, lowest degree first."""
+    given = as_array("poles", poles, allow_complex=True).ravel().astype(complex)
+    if not np.isfinite(given).all():
+        raise InputError("poles", "must be finite, but holds NaN or Inf")
+    roots, unpaired = [], []
+    for pole in given:
+        partners = [other for other in unpaired if abs(other.conjugate() - pole) <= 1e-12 * abs(pole)]
+        if abs(pole.imag) <= 1e-14 * abs(pole):
+            roots.append(pole.real)
+        elif partners:
+            unpaired.remove(partners[0])
+        else:
+            unpaired.append(pole)
+            roots += [pole, pole.conjugate()]
+    if len(roots) > models.order:
+        raise InputError(
+            "poles", f"are {len(roots)} with their conjugates, more than the order, {models.order}"
+        )
+    if roots and models.is_reduced:
+        raise InputError(
+            "poles", "cannot be combined with a lower order, since the reduction would move them"
+        )
+    return np.atleast_1d(np.poly(roots)).real[::-1]
+
+
+def solve_with_poles(
+    problem: Problem, models: ModelClass, factor: Array, kernel0: Array | None, options: dict[str, Any]
+) -> Result:
+    """Minimize over the kernels [Q P] for which `factor` divides det P. The options are `solve_problem`'s.
+
+    With one row that is a linear constraint. With more it is not, and the free minimum is the start.
+    """
+    multiples = linalg.convolution_matrix(factor, models.order + 2 - len(factor)).T
+    if models.rows == 1:
+        psi = linalg.block_diag(np.eye(models.inputs * (models.lag + 1)), multiples)
+        return solve_problem(problem, kernel0=kernel0, constraint=psi, **options)
+
+    callback, limit = options.pop("callback", None), options.get("max_iterations")
+    free = solve_problem(problem, kernel0=kernel0, **options)
+    remainder = np.linalg.svd(multiples)[2][len(multiples) :]
+
+    def equations(theta: Array) -> Array:
+        P = theta.reshape(-1, models.lag + 1, models.rows)[models.inputs :].transpose(1, 0, 2)
+        determinant = np.fft.irfft(np.linalg.det(np.fft.rfft(P, models.order + 1, axis=0)), models.order + 1)
+        return np.asarray(remainder @ determinant / np.linalg.norm(determinant))
+
+    def chart(cost: Cost, kernel: Array, psi: None, floor: float) -> Constrained:
+        mapping = KernelMap(np.eye(kernel.size), np.zeros(kernel.shape), equations=equations)
+        return Constrained(cost, mapping, kernel.ravel("F"), floor)
+
+    method, unit = Method(chart, gauss_newton.minimize), problem.cost_scale
+    report = callback and (lambda iteration, cost, kernel: callback(iteration, unit * cost, kernel))
+    start = _moved_poles(free.kernel, models, np.roots(factor[::-1]))
+    try:
+        result = manifold.run(method, problem, start, None, None if limit is None else int(limit), report)
+    except InputError:
+        raise InputError("poles", "no model with these poles was found; a start near one may help") from None
+    return replace(result, p=result.p * problem.scale, cost=unit * result.cost, history=unit * result.history)
+
+
+def _moved_poles(kernel: Array, models: ModelClass, poles: Array) -> Array:
+    """The same system with its nearest poles moved to the given ones: real to real, complex to complex."""
+    system = realize(kernel, models.inputs + models.outputs)
+    values, vectors = np.linalg.eig(system.A)
+    values, unmoved = values.astype(complex), np.ones(len(values), bool)
+    for pole in poles:
+        is_alike = unmoved & (np.sign(values.imag) == np.sign(pole.imag))
+        if is_alike.any():
+            nearest = np.where(is_alike, abs(values - pole), np.inf).argmin()
+            values[nearest], unmoved[nearest] = pole, False
+    A = (vectors * values @ np.linalg.pinv(vectors)).real
+    moved = system._replace(A=A).kernel(models.lag)
+    return kernel if moved is None else orthonormal(moved)

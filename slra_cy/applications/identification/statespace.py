@@ -1,0 +1,173 @@
+"""State-space systems: simulation, and the passage to and from kernels.
+
+A kernel R of lag ℓ has ℓ + 1 columns for each variable, inputs first, and means Σₖ Rₖ·w(t + k) = 0.
+"""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ...checks import Array, InputError, as_array
+
+_SINGULAR = 1e-12  # of a kernel's coefficients of the outputs
+_BAND_ENTRIES = 2**18  # of the matrix that steps a stretch of a simulation
+_WINDOW = 100  # samples, beyond the order, from which an initial state is found
+
+
+class System(NamedTuple):
+    """x(t + 1) = A·x(t) + B·u(t), y(t) = C·x(t) + D·u(t)."""
+
+    A: Array
+    B: Array
+    C: Array
+    D: Array
+
+    @property
+    def order(self) -> int:
+        return len(self.A)
+
+    @property
+    def inputs(self) -> int:
+        return int(self.D.shape[1])
+
+    @property
+    def outputs(self) -> int:
+        return len(self.D)
+
+    def states(self, u: Array, start: Array) -> Array:
+        """x(0), ..., x(T), one a row."""
+        return _step(self.A, np.vstack([start, u @ self.B.T])[:, :, None])[:, :, 0]
+
+    def simulate(self, u: Array, start: Array) -> Array:
+        """y(0), ..., y(T − 1), one a row."""
+        return np.asarray(self.states(u, start)[:-1] @ self.C.T + u @ self.D.T)
+
+    def initial_state(self, w: Array) -> Array:
+        """The state from which the inputs of the trajectory `w` give its outputs."""
+        n, (u, y) = self.order, np.hsplit(w[: self.order + _WINDOW], [self.inputs])
+        drive = np.zeros((len(u), n, n + 1))
+        drive[0, :, :n], drive[1:, :, n] = np.eye(n), u[:-1] @ self.B.T
+        with np.errstate(all="ignore"):
+            rows = self.C @ _step(self.A, drive)
+            rows[:, :, n] = y - u @ self.D.T - rows[:, :, n]
+            # Rounding grows with an unstable mode, so later samples count for less.
+            growth = np.maximum.accumulate(abs(rows[:, :, :n]).max(axis=(1, 2), initial=1e-100))
+            rows = (rows / growth[:, None, None])[growth < 1e100].reshape(-1, n + 1)
+        scale = abs(rows[:, :n]).max(axis=0, initial=1e-100)
+        return np.asarray(np.linalg.lstsq(rows[:, :n] / scale, rows[:, n], rcond=1e-15)[0] / scale)
+
+    def state_after(self, w: Array) -> Array:
+        """The state in which the trajectory `w` leaves the system."""
+        return np.asarray(self.states(w[:, : self.inputs], self.initial_state(w))[-1])
+
+    def observability(self, count: int) -> Array:
+        """C, C·A, ... as a count×outputs×order array."""
+        drive = np.zeros((count, self.order, self.outputs))
+        drive[:1] = self.C.T
+        return _step(self.A.T, drive).transpose(0, 2, 1)
+
+    def kernel(self, lag: int) -> Array | None:
+        """A kernel that annihilates every trajectory, or None if the lag is too short for one."""
+        p, m, n = self.outputs, self.inputs, self.order
+        powers = self.observability(lag + 1)
+        scale = abs(powers).max(axis=(0, 1), initial=1e-100)
+        past, last = powers[:-1].reshape(lag * p, n) / scale, powers[-1] / scale
+        sizes = np.tile(abs(powers / scale).max(axis=(0, 2), initial=1e-100), lag)
+        predictor = np.linalg.lstsq(past.T / sizes, last.T, rcond=1e-14)[0].T / sizes
+        if abs(predictor @ past - last).max(initial=0) > 1e-11:
+            return None
+        P = np.hstack([predictor, -np.eye(p)]).reshape(p, lag + 1, p)
+        markov = np.concatenate([self.D[None], powers[:-1] @ self.B])
+        Q = np.stack([-np.tensordot(P[:, k:], markov[: lag + 1 - k]) for k in range(lag + 1)], axis=1)
+        return np.concatenate([Q, P], axis=2).transpose(0, 2, 1).reshape(p, (m + p) * (lag + 1))
+
+    def has_full_lag(self, lag: int) -> bool:
+        """Whether any `lag` samples begin a trajectory, so that the kernel allows no others."""
+        rows = self.observability(lag).reshape(lag * self.outputs, self.order)
+        rows = rows / abs(rows).max(axis=0, initial=1e-100)
+        rows = rows / abs(rows).max(axis=1, keepdims=True, initial=1e-100)
+        return not len(rows) or np.linalg.matrix_rank(rows) == len(rows)
+
+    def shortest_kernel(self) -> Array:
+        """The kernel of the least lag."""
+        for lag in range(-(-self.order // self.outputs), self.order + 1):
+            if (kernel := self.kernel(lag)) is not None:
+                return kernel
+        raise InputError("model", "is too ill-conditioned to have an accurate kernel")
+
+
+def realize(kernel: Array, variables: int) -> System:
+    """The system of a kernel, in block observer form: C = [0 ... 0 I]."""
+    p, m = len(kernel), variables - len(kernel)
+    R = kernel.reshape(p, variables, -1).transpose(2, 0, 1)
+    lag = len(R) - 1
+    rows = abs(kernel).max(axis=1, keepdims=True)
+    columns = abs(R[:, :, m:] / rows).max(axis=(0, 1), initial=1e-100)
+    if np.linalg.norm(R[-1, :, m:] / rows / columns, -2) <= _SINGULAR:
+        raise InputError(
+            "w",
+            "the kernel has no proper input/output model: it does not determine the newest outputs from the "
+            "inputs and the past. The inputs must be the first columns, and must not lag behind the outputs; "
+            "a shorter lag may help",
+        )
+    R = np.linalg.solve(R[-1, :, m:], R)
+    Q, P = -R[:, :, :m], R[:-1, :, m:].reshape(lag * p, p)
+    C = np.eye(p, lag * p, (lag - 1) * p)
+    return System(np.eye(lag * p, k=-p) - P @ C, Q[:-1].reshape(lag * p, m) - P @ Q[-1], C, Q[-1])
+
+
+def read_system(name: str, model: Any) -> System | None:
+    """The matrices of a discrete-time model, or None if `model` is only an array.
+
+    It may be SciPy's, python-control's, or a dict or object with A, B, C and D.
+    """
+    if hasattr(model, "to_ss") and not hasattr(model, "A"):
+        model = model.to_ss()
+    get = model.get if isinstance(model, Mapping) else lambda key, default: getattr(model, key, default)
+    if not isinstance(model, Mapping) and (isinstance(model, np.ndarray) or not hasattr(model, "A")):
+        return None
+    if get("dt", 1) == 0 or type(model).__name__ == "StateSpaceContinuous":
+        raise InputError(name, "must be a discrete-time model, but is continuous; discretize it first")
+    if absent := [key for key in "AC" if get(key, None) is None]:
+        raise InputError(name, f"must have the matrices A, B, C and D, but lacks {absent[0]}")
+    A, B, C, D = (
+        np.atleast_2d(as_array(name, [] if get(key, None) is None else get(key, None))) for key in "ABCD"
+    )
+    n = len(A) if A.size else 0
+    if n > 1 and B.shape == (1, n):
+        B = B.T
+    p, m = (len(C), B.shape[1] if B.size else 0) if n else D.shape
+    if D.size <= 1 and not D.any():
+        D = np.zeros((p, m))
+    matrices = []
+    for key, matrix, shape in zip("ABCD", (A, B, C, D), [(n, n), (n, m), (p, n), (p, m)], strict=True):
+        if matrix.shape != shape and (matrix.size or 0 not in shape):
+            raise InputError(
+                name, f"its {key} must have shape {shape} to suit the others, not {matrix.shape}"
+            )
+        if not np.isfinite(matrix).all():
+            raise InputError(name, f"its {key} must be finite, but holds NaN or Inf")
+        matrices.append(matrix.reshape(shape).copy())
+    return System(*matrices)
+
+
+def _step(A: Array, drive: Array) -> Array:
+    """x(t) = A·x(t − 1) + drive(t) from x(−1) = 0, for a T×n×k drive: a banded triangular solve."""
+    length, n, k = drive.shape
+    x = drive.copy()
+    if not x.size:
+        return x
+    stretch = min(max(_BAND_ENTRIES // (2 * n * n), 1), length)
+    i, j = np.indices((n, n))
+    columns = np.zeros((n, 2 * n))
+    columns[j, n + i - j] = -A
+    band = np.tile(columns, (stretch, 1))
+    for start in range(0, length, stretch):
+        part = x[start : start + stretch]
+        if start:
+            part[0] += A @ x[start - 1]
+        size = len(part) * n
+        part[:] = lapack.dtbtrs(band[:size].T, part.reshape(size, k), "L", "N", "U")[0].reshape(part.shape)
+    return x
