@@ -71,7 +71,7 @@ def solve_by_method(problem: Problem, options: Options, method: str) -> tuple[Ar
 
 
 def retrace(problem: Problem, cost: Cost, options: Options, switching: bool = False) -> tuple[Array, Info]:
-    """Run the legacy iteration on any cost over the kernels. If `switching`, reaching `maxx` is no failure."""
+    """Run the legacy iteration on any cost over kernels. If `switching`, reaching `maxx` is no failure."""
     started = time.perf_counter()
     path = _in_fixed_chart(problem, cost, options, switching)
     if path.lost:

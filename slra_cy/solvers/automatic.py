@@ -37,13 +37,35 @@ def run(
         try:
             if kernel0 is None and is_scalar_recurrence(problem):
                 kernel0 = _from_growing_record(problem, constraint)
-            return variable_projection.run(problem, kernel0, constraint, max_iterations, callback)
+            result = variable_projection.run(problem, kernel0, constraint, max_iterations, callback)
         except Infeasible:
             return _around_fixed_elements(problem, kernel0, constraint, max_iterations, callback)
+        if constraint is not None or not _lost_too_much_rank(problem, result):
+            return result
+        other = _factorized(problem, kernel0, max_iterations, None)
+        return other if other.converged and other.cost < (1 - 1e-6) * result.cost else result
+    return _factorized(problem, kernel0, max_iterations, callback)
 
+
+def _factorized(
+    problem: Problem, kernel0: Array | None, max_iterations: int | None, callback: Callback | None
+) -> Result:
     from . import factorization
 
-    return factorization.run(problem, kernel0, constraint, max_iterations, callback)
+    return factorization.run(problem, kernel0, None, max_iterations, callback)
+
+
+def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
+    """Whether S(p̂) ended below the rank, as it does when only special kernels allow that rank exactly.
+
+    The stacked Sylvester matrix of three polynomials is such a case. Descent cannot find those kernels.
+    """
+    if not (result.converged and problem.rank) or problem.rows * problem.columns > _MOST_FACTORIZED:
+        return False
+    if is_scalar_recurrence(problem) or result.cost <= 1e-20 * problem.squared_norm():
+        return False
+    values = np.linalg.svd(row_root(problem, result.p), compute_uv=False)
+    return bool(values[problem.rank - 1] <= 1e-12 * values[0])
 
 
 def _unchanged(problem: Problem) -> Result:
@@ -124,9 +146,7 @@ def _around_fixed_elements(
             except Infeasible:
                 pass
     if constraint is None and problem.rows * problem.columns <= _MOST_FACTORIZED:
-        from . import factorization
-
-        result = factorization.run(problem, kernel0, None, max_iterations, callback)
+        result = _factorized(problem, kernel0, max_iterations, callback)
         if problem.has_low_rank(result.p, result.kernel) or max_iterations is not None:
             return result
     raise InputError(
