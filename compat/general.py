@@ -19,7 +19,7 @@ from slra_cy.solvers.variable_projection import Infeasible
 from slra_cy.structures import Structure
 
 from .options import Options, merge_options, read_options, read_text
-from .translate import Info, fields, is_absent, read_structure, renamed
+from .translate import Info, fields, is_absent, legacy_weights, read_structure, renamed
 
 _NAMES = {
     "rank": "r",
@@ -175,7 +175,7 @@ def slra_ext(
     """
     options = merge_options([opt], {"Rini": Rini, "psi": psi})
     with renamed(_NAMES):
-        problem = Problem(p, _read_table(tts, phi, s0), _given(r), _given(w))
+        problem = Problem(p, _read_table(tts, phi, s0), None if is_absent(r) else r, legacy_weights(w))
         return solve_general(problem, options, th2R, C)
 
 
@@ -194,7 +194,9 @@ def Mslra_ext(
         kernel = as_matrix("R", R, allow_complex=True)
         rows = structure.shape(data.size)[0]
         d = 1 if kernel.shape == (rows, 1) else min(len(kernel), rows)
-        problem = Problem(data + 0j if np.iscomplexobj(kernel) else data, structure, rows - d, _given(w))
+        problem = Problem(
+            data + 0j if np.iscomplexobj(kernel) else data, structure, rows - d, legacy_weights(w)
+        )
         kernel = problem.checked_kernel("kernel0", kernel)
         try:
             result = run_verified(variable_projection.run, problem, None, 0, None, kernel)
@@ -206,10 +208,6 @@ def Mslra_ext(
 
 
 misfit_ext = Mslra_ext
-
-
-def _given(value: Any) -> Any:
-    return None if is_absent(value) else value
 
 
 def _read_table(tts: Any, phi: Any, s0: Any) -> Structure:

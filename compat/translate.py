@@ -83,7 +83,18 @@ def read_structure(s: Mapping[str, Any]) -> Structure:
 def read_problem(p: Any, s: Any, r: Any) -> Problem:
     """The problem of `slra(p, s, r)`. Call it within `renamed()`."""
     s = fields("s", s)
-    return Problem(p, read_structure(s), None if is_absent(r) else r, s.get("w"))
+    return Problem(p, read_structure(s), None if is_absent(r) else r, legacy_weights(s.get("w")))
+
+
+def legacy_weights(w: Any) -> Any:
+    """None if absent. A NaN, which scripts get from `Inf * ~isnan(p)`, marks a missing element."""
+    if is_absent(w) or hasattr(w, "tocsr"):
+        return None if is_absent(w) else w
+    weights = as_array("weights", w, allow_complex=True)
+    unknown = np.isnan(weights)
+    if not unknown.any() or (weights.ndim == 2 and weights.shape[0] == weights.shape[1] > 1):
+        return weights
+    return np.where(unknown, 0, weights)
 
 
 def is_image_form(s: Any) -> bool:

@@ -29,9 +29,11 @@ cdef class ComplementCost(Cost):
     def _approximation(self):
         return self.approximate.copy()
 
-    def _gram(self, kind):
+    def _gram(self, kind, directions):
         R = np.array(self.point).reshape(self.m, self.d).T
-        return -self.inner.gram(R, kind) if kind == "hessian" else self.inner.gram(R, "gauss-newton")
+        if kind == "hessian":
+            return -self.inner.gram(R, kind, directions)
+        return self.inner.gram(R, "gauss-newton", directions)
 
     cdef int compute_gradient(self, double* gradient) except -1 nogil:
         self.inner.compute_gradient(gradient)

@@ -50,15 +50,24 @@ cdef class Cost:
         self.require_feasible(R)
         return self._approximation()
 
-    def gram(self, R, kind):
-        """A matrix over vec(R): JᵀJ for the "pseudo" or the true ("gauss-newton") J, or half the "hessian"."""
+    def gram(self, R, kind, directions=None):
+        """JᵀJ for the "pseudo" or the true ("gauss-newton") J, or half the "hessian".
+
+        It is over vec(R), or along `directions`, which has a row vec(E) for each.
+        """
         self.require_feasible(R)
         cdef Kind code = KINDS.index(kind)
-        cdef Py_ssize_t k = self.d * self.m
-        cdef double[:, ::1] E = np.eye(k), H = np.empty((k, k))
-        with nogil:
-            self.compute_gram(code, &E[0, 0], k, &H[0, 0])
+        directions = np.eye(self.d * self.m) if directions is None else directions
+        cdef const double[:, ::1] E = self._rows(directions)
+        cdef Py_ssize_t k = len(E)
+        cdef double[:, ::1] H = np.empty((k, k))
+        if k:
+            with nogil:
+                self.compute_gram(code, &E[0, 0], k, &H[0, 0])
         return np.asarray(H)
+
+    def _rows(self, directions):
+        return np.array(directions, float, order="C").reshape(len(directions), self.d * self.m)
 
     def model(self, R, directions):
         """Upper triangular C and c with f(R + Σ x[k]·E[k]) ≈ f − ‖c‖² + ‖c + C·x‖², by Gauss-Newton.
@@ -67,7 +76,7 @@ cdef class Cost:
         """
         self.require_feasible(R)
         cdef Py_ssize_t k = len(directions)
-        cdef const double[:, ::1] E = np.array(directions, float, order="C").reshape(k, self.d * self.m)
+        cdef const double[:, ::1] E = self._rows(directions)
         cdef double[:, ::1] C = np.zeros((k, k))
         cdef double[::1] c = np.zeros(k)
         if k:
@@ -116,7 +125,7 @@ cdef class Cost:
     cdef int compute_gram(self, Kind kind, const double* E, Py_ssize_t k, double* H) except -1 nogil:
         with gil:
             directions = np.asarray(<double[:k, :self.d * self.m]> <double*> E)
-            np.asarray(<double[:k, :k]> H)[:] = directions @ self._gram(KINDS[kind]) @ directions.T
+            np.asarray(<double[:k, :k]> H)[:] = self._gram(KINDS[kind], directions)
         return 0
 
     cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c) except -1 nogil:

@@ -76,24 +76,24 @@ class GeneralCost(Cost):
     def _is_determined(self) -> bool:
         return self._system.determines_x()
 
-    def _gram(self, kind: str) -> Array:
-        d, m, n, part = self.d, self.m, self._n, self._part
-        require_memory("structure", 10 * d * m * (n * d + part.size), "the Jacobian", ADVICE)
-        a = self._images(self._fitted)
-        c = np.hstack([part.basis[i::m].T @ self._Y for i in range(m)])
+    def _gram(self, kind: str, directions: Array) -> Array:
+        d, m, n, k, part = self.d, self.m, self._n, len(directions), self._part
+        require_memory("structure", k * (2 * m * n + 8 * (n * d + part.size)), "the Jacobian", ADVICE)
+        E = (directions.reshape(k, m, d) @ self._mixing.T).transpose(1, 2, 0)  # [column, row, direction]
+
+        def images(matrix: Array) -> Array:
+            return (matrix.T @ E.reshape(m, d * k)).reshape(n * d, k)
+
+        a = images(self._fitted)
+        c = part.basis_adjoint @ np.tensordot(self._Y, E, (1, 1)).reshape(n * m, k)
         if kind == "pseudo" and self._has_gamma and self._system.is_regular:
             # The pseudo-Jacobian is L⁻¹·z, with z = ds − ½·dΓ·y = a + ½·(G'·Δ − G·W⁻¹·c).
-            moved = (part.basis @ (c / part.W.diagonal()[:, None])).reshape(n, m, -1)
-            a = a + (self._images(self._removed) - (self._Q @ moved).reshape(n * d, -1)) / 2
+            moved = (part.basis @ (c / part.W.diagonal()[:, None])).reshape(n, m, k)
+            a = a + (images(self._removed) - (self._Q @ moved).reshape(n * d, k)) / 2
             c = np.zeros_like(c)
         d_delta, dy = self._solve(c, a)
         gram = a.T @ dy - c.T @ d_delta if kind == "hessian" else d_delta.T @ (part.W @ d_delta)
-        mixing = np.kron(np.eye(m), self._mixing)
-        return part.unit * mixing.T @ (gram + gram.T) @ mixing / 2
-
-    def _images(self, matrix: Array) -> Array:
-        """vec(E·matrix), one a column, for each unit direction E."""
-        return np.kron(matrix.T, np.eye(self.d))
+        return part.unit * (gram + gram.T) / 2
 
     def _solve(self, c: Array, a: Array) -> tuple[Array, Array]:
         x, z = self._system.solve(c, a / self._size)

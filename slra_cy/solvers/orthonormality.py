@@ -63,9 +63,7 @@ class Parametrized(Objective):
         return self._directions @ self._cost.gradient(self._kernel).ravel("F")
 
     def _hessian(self) -> Array | None:
-        if self._cost.stable:
-            return None
-        return self._directions @ self._cost.gram(self._kernel, "hessian") @ self._directions.T
+        return None if self._cost.stable else self._cost.gram(self._kernel, "hessian", self._directions)
 
 
 class Constrained(Parametrized):

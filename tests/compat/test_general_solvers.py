@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy import linalg, optimize
+from scipy import linalg, optimize, signal
 
 from slra_cy import Affine, Hankel, InputError, compat
 from slra_cy.compat import Mslra_ext, reg_slra, s2s, slra, slra_ext
@@ -90,6 +90,14 @@ def test_maps_and_constraints(psi, R0, th2R, C, method, undamped):
 def test_a_constraint_function_may_restrict_the_kernel(undamped):
     _, info = slra_ext(TTS, P, 2, C=lambda th: [th @ th - 1, th[0] ** 3 - th[2] ** 3])
     assert_allclose(info.fmin, undamped, rtol=1e-9)
+
+
+def test_step_response_with_nan_weights_on_its_missing_samples():
+    u, step = np.random.default_rng(0).standard_normal(30), np.r_[0, np.ones(9)]
+    y, response = (signal.lfilter([1, 0.5], [1, -0.7], v) for v in (u, step))
+    w = np.r_[np.ones(60), np.full(11, np.inf), np.full(9, np.nan)]
+    ph, _ = slra(np.r_[u, y, step, 0, np.full(9, np.nan)], {"m": [2, 2], "n": [29, 9], "w": w}, 3, solver="m")
+    assert_allclose(ph[-10:], response, atol=1e-10)
 
 
 def test_a_normalization_keeps_the_start(best):
