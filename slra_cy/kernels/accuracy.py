@@ -10,6 +10,8 @@ class Accuracy(NamedTuple):
     ----------
     tolerance : float
         The double-precision factorization is kept while its measured relative error is at most this.
+    model_tolerance : float
+        The same for the Jacobian, which needs few digits.
     final_tolerance : float
         The same for p̂.
     trust : float
@@ -19,12 +21,13 @@ class Accuracy(NamedTuple):
     """
 
     tolerance: float
+    model_tolerance: float
     final_tolerance: float
     trust: float
     refine: bool = True
 
 
-BEST = Accuracy(1e-5, 1e-9, 1e-12)
+BEST = Accuracy(3e-5, 1e-3, 1e-9, 1e-12)
 # Retracing the original takes accurate steps, but a cost no more accurate than its own: some of its runs
 # end where the cost's rounding hides their progress.
-RETRACE = Accuracy(1e-3, 1e-6, 1e-7, refine=False)
+RETRACE = Accuracy(1e-3, 1e-3, 1e-6, 1e-7, refine=False)

@@ -19,6 +19,8 @@ from .normal cimport NormalMatrix
 from .projection cimport Projection
 from .sweep cimport STORE
 
+cdef double SHARP = 1e-7  # a gradient with this relative error finds the minimum to the cost's last digits
+
 
 @cython.final
 cdef class BandedCost(Cost):
@@ -43,7 +45,7 @@ cdef class BandedCost(Cost):
     cdef Arena arena, work
     cdef Mosaic* S
     cdef const double[:, ::1] phi
-    cdef double tolerance, final_tolerance, trust, ridge
+    cdef double tolerance, model_tolerance, final_tolerance, trust, ridge
     cdef bint refine, mixed, plain, has_gradient
     cdef double* R
     cdef double* U
@@ -68,7 +70,7 @@ cdef class BandedCost(Cost):
             "its banded factorization", "use fewer rows or less data",
         )
         self.layout, self.S, self.projection, self.arena = layout, S, Projection(layout), Arena()
-        self.tolerance, self.final_tolerance, self.trust, self.refine = accuracy
+        self.tolerance, self.model_tolerance, self.final_tolerance, self.trust, self.refine = accuracy
         self.ridge = ridge
         self.mixed = phi is not None
         if self.mixed:
@@ -138,13 +140,14 @@ cdef class BandedCost(Cost):
         return total
 
     cdef double compute_value(self) except? -1 nogil:
-        self.stable = self.has_gradient = False
+        self.stable = self.ill_conditioned = self.has_gradient = False
         self.S.ridge = 0
         if not self.normalize(self.plain):
             return INFINITY
         self.projection.compute()
         if self.projection.error <= self.tolerance:
             return self.projection.refined if self.refine or self.layout.gaps else self.projection.cost
+        self.ill_conditioned = not self.projection.error <= self.model_tolerance
         if self.stabilize() == INFINITY and self.ridge:
             self.S.ridge = self.ridge
             self.normalize(True)
@@ -178,6 +181,14 @@ cdef class BandedCost(Cost):
                     share += self.scratch[a] * self.U[e * d + a] * self.U[j * d + a]
                 total += (1 + (j < e)) * share * dot(y + e * plane, y + j * plane, plane)
         return DBL_EPSILON * total / self.f if 0 < self.f < INFINITY and not self.S.ridge else 0
+
+    cdef int sharpen(self, double share) except -1 nogil:
+        cdef double error = self.projection.error
+        if self.stable or error <= SHARP or share > 100 * error * error:
+            return 0
+        self.tolerance = SHARP
+        self.stabilize()
+        return 1
 
     cdef const double* elementary_gradient(self) noexcept nogil:
         if not self.has_gradient:
@@ -257,7 +268,7 @@ cdef class BandedCost(Cost):
     cdef int compute_gram(self, Kind kind, const double* E, Py_ssize_t k, double* H) except -1 nogil:
         cdef Index n = self.translate(E, k), width = self.normal.E.width, i, j
         cdef double* G = self.normal.H
-        if self.stable:
+        if self.ill_conditioned:
             self.normal.extended_gram(self.meant(kind), self.extended, False)
         else:
             self.normal.gram(self.meant(kind))
@@ -275,7 +286,7 @@ cdef class BandedCost(Cost):
         cdef const double* half
         cdef bint triangular = n <= k
         kind = self.meant(kind)
-        if self.stable or not self.normal.root(kind, self.trust):
+        if self.ill_conditioned or not self.normal.root(kind, self.trust):
             if not self.stable:
                 self.stabilize()
             self.normal.extended_gram(kind, self.extended, True)

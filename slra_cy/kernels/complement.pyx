@@ -23,7 +23,7 @@ cdef class ComplementCost(Cost):
         if self.inner.value(R) == np.inf:
             return np.inf
         residual = self.inner._approximation()
-        self.approximate, self.stable = self.p - residual, self.inner.stable
+        self.approximate, self.ill_conditioned = self.p - residual, self.inner.ill_conditioned
         return np.dot(self.weights * residual, residual)
 
     def _approximation(self):

@@ -10,10 +10,12 @@ cdef class Cost:
     cdef double f
     cdef bint evaluated
     cdef readonly bint stable  # whether it took a slow path to stay accurate
+    cdef bint ill_conditioned  # whether its matrices must take that path too
 
     cdef double value_at(self, const double* R) except? -1 nogil
     cdef double compute_value(self) except? -1 nogil
     cdef double rounding(self) noexcept nogil
+    cdef int sharpen(self, double share) except -1 nogil
     cdef int compute_gradient(self, double* gradient) except -1 nogil
     cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c) except -1 nogil
     cdef int compute_gram(self, Kind kind, const double* E, Py_ssize_t k, double* H) except -1 nogil

@@ -117,6 +117,10 @@ cdef class Cost:
         """The relative error in f to expect from a plain Cholesky factorization of Γ, for R as it was given."""
         return 0
 
+    cdef int sharpen(self, double share) except -1 nogil:
+        """If the gradient is too inexact to find a fall of this share of f, grow exact, and return 1."""
+        return 0
+
     cdef int compute_gradient(self, double* gradient) except -1 nogil:
         with gil:
             np.asarray(<double[:self.d * self.m]> gradient)[:] = self._gradient().ravel("F")

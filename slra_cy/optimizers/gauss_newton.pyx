@@ -40,6 +40,9 @@ def minimize(Objective objective, Run run):
             if not newton:
                 objective.model(trust.C, trust.c)
             promise = dot(trust.c, trust.c, n)
+            if objective.sharpen(promise / f):
+                f = objective.value(x)
+                continue
             if promise <= NEGLIGIBLE * f:
                 run.stop(SMALL_DECREASE)
                 run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
@@ -56,6 +59,10 @@ def minimize(Objective objective, Run run):
                 if ratio > 1e-4 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
                     break
             if not ratio > 1e-4:
+                objective.value(x)
+                if objective.sharpen(0):
+                    f, radius = objective.value(x), 1
+                    continue
                 run.stop(ROUNDING if promise <= NOISE * f + objective.floor else NO_PROGRESS)
                 run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
                 break

@@ -7,4 +7,5 @@ cdef class Objective:
     cdef int model(self, double* C, double* c) except -1 nogil
     cdef int hessian(self, double* H) except -1 nogil
     cdef double rounding(self) noexcept nogil
+    cdef int sharpen(self, double share) except -1 nogil
     cdef int recenter(self, double* x) except -1 nogil

@@ -11,6 +11,7 @@ cdef class Objective:
     model      an upper triangular C (n×n, by rows) and c, with f(x + δ) ≈ f − ‖c‖² + ‖c + C·δ‖²
     hessian    half the Hessian; returns 0 if there is none to be had
     rounding   the relative error to expect in f from plain arithmetic in these coordinates
+    sharpen    returns 1 if, to resolve a fall of this share of f, it has just become more accurate
     recenter   on a manifold: move the chart's origin to the last x, and set x to its new coordinates
 
     A subclass in Python defines `_value(x)`, `_gradient()`, `_model()` and, if it can, `_hessian()` and
@@ -46,6 +47,9 @@ cdef class Objective:
             return matrix is not None and copy_in(H, matrix, self.n * self.n) == 0
 
     cdef double rounding(self) noexcept nogil:
+        return 0
+
+    cdef int sharpen(self, double share) except -1 nogil:
         return 0
 
     cdef int recenter(self, double* x) except -1 nogil:

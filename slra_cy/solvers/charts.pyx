@@ -96,9 +96,12 @@ cdef class Chart(Objective):
     cdef double rounding(self) noexcept nogil:
         return self.cost.rounding()
 
+    cdef int sharpen(self, double share) except -1 nogil:
+        return self.cost.sharpen(share)
+
     cdef int hessian(self, double* H) except -1 nogil:
         """There is none where the cost is so ill-conditioned that rounding would swamp it."""
-        return not self.cost.stable and self.cost.compute_gram(HESSIAN, self.E, self.n, H) == 0
+        return not self.cost.ill_conditioned and self.cost.compute_gram(HESSIAN, self.E, self.n, H) == 0
 
 
 def require_chart_memory(n, size):

@@ -13,9 +13,9 @@ from slra_cy.solvers.inner import make_cost
 from slra_cy.solvers.problem import Problem
 from tests.dense_mosaic import SHAPES, WEIGHTS, Dense, difference, distance, random_problem
 
-FAST = Accuracy(np.inf, np.inf, 0)
-BY_QR = Accuracy(np.inf, np.inf, 2)
-STABLE = Accuracy(-1, -1, 0)
+FAST = Accuracy(np.inf, np.inf, np.inf, 0)
+BY_QR = Accuracy(np.inf, np.inf, np.inf, 2)
+STABLE = Accuracy(-1, -1, -1, 0)
 KINDS = ("pseudo", "gauss-newton", "hessian")
 
 

@@ -1,0 +1,111 @@
+"""The cost of an iteration: on ten million samples, with missing data, and on two threads.
+
+python -m benchmarks.scale
+"""
+
+import multiprocessing
+import resource
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import slra_cy
+from slra_cy import MosaicHankel, compat, solve
+from slra_cy.checks import Array
+
+
+def iteration_time(p: Array, heights: list[int], d: int = 1, repeats: int = 7) -> float:
+    """The mean time of `solve`'s first two iterations, from near the answer; the least of several runs."""
+    structure, rank = MosaicHankel(heights), sum(heights) - d
+    near = solve(p, structure, rank, max_iterations=3).kernel
+    near += (1e-2 if len(heights) > 1 else 1e-6) * np.random.default_rng(0).standard_normal(near.shape)
+    times = []
+    for _ in range(repeats):
+        stamps: list[float] = []
+
+        def stamp(*_: object, stamps: list[float] = stamps) -> None:
+            stamps.append(time.perf_counter())
+
+        solve(p, structure, rank, kernel0=near, max_iterations=2, callback=stamp)
+        times.append(np.diff(stamps).mean())
+    return float(min(times))
+
+
+def _solve_file(path: Path, lag: int, legacy: bool) -> tuple[float, int, float]:
+    p, start = np.load(path), time.perf_counter()
+    slra_cy.set_threads(2)
+    if legacy:
+        iterations = compat.slra(p, {"m": [lag + 1] * 2})[1].iter
+    else:
+        iterations = solve(p, MosaicHankel([lag + 1] * 2), 2 * lag + 1).iterations
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    if Path("/proc/self/status").exists():  # ru_maxrss can be inherited from the parent
+        peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return time.perf_counter() - start, iterations, peak / p.nbytes
+
+
+def long_records() -> None:
+    from benchmarks.signals import plant
+
+    print("One input, one output, 10 million samples. Memory is the whole process's peak, data included.")
+    for lag in (2, 5):
+        short, long = plant(10**6, lag), plant(10**7, lag)
+        times = [iteration_time(p, [lag + 1] * 2, repeats=3) for p in (short, long)]
+        print(
+            f"  lag {lag}: an iteration takes {times[1]:.3f} s, {times[1] / times[0]:.1f} times that at a million"
+        )
+        with tempfile.TemporaryDirectory() as folder:
+            np.save(path := Path(folder, "p.npy"), long)
+            for name in ("solve", "compat.slra"):
+                with multiprocessing.get_context("spawn").Pool(1) as pool:
+                    seconds, iterations, memory = pool.apply(_solve_file, (path, lag, name != "solve"))
+                print(f"    {name}: {seconds:.2f} s, {iterations} iterations, {memory:.1f} times the data")
+
+
+def missing_data() -> None:
+    from benchmarks.signals import plant, sinusoids, with_gaps
+
+    print("An iteration with exact missing data, over one with complete data; 20,000 samples, one thread.")
+    slra_cy.set_threads(1)
+    problems = {
+        "2 sinusoids": (sinusoids(20_000, 2), [5], 1),
+        "4 sinusoids": (sinusoids(20_000, 4), [9], 1),
+        "plant, lag 2": (plant(20_000, 2), [3, 3], 1),
+        "plant, lag 5": (plant(20_000, 5), [6, 6], 1),
+        "plant, 2 outputs": (plant(20_000, 2, outputs=2), [3, 3, 3], 2),
+    }
+    for name, (p, heights, d) in problems.items():
+        whole = iteration_time(p, heights, d)
+        ratios = {
+            share: iteration_time(with_gaps(p, share), heights, d) / whole for share in (0.01, 0.1, 0.2)
+        }
+        print(
+            f"  {name:17}{1e3 * whole:6.2f} ms",
+            *(f"{share:5.0%} missing: {r:.2f}" for share, r in ratios.items()),
+        )
+    slra_cy.set_threads(None)
+
+
+def second_thread() -> None:
+    from benchmarks.signals import plant
+
+    print("An iteration on one thread, over one on two.")
+    for name, p, heights, d in [
+        ("a million samples, lag 2", plant(10**6), [3, 3], 1),
+        ("100,000 samples, 3 outputs", plant(10**5, outputs=3), [3] * 4, 3),
+    ]:
+        times = []
+        for threads in (1, 2):
+            slra_cy.set_threads(threads)
+            times.append(iteration_time(p, heights, d))
+        print(f"  {name}: {times[0] / times[1]:.2f}")
+    slra_cy.set_threads(None)
+
+
+if __name__ == "__main__":
+    missing_data()
+    second_thread()
+    long_records()
