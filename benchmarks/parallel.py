@@ -2,41 +2,53 @@
 
 import time
 
+import joblib
 import numpy as np
+from scipy import signal
 
 import slra_cy
 from slra_cy.checks import Array
 
 PROBLEMS = 1000
-REPEATS = 3
 
 
-def records(samples: int, rank: int) -> Array:
-    """Sums of rank/2 sinusoids of amplitude 1, with noise of 0.3; one record a row."""
+def sinusoids(samples: int) -> tuple[Array, slra_cy.Structure, int]:
+    """Two sinusoids of amplitude 1 in noise of 0.3."""
     rng = np.random.default_rng(0)
-    frequencies, phases = rng.uniform(0.1, 3, (2, rank // 2, PROBLEMS, 1))
-    return np.sin(frequencies * np.arange(samples) + phases).sum(axis=0) + rng.normal(
-        0, 0.3, (PROBLEMS, samples)
-    )
+    frequencies, phases = rng.uniform(0.1, 3, (2, 2, PROBLEMS, 1))
+    exact = np.sin(frequencies * np.arange(samples) + phases).sum(axis=0)
+    return exact + rng.normal(0, 0.3, exact.shape), slra_cy.Hankel(5), 4
 
 
-def seconds(data: Array, rank: int, workers: int) -> float:
-    start = time.perf_counter()
-    results = slra_cy.solve_many(data, slra_cy.Hankel(rank + 1), rank, workers=workers)
-    elapsed = time.perf_counter() - start
+def plants(samples: int, lag: int) -> tuple[Array, slra_cy.Structure, int]:
+    """The input and output of a low-pass system, both in noise of 0.1."""
+    rng = np.random.default_rng(0)
+    inputs = rng.standard_normal((PROBLEMS, samples))
+    exact = np.hstack([inputs, signal.lfilter(*signal.cheby1(lag, 3, 0.4), inputs)])
+    return exact + rng.normal(0, 0.1, exact.shape), slra_cy.MosaicHankel([lag + 1] * 2), 2 * lag + 1
+
+
+def seconds(data: Array, structure: slra_cy.Structure, rank: int, backend: str, workers: int) -> float:
+    with joblib.parallel_config(backend, n_jobs=workers):
+        slra_cy.solve_many(data[:32], structure, rank)  # starts the workers
+        start = time.perf_counter()
+        results = slra_cy.solve_many(data, structure, rank)
+        elapsed = time.perf_counter() - start
     assert all(isinstance(result, slra_cy.Result) for result in results)
     return elapsed
 
 
 def main() -> None:
-    print(f"{PROBLEMS} problems, best of {REPEATS}\nsamples  rank  one worker  two workers  speed-up")
-    for samples, rank in [(100, 2), (500, 4), (2000, 4)]:
-        data = records(samples, rank)
-        seconds(data[:20], rank, 2)  # imports
-        one, two = np.min(
-            [[seconds(data, rank, workers) for workers in (1, 2)] for _ in range(REPEATS)], axis=0
-        )
-        print(f"{samples:7} {rank:5} {one:9.2f} s {two:10.2f} s {one / two:9.2f}")
+    cases = {
+        "sinusoids, 200 samples": sinusoids(200),
+        "sinusoids, 5,000 samples": sinusoids(5000),
+        "plants, 2,000 samples, lag 6": plants(2000, 6),
+    }
+    print(f"{PROBLEMS} problems{'':17} one worker   speed-up: two threads   two processes")
+    for name, case in cases.items():
+        one = seconds(*case, "threading", 1)
+        threads, processes = (one / seconds(*case, backend, 2) for backend in ("threading", "loky"))
+        print(f"{name:30} {one:8.2f} s {threads:23.2f} {processes:15.2f}")
 
 
 if __name__ == "__main__":

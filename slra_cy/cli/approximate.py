@@ -65,7 +65,7 @@ def approximate(
         most = (width * count - 1) // (width + 1)
         raise InputError("rank", f"is {rank}, which fits any {count} samples exactly; give at most {most}")
     structure = Hankel(rank + 1) if width == 1 else MosaicHankel(rank + 1, [count - rank] * width)
-    with progress() as callback:
+    with progress("fitting") as callback:
         result = solve(series.values, structure, rank, weights=weighting, callback=callback, **search)
     _report(series, rank, result).deliver(destinations)
 
@@ -98,10 +98,7 @@ def _report(series: Series, rank: int, result: Result) -> Report:
     spread = float(np.sqrt(np.nanmean(np.abs(data - np.nanmean(data, axis=0)) ** 2)))
 
     def draw(figure: "Figure") -> None:
-        shown = slice(plots.MAX_PANELS)
-        panels, below = draw_overview(figure, len(series.names[shown]), 3)
-        plots.fit(data[:, shown], fitted[:, shown], times=series.times, names=series.names[shown], ax=panels)
-        panels[-1].set_xlabel(series.time_name, parse_math=False)
+        below = draw_overview(figure, series, fitted, 3)
         plots.singular_values(data, rank=rank, ax=below[0])
         plots.convergence(result, ax=below[1])
         plots.poles(poles, ax=below[2])

@@ -11,10 +11,13 @@ from .approximate import approximate
 from .compare import compare
 from .doctor import doctor
 from .files.table import FileError
+from .gcd import gcd
+from .ident import ident
 from .install import install
 from .report import warn
 
 INTERRUPTED = 130
+_ARGUMENTS = {"p": "the data", "w": "the data", "rows": "--rank", "lag": "--lag", "holdout": "--lag"}
 
 
 class _Group(click.Group):
@@ -47,7 +50,7 @@ class _Group(click.Group):
         """The engine's name for an argument, as the user of the command knows it."""
         command = self.commands[ctx.invoked_subcommand or ""]
         options = {param.name: param.opts[-1] for param in command.params if isinstance(param, click.Option)}
-        return options.get(argument, "the data" if argument in ("p", "w") else argument)
+        return options.get(argument, _ARGUMENTS.get(argument, argument))
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -60,5 +63,5 @@ def group() -> None:
     """
 
 
-for _command in (approximate, doctor, install, compare):
+for _command in (approximate, ident, gcd, doctor, install, compare):
     group.add_command(_command)

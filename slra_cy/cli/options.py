@@ -14,7 +14,7 @@ from . import plots
 from .files import write
 from .files.read import read_table
 from .files.table import FileError, ReadOptions, Table
-from .report import Destinations, warn
+from .report import Destinations, progress, warn
 
 Command = Callable[..., Any]
 
@@ -67,7 +67,9 @@ _DESTINATIONS = [
 _READING = [
     click.option("--sheet", metavar="NAME", help="The sheet of a workbook, by name or number."),
     click.option("--variable", metavar="NAMES", help="The arrays to take from a MAT, NPZ or Octave file."),
-    click.option("--delimiter", callback=_mark(",;\t |"), metavar="comma|semicolon|tab|space|bar"),
+    click.option(
+        "--delimiter", callback=_mark(",;\t |"), metavar="MARK", help="comma, semicolon, tab, space or bar."
+    ),
     click.option("--decimal", callback=_mark(".,"), metavar="point|comma", help="The decimal mark."),
     click.option("--encoding", metavar="NAME", help="The encoding of the column names, such as cp1251."),
     click.option(
@@ -135,7 +137,8 @@ def opened(file: str, reading: ReadOptions) -> Iterator[Table]:
     """The file's table. Its warnings, and faults found while it is in use, carry the file's name."""
     name = "standard input" if file == "-" else click.format_filename(file)
     try:
-        table = read_table(file, reading)
+        with progress("reading") if file != "-" else contextlib.nullcontext():
+            table = read_table(file, reading)
         yield table
     except FileError as error:
         raise FileError(f"{name}: {error}") from None

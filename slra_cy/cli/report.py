@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ import numpy as np
 from ..checks import Array
 from ..solvers.result import Callback
 from . import plots
+from .files.series import Series
 from .files.table import abridged
 from .files.write import replacing, write_result
 
@@ -47,7 +49,7 @@ class Report:
     facts : dict
         The JSON object's other keys, which MAT and NPZ files hold too.
     arrays : dict
-        What else MAT and NPZ files hold.
+        What MAT and NPZ files hold besides, or in another form.
     columns : list
         The names and values of a CSV file's columns.
     draw : callable
@@ -139,26 +141,43 @@ def describe_poles(poles: Array, real: bool, most: int = 8) -> str:
 
 
 @contextlib.contextmanager
-def progress() -> Iterator[Callback | None]:
-    """A callback that shows the iterations of long work on a terminal; None if there is no terminal."""
+def progress(activity: str) -> Iterator[Callback | None]:
+    """Show on a terminal how long the work has taken. Gives a callback that adds the iteration and cost."""
     if not sys.stderr.isatty():
         yield None
         return
 
     from tqdm import tqdm
 
-    with tqdm(delay=_QUIET_SECONDS, leave=False, bar_format="{elapsed}  {n} iterations{postfix}") as bar:
+    done = threading.Event()
+    with tqdm(
+        desc=activity, delay=_QUIET_SECONDS, leave=False, miniters=1, bar_format="{desc}: {elapsed}{postfix}"
+    ) as bar:
+
+        def tick() -> None:
+            while not done.wait(0.2):
+                bar.update()
 
         def show(iteration: int, cost: float, kernel: Array) -> None:
-            bar.set_postfix_str(f"cost {cost:.8g}", refresh=False)
-            bar.update(iteration > 0)
+            bar.set_postfix_str(f"iteration {iteration}, cost {cost:.8g}", refresh=False)
 
-        yield show
+        clock = threading.Thread(target=tick, daemon=True)
+        clock.start()
+        try:
+            yield show
+        finally:
+            done.set()
+            clock.join()
 
 
-def draw_overview(figure: "Figure", panels: int, below: int) -> tuple[list[Any], list[Any]]:
-    """Axes for the fits, one above the other, and for a row of smaller plots under them."""
-    height = 0.8 + 2 * panels
+def draw_overview(figure: "Figure", series: Series, fitted: Array, below: int) -> list[Any]:
+    """Draw the fit of each variable, and return the axes of a row of smaller plots under them."""
+    shown = slice(plots.MAX_PANELS)
+    names = series.names[shown]
+    height = 0.8 + 2 * len(names)
     figure.set_size_inches(11, height + 3.4)
     upper, lower = figure.subfigures(2, height_ratios=[height, 3.4], squeeze=False).flat
-    return list(upper.subplots(panels, sharex=True, squeeze=False).flat), list(lower.subplots(1, below))
+    panels = list(upper.subplots(len(names), sharex=True, squeeze=False).flat)
+    plots.fit(series.values[:, shown], fitted[:, shown], times=series.times, names=names, ax=panels)
+    panels[-1].set_xlabel(series.time_name, parse_math=False)
+    return list(lower.subplots(1, below))

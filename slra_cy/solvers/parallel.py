@@ -25,12 +25,14 @@ def run_all(
     An exception raised for one item stands in that item's place, and the others still run.
     `workers` is a count, −1 for every core, or None for what `joblib.parallel_config` sets (else one).
     A call made from inside a worker runs in that worker. Draw random numbers before the call, or
-    from a seed in each item, so that the values do not depend on the backend.
+    from a seed in each item, so that the values do not depend on the backend. BLAS keeps to one thread
+    for any number of workers, since its rounding depends on its threads.
     """
     items = list(items)
     count = min(_count_workers(workers), len(items))
     if count <= 1 or getattr(_this_thread, "is_worker", False):
-        return [_attempt(function, item) for item in items]
+        with _single_threaded.held():
+            return [_attempt(function, item) for item in items]
 
     import joblib
 

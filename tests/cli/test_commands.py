@@ -3,11 +3,13 @@ import json
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy import signal
 from scipy.io import loadmat
 
 import slra_cy
@@ -107,16 +109,22 @@ def test_a_failure_is_one_line(line, status, message):
 
 
 def test_progress_shows_on_a_terminal_alone(monkeypatch):
+    shown = threading.Event()
+
     class Terminal(io.StringIO):
         def isatty(self):
             return True
 
+        def write(self, text):
+            if "iteration 7, cost 1.5" in text:
+                shown.set()
+
     monkeypatch.setattr(report, "_QUIET_SECONDS", 0)
     assert not run("approximate data.csv -r 2 -c level").stderr
     monkeypatch.setattr(sys, "stderr", Terminal())
-    with report.progress() as callback:
-        result = slra_cy.solve(LEVEL, slra_cy.Hankel(3), 2, callback=callback)
-    assert result.converged and "iterations" in sys.stderr.getvalue()
+    with report.progress("fitting") as callback:
+        assert not callback(7, 1.5, None)
+        assert shown.wait(30)
 
 
 def test_the_demo_finds_the_solar_cycle_with_no_other_program_and_a_dos_code_page():
@@ -136,3 +144,103 @@ def test_doctor():
     found = facts("doctor")
     assert found["threads"] == slra_cy.get_threads() and found["octave"] and found["r"]
     assert found["instruction_set"] in run("doctor").stdout
+
+
+@pytest.fixture
+def plant():
+    u, noise = np.random.default_rng(1).standard_normal((2, 200))
+    w = np.c_[u, signal.lfilter([0, 1, 0.5], [1, -1.2, 0.7], u) + 0.05 * noise]
+    w[50:53, 1] = np.nan
+    np.savetxt("plant.csv", w, delimiter=",")
+    np.savetxt("named.csv", np.c_[np.arange(200), w[:, ::-1]], delimiter=";", header="t;y;u", comments="")
+    return w
+
+
+def test_ident_takes_columns_by_number_or_name(plant):
+    model = slra_cy.identify(plant, 1, 2)
+    for line in (
+        "plant.csv --inputs 1 --outputs 2",
+        "named.csv --inputs u",
+        "named.csv --inputs 3 --outputs Y",
+    ):
+        found = facts(f"ident {line} --lag 2")
+        assert (found["cost"], found["A"], found["missing"]) == (model.cost, model.A.tolist(), 3)
+
+
+def test_ident_passes_its_options_on(plant):
+    expected = slra_cy.identify([plant, plant], 1, 3, order=2, exact="inputs", initial=0, weights=[1, 4])
+    options = "--lag 3 --order 2 --exact-inputs --at-rest --weights 1,4 -o fit.csv --plot fit.svg"
+    assert facts(f"ident named.csv named.csv --inputs u {options}")["cost"] == expected.cost
+    written = np.genfromtxt("fit.csv", delimiter=",", names=True)
+    assert written.dtype.names == ("experiment", "t", "u", "y")
+    np.testing.assert_array_equal(written["y"][200:], expected.trajectory[1][:, 1])
+
+
+def test_centering_removes_an_offset_and_gives_it_back(plant):
+    np.save("raised.npy", plant + [10, 300])
+    for name in ("plant.csv", "raised.npy"):
+        run(f"ident {name} --inputs 1 --lag 2 --center -o {name}.npz")
+    low, high = (dict(np.load(f"{name}.npz")) for name in ("plant.csv", "raised.npy"))
+    np.testing.assert_allclose(high["trajectory"] - [10, 300], low["trajectory"], atol=1e-6)
+
+
+def test_a_range_of_lags_is_searched_and_the_best_is_fitted_to_all_the_data(plant):
+    found = facts("ident plant.csv --inputs 1 --lag 1-4 --workers 2")
+    assert (found["lags"], found["lag"], found["cost"]) == (
+        [1, 2, 3, 4],
+        2,
+        slra_cy.identify(plant, 1, 2).cost,
+    )
+
+
+def test_ident_without_inputs():
+    assert (
+        facts("ident data.csv --outputs level --lag 2 -o m.mat")["cost"] == slra_cy.identify(LEVEL, 0, 2).cost
+    )
+
+
+def test_counts_given_for_columns_are_noticed(plant):
+    assert "columns, not counts" in run("ident plant.csv --inputs 1 --outputs 1 --lag 2", status=1).stderr
+    line = "ident named.csv --inputs 1 --outputs 2 --lag 1"
+    assert "t, looks like a time" in CliRunner().invoke(group, line.split()).stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("1 2 3\n2.1 5 8 3\n", ""),
+        ("p,1,2,3\nq,2.1,5,8,3\n", ""),
+        ("1;2;3;\n2,1;5;8;3\n", ""),
+        ("p,q\n1,2.1\n2,5\n3,8\n,3\n", ""),
+        (",p,q\n0,1,2.1\n1,2,5\n2,3,8\n3,,3\n", ""),
+        ("1,2.1\n2,5\n3,8\n,3\n", ""),
+        ("a0,a1,a2,a3\n1,2,3,\n2.1,5,8,3\n", "--layout rows"),
+        ("3 2 1\n3 8 5 2.1\n", "--highest-first"),
+    ],
+)
+def test_gcd_reads_rows_and_columns(text, options):
+    expected = slra_cy.approximate_gcd([[1, 2, 3], [2.1, 5, 8, 3]], 2)
+    found = facts(f"gcd - --degree 2 {options}", input=text)
+    assert found["cost"] == expected.cost > 0
+    assert found["divisor"] == expected.divisor.tolist()[:: -1 if "highest" in options else 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("1.5 2\n3 4\n5 7\n", "--layout"),
+        ("a,b,c\n1,2,3\n4,5,7\n", "--layout"),
+        ("p q\n1 2\n3 4\n  5\n", "line 4 has 1 cell"),
+        ("1 2 3\n", "at least two polynomials"),
+    ],
+)
+def test_gcd_refuses_what_it_cannot_tell(text, message):
+    assert message in run("gcd - --degree 1", status=1, input=text).stderr
+
+
+def test_gcd_by_tolerance_with_files():
+    text = "1 2 3\n2.1 5 8 3\n"
+    assert facts("gcd - --tolerance 1e-6", input=text)["degree"] == 0
+    assert facts("gcd - --tolerance 0.5 -o near.csv --plot roots.pdf", input=text)["degree"] == 2
+    assert facts("gcd near.csv --columns 1,2 --degree 2 -o near.npz")["cost"] < 1e-25
+    assert dict(np.load("near.npz"))["polynomials"].shape == (4, 2)

@@ -41,12 +41,13 @@ def test_a_nested_call_stays_in_its_worker():
     assert run_all(outer, range(2), 2) == [True, True]
 
 
-def test_blas_has_one_thread_in_workers_and_its_own_afterwards():
+@pytest.mark.parametrize("workers", [1, 2])
+def test_blas_has_one_thread_in_workers_and_its_own_afterwards(workers):
     def threads(_=None):
         return {pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"}
 
     with threadpoolctl.threadpool_limits(2, "blas"):
-        assert run_all(threads, range(2), 2) == [{1}, {1}]
+        assert run_all(threads, range(2), workers) == [{1}, {1}]
         assert threads() == {2}
 
 

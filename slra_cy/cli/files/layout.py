@@ -36,7 +36,8 @@ def build_table(rows: list[Row], comments: Sequence[Row], options: ReadOptions, 
     width = max(len(row.cells) for row in body) if options.ragged else _usual_width(body)
     names = _names(above, [c for c in comments if c.line < body[0].line], body, width, options)
     width = max(width, len(names))
-    _check_widths(body, width, valued, options, unit)
+    if names or not options.ragged:
+        _check_widths(body, width, valued, unit)
     names += [[] for _ in range(width - len(names))]
     if not above and options.header_line is None and _may_number_the_columns(body):
         notes.append(f"{unit} {body[0].line} is read as data; if it numbers the columns, give --header-line")
@@ -193,10 +194,8 @@ def _ends_in_text(body: list[Row], start: int) -> bool:
     return not any(is_number(cell) for row in _sample(body) for cell in row.cells[start:])
 
 
-def _check_widths(body: list[Row], width: int, valued: list[int], options: ReadOptions, unit: str) -> None:
+def _check_widths(body: list[Row], width: int, valued: list[int], unit: str) -> None:
     """Refuse a row whose cells may have slid into the wrong columns."""
-    if options.ragged:
-        return
     needed = min(valued[-1] + 1, width)
     for row in body:
         count = len(row.cells)

@@ -50,6 +50,11 @@ def take_series(table: Table, columns: Sequence[int], gaps: str | None) -> Serie
     """The given columns, once the file's times have shown that no row is absent."""
     for index in columns:
         table.numbers(index)
+    for index in set(time_columns(table)) & set(columns):
+        if table.columns[index].names:
+            table.notes.append(
+                f"column {index + 1}, {table.name(index)}, looks like a time, but is used as data"
+            )
     axis = time_columns(table, columns)
     times = check_spacing(table, axis, gaps)
     labels = {}
