@@ -1,6 +1,7 @@
 """The interface of the original SLRA package."""
 
 from .approximate import Mslra, slra
+from .certified import nearest_psd_toeplitz, solve_global
 from .divisors import (
     g_ini,
     gcd_cofe,
@@ -41,6 +42,7 @@ __all__ = [
     "misfit_ext",
     "mult_mat",
     "multmat",
+    "nearest_psd_toeplitz",
     "reg_slra",
     "s2s",
     "s_old2s",
@@ -52,4 +54,5 @@ __all__ = [
     "slra_mex_chp",
     "slra_mex_obj",
     "slra_reg",
+    "solve_global",
 ]

@@ -7,6 +7,7 @@ from .applications.psd_toeplitz import nearest_psd_toeplitz
 from .applications.tensors import decompose_symmetric
 from .checks import InputError
 from .kernels.threads import get_threads, set_threads
+from .solvers.certified import solve_global
 from .solvers.many import solve_many
 from .solvers.result import Result
 from .solvers.solve import solve
@@ -34,5 +35,6 @@ __all__ = [
     "search_lags",
     "set_threads",
     "solve",
+    "solve_global",
     "solve_many",
 ]

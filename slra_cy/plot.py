@@ -3,6 +3,7 @@
 Each function draws on the axes given as `ax`, or on a new pyplot figure, and returns the figure.
 """
 
+from .cli.landscape import cost_chart
 from .cli.plots import convergence, fit, poles, singular_values
 
-__all__ = ["convergence", "fit", "poles", "singular_values"]
+__all__ = ["convergence", "cost_chart", "fit", "poles", "singular_values"]

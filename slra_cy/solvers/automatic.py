@@ -31,7 +31,7 @@ def run(
     """Variable projection where its inner problem has a solution, and the factorization elsewhere."""
     if problem.rank >= problem.columns and constraint is None:
         return _unchanged(problem)
-    if constraint is None and _is_tall_hankel(problem):
+    if constraint is None and is_tall_hankel(problem):
         return _by_short_hankel(problem, kernel0, max_iterations, callback)
     if has_spare_elements(problem, constraint):
         try:
@@ -76,32 +76,39 @@ def _unchanged(problem: Problem) -> Result:
     return Result(problem.p.copy(), kernel, 0.0, 0, True, message, np.zeros(1))
 
 
-def _is_tall_hankel(problem: Problem) -> bool:
+def is_tall_hankel(problem: Problem) -> bool:
     structure = problem.structure
     if not isinstance(structure, MosaicHankel) or problem.d == 1 or structure.m != (problem.rows,):
         return False
     return min(structure.widths(problem.p.size)) > problem.rank
 
 
+def short_hankel(problem: Problem) -> Problem:
+    """A Hankel matrix with more rows and columns than r has rank r just when the one of r + 1 rows has."""
+    assert isinstance(problem.structure, MosaicHankel)
+    widths = np.add(problem.structure.widths(problem.p.size), problem.d - 1)
+    return problem.restructured(MosaicHankel(problem.rank + 1, widths))
+
+
+def tall_kernel(problem: Problem, row: Array) -> Array:
+    """The problem's kernel, from that of its `short_hankel`."""
+    assert isinstance(problem.structure, MosaicHankel)
+    phi, d = problem.structure.phi, problem.d
+    shifts = np.array([np.pad(row[0], (shift, d - 1 - shift)) for shift in range(d)])
+    return np.linalg.qr(shifts.T if phi is None else np.linalg.solve(phi.T, shifts.T))[0].T
+
+
 def _by_short_hankel(
     problem: Problem, kernel0: Array | None, max_iterations: int | None, callback: Callback | None
 ) -> Result:
-    """A Hankel matrix with more rows and columns than r has rank r just when the one of r + 1 rows has."""
-    structure, d, r = problem.structure, problem.d, problem.rank
-    assert isinstance(structure, MosaicHankel)
-    phi = structure.phi
-
-    def tall(row: Array) -> Array:
-        shifts = np.array([np.pad(row[0], (shift, d - 1 - shift)) for shift in range(d)])
-        return np.linalg.qr(shifts.T if phi is None else np.linalg.solve(phi.T, shifts.T))[0].T
-
+    assert isinstance(problem.structure, MosaicHankel)
+    phi, r = problem.structure.phi, problem.rank
     if kernel0 is not None:
         kernel0 = orthonormal(kernel0 if phi is None else kernel0 @ phi)
         kernel0 = weakest(kernel0[:, r + 1 :], 1) @ kernel0[:, : r + 1]
-    short = problem.restructured(MosaicHankel(r + 1, np.add(structure.widths(problem.p.size), d - 1)))
-    report = callback and (lambda iteration, cost, row: callback(iteration, cost, tall(row)))
-    result = run(short, kernel0, None, max_iterations, report)
-    return dataclasses.replace(result, kernel=tall(result.kernel), covariance=None)
+    report = callback and (lambda iteration, cost, row: callback(iteration, cost, tall_kernel(problem, row)))
+    result = run(short_hankel(problem), kernel0, None, max_iterations, report)
+    return dataclasses.replace(result, kernel=tall_kernel(problem, result.kernel), covariance=None)
 
 
 def _from_growing_record(problem: Problem, constraint: Array | None) -> Array | None:

@@ -1,0 +1,21 @@
+"""Repair a sample autocorrelation matrix, and find the two tones behind it."""
+
+import numpy as np
+from scipy.linalg import toeplitz
+
+import slra_cy
+
+time = np.arange(60)
+signal = 2 * np.cos(0.6 * time) + np.cos(1.9 * time + 1) + 0.3 * np.random.default_rng(1).standard_normal(60)
+
+# The unbiased estimate of an autocorrelation need not be semidefinite.
+F = toeplitz([np.mean(signal[lag:] * signal[: 60 - lag]) for lag in range(24)])
+print(f"least eigenvalue of the estimate: {np.linalg.eigvalsh(F)[0]:.3f}")
+
+repaired = slra_cy.nearest_psd_toeplitz(F)
+print(f"nearest semidefinite Toeplitz matrix: rank {repaired.rank}, squared distance {repaired.cost:.4f}")
+
+# Two tones have rank 4. Their frequencies are the angles of the roots of a null vector.
+tones = slra_cy.nearest_psd_toeplitz(F, rank=4)
+angles = np.angle(np.roots(np.linalg.eigh(tones.matrix[:5, :5])[1][:, 0]))
+print(f"at rank 4: squared distance {tones.cost:.4f}, frequencies {np.sort(angles[angles > 0]).round(3)}")

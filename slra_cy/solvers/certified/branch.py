@@ -1,0 +1,87 @@
+"""Branch and bound over the boxes of all charts, lowest bound first."""
+
+import math
+
+import numpy as np
+
+from ...checks import Array
+from .atlas import Atlas
+from .budget import Budget
+from .incumbent import Incumbent
+from .leastnorm import LeastNorm
+from .minorant import Minorant
+
+_BATCH_WORK = 150_000  # numbers in one array of a batch, so that it stays near the cache
+_RESERVES = 8
+_FINEST = 2.0**-44  # leaves room for the kernels of a box to be exact
+_THINNEST = 2.0**-24  # the least ratio of a box's sides
+
+
+def branch_and_bound(form: LeastNorm, atlas: Atlas, best: Incumbent, budget: Budget) -> float:
+    """Improve `best` until its gap closes or the budget ends, and return a lower bound of the cost."""
+    search = _Search(form, atlas, best)
+    boxes = np.zeros(atlas.count, search.box)
+    boxes["chart"], boxes["radius"] = np.arange(atlas.count), 1
+    while len(boxes := search.open_only(boxes)) and not budget.spent:
+        # A share of a large pool is taken at once, so that selecting it costs little.
+        count = min(len(boxes), max(search.batch, len(boxes) // 8), budget.limit - budget.used)
+        boxes = boxes[np.argpartition(boxes["lower"], count - 1)]
+        halves, done = [], 0
+        while done < count and not budget.spent:
+            batch = boxes[done : min(done + search.batch, count)]
+            halves.append(search.examine(batch))
+            done += len(batch)
+            budget.used += len(batch)
+        boxes = np.concatenate([boxes[done:], *halves])
+    return float(boxes["lower"].min(initial=search.closed))
+
+
+class _Search:
+    def __init__(self, form: LeastNorm, atlas: Atlas, best: Incumbent) -> None:
+        self.atlas, self.best = atlas, best
+        vector = (float, (atlas.variables,))
+        self.box = np.dtype([("chart", int), ("lower", float), ("centre", *vector), ("radius", *vector)])
+        self.minorant = Minorant(form, atlas.variables)
+        self.reserves = [Minorant(weaker, atlas.variables) for weaker in form.weaker_forms(_RESERVES)]
+        self.batch = max(2, _BATCH_WORK // self.minorant.work)
+        self.closed = math.inf  # the least bound of the boxes that are done with
+        self.batches = 0
+
+    def open_only(self, boxes: Array, hopeless: Array | bool = False) -> Array:
+        done = self.best.is_certified_by(boxes["lower"]) | hopeless
+        self.closed = boxes["lower"][done].min(initial=self.closed)
+        return boxes[~done]
+
+    def examine(self, boxes: Array) -> Array:
+        """Bound these boxes, look in them for a better point, and return the halves of those still open."""
+        terms = self.atlas.box_terms(boxes["chart"], boxes["centre"], boxes["radius"])
+        with np.errstate(all="ignore"):
+            bounds = self.minorant.bounds(terms, self.best.cost)
+            lower, failed = np.maximum(boxes["lower"], bounds.lower), bounds.lower == 0
+            for reserve in self.reserves if failed.any() else []:
+                lower[failed] = np.maximum(lower[failed], reserve.bounds(terms[failed], self.best.cost).lower)
+        boxes["lower"] = lower
+
+        # The estimates at the centres of wide boxes are too low, so the finest boxes get a turn as well.
+        self.batches += 1
+        hopeful = np.flatnonzero(~self.best.is_certified_by(np.maximum(bounds.centre, boxes["lower"])))
+        if hopeful.size:
+            estimates, sizes = bounds.centre[hopeful], boxes["radius"][hopeful].prod(axis=1)
+            self.best.offer(terms[hopeful[estimates.argmin()], 0], descend=self.batches.bit_count() == 1)
+            self.best.offer(terms[hopeful[np.lexsort([estimates, sizes])[0]], 0])
+
+        radii = boxes["radius"]
+        divisible = radii > np.maximum(_FINEST, _THINNEST * radii.max(axis=1, initial=0, keepdims=True))
+        blurred = bounds.blame.sum(axis=1) <= bounds.rounding
+        blurred &= self.best.is_certified_by(bounds.lower + 3 * bounds.rounding)
+        hopeless = blurred | ~divisible.any(axis=1)
+        kept = ~(self.best.is_certified_by(boxes["lower"]) | hopeless)
+        boxes = self.open_only(boxes, hopeless)
+        if not len(boxes):
+            return boxes
+        blame = np.where(divisible, np.nan_to_num(bounds.blame) + 1e-300 * radii, -1)[kept]
+        shift = boxes["radius"] / 2 * np.eye(self.atlas.variables)[blame.argmax(axis=1)]
+        halves = np.concatenate([boxes, boxes])
+        halves["centre"] += np.concatenate([-shift, shift])
+        halves["radius"] -= np.concatenate([shift, shift])
+        return halves

@@ -1,0 +1,50 @@
+"""The best point known, and the test of a bound against it."""
+
+import contextlib
+import math
+
+import numpy as np
+
+from ...checks import Array, InputError
+from ..inner import make_cost
+from ..problem import Problem
+from ..result import Result
+from ..solve import solve_problem
+
+_ZERO = 1e-26  # a cost that is this fraction of the data's squared norm is rounding
+
+
+class Incumbent:
+    """The lowest local minimum found. `result` is in the caller's units, and `cost` in the problem's."""
+
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        self.problem, self.tolerance = problem, tolerance
+        self.function = make_cost(problem)
+        self.zero = _ZERO * problem.squared_norm()
+        self.history: list[float] = []
+        self.keep(solve_problem(problem))
+
+    def is_certified_by(self, bound: Array | float) -> Array:
+        """Whether no cost above the bound would be a real improvement."""
+        return np.asarray(self.cost - bound <= max(self.tolerance * self.cost, self.zero))
+
+    def offer(self, kernel: Array, descend: bool = False) -> None:
+        """Descend from a kernel if it is already better, or if asked to, and keep the outcome if it is."""
+        value = self.function.value(kernel)
+        if value < (math.inf if descend else self.cost * (1 - self.tolerance / 8)):
+            with contextlib.suppress(InputError):  # the fixed elements can rule a descent out
+                result = solve_problem(self.problem, kernel0=kernel)
+                if self.cost_of(result) < self.cost * (1 - 1e-13):
+                    self.keep(result)
+
+    def keep(self, result: Result) -> None:
+        self.result, self.cost = result, self.cost_of(result)
+        self.history.append(result.cost)
+
+    def cost_of(self, result: Result) -> float:
+        """Infinite unless the result is of low rank. The cost in the caller's units may have underflowed."""
+        p = result.p / self.problem.scale
+        if not self.problem.has_low_rank(p, result.kernel):
+            return math.inf
+        unit = self.problem.cost_scale
+        return result.cost / unit if min(result.cost, unit) > 1e-290 else self.problem.distance(p)

@@ -1,0 +1,172 @@
+"""The entry point of the global search. The searches themselves are loaded on first use."""
+
+import sys
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...checks import InputError, as_integer, as_number
+from ...structures import Structure
+from ..automatic import is_tall_hankel, short_hankel, tall_kernel
+from ..problem import Problem
+from ..result import Result
+from . import limits
+from .budget import Budget
+from .incumbent import Incumbent
+
+if TYPE_CHECKING:
+    from .stationary import StationaryPoint
+
+
+@dataclass
+class GlobalResult(Result):
+    """A `Result` with a `lower_bound`.
+
+    `converged` says that the gap is within the tolerance, and that a list of stationary points, if one
+    was asked for, is complete. `iterations` counts boxes, and `history` holds each best cost in turn.
+
+    Attributes
+    ----------
+    stationary_points : list or None
+        If asked for: by rising cost, each with a `kernel`, a `cost` and a `kind`, which is "minimum",
+        "saddle" or "maximum".
+    """
+
+    lower_bound: float = 0.0
+    stationary_points: "list[StationaryPoint] | None" = field(default=None, repr=False)
+
+
+def solve_global(
+    p: ArrayLike,
+    structure: Structure,
+    rank: int,
+    *,
+    weights: Any = None,
+    method: str = "bernstein",
+    tolerance: float = 1e-6,
+    time_limit: float = 60.0,
+    max_boxes: int | None = None,
+    stationary_points: bool = False,
+) -> GlobalResult:
+    """Find the global minimum of a small problem, and a lower bound that holds in spite of rounding.
+
+    Parameters
+    ----------
+    p, structure, rank, weights
+        As for `solve`, but real. The kernel may have at most 6 free elements, (rows − rank)·rank.
+    method : {"bernstein", "moments"}
+        Branch and bound, or the semidefinite moment relaxation, a much slower and looser second source
+        of bounds that needs the extra ``slra-cy[sdp]``.
+    tolerance : float
+        The relative gap (cost − lower_bound)/cost at which to stop.
+    time_limit : float
+        In seconds.
+    max_boxes : int, optional
+        A limit on the work that, unlike time, gives the same result on every run.
+    stationary_points : bool
+        Whether to list every stationary point of the cost, which only shorter problems allow.
+
+    Returns
+    -------
+    GlobalResult
+        A `Result` with `lower_bound` and `stationary_points`. If a limit ends the search, it holds
+        the best point found and the bound reached, and `converged` is false.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the problem is too large. `solve` with `starts` takes any size.
+
+    Examples
+    --------
+    >>> result = solve_global([1, 2, 0, -1, 3, 1, -2, 0], Hankel(rows=3), rank=2)
+    >>> result.cost - result.lower_bound <= 1e-6 * result.cost
+    True
+    """
+    problem = Problem(p, structure, as_integer("rank", rank), weights)
+    result = search(problem, method, tolerance, time_limit, max_boxes, stationary_points)
+    result.p = result.p.reshape(problem.data_shape, order="F")
+    return result
+
+
+def search(
+    problem: Problem,
+    method: Any = "bernstein",
+    tolerance: Any = 1e-6,
+    time_limit: Any = 60.0,
+    max_boxes: Any = None,
+    stationary_points: Any = False,
+) -> GlobalResult:
+    """`solve_global` for a checked problem. The result is in the caller's units, and its p is a vector."""
+    if not isinstance(method, str) or method not in ("bernstein", "moments"):
+        raise InputError("method", f"must be 'bernstein' or 'moments', not {method!r}")
+    if not 0 < (tolerance := as_number("tolerance", tolerance)) < 1:
+        raise InputError("tolerance", f"must lie between 0 and 1, not {tolerance}")
+    if not (time_limit := as_number("time_limit", time_limit)) >= 0:
+        raise InputError("time_limit", f"must be a nonnegative number of seconds, not {time_limit}")
+    budget = Budget(time_limit, sys.maxsize if max_boxes is None else as_integer("max_boxes", max_boxes))
+    listing = as_number("stationary_points", stationary_points) != 0
+    if not is_tall_hankel(problem):
+        return _search(problem, method, tolerance, budget, listing)
+    result = _search(short_hankel(problem), method, tolerance, budget, listing)
+    result.kernel, result.covariance = tall_kernel(problem, result.kernel), None
+    for point in result.stationary_points or []:
+        point.kernel = tall_kernel(problem, point.kernel)
+    return result
+
+
+def _search(problem: Problem, method: str, tolerance: float, budget: Budget, listing: bool) -> GlobalResult:
+    from . import moments
+    from .atlas import Atlas, recurrence_basis
+    from .branch import branch_and_bound
+    from .leastnorm import LeastNorm
+    from .stationary import find_stationary
+
+    limits.require_searchable(problem)
+    if listing:
+        limits.require_stationary(problem)
+    if method == "moments":
+        limits.require_moments(problem)
+        moments.require_solver()
+    best, form = Incumbent(problem, tolerance), LeastNorm(problem)
+    if best.is_certified_by(0.0):
+        bound = 0.0
+    elif method == "moments" and problem.rank:
+        bound = moments.bound(form, Atlas(problem.d, problem.rows), best, budget)
+    else:
+        atlas = Atlas(problem.d, problem.rows, recurrence_basis(problem.structure))
+        bound = branch_and_bound(form, atlas, best, budget)
+
+    bound = float(min(bound, best.cost))
+    converged = bool(best.is_certified_by(bound))
+    message = f"the relative gap is {1 - bound / best.cost if best.cost else 0:.2g}"
+    if converged:
+        message = "certified: " + (message if best.cost > best.zero else "the cost is zero to rounding")
+    else:
+        cause = "the relaxation is no tighter" if method == "moments" else "rounding allows no tighter bound"
+        message = f"not certified: {f'reached {budget.spent}' if budget.spent else cause}; {message}"
+    points = None
+    if listing:
+        points, complete = find_stationary(form, best.function, budget)
+        for point in points:
+            point.cost *= problem.cost_scale
+        if not complete:
+            cause = (
+                f"reached {budget.spent}" if budget.spent else "the cost or its Hessian is singular somewhere"
+            )
+            converged, message = False, f"{message}; stationary points may be missing: {cause}"
+    local = best.result
+    return GlobalResult(
+        local.p,
+        local.kernel,
+        local.cost,
+        budget.used,
+        converged,
+        message,
+        np.array(best.history),
+        local.covariance,
+        min(bound * problem.cost_scale, local.cost),
+        points,
+    )
