@@ -73,6 +73,17 @@ FORMS = {
     "daylight saving": with_times(
         "time", [f"2024-03-31T0{hour}:00+0{zone}:00" for hour, zone in ("01", "11", "32", "42")]
     ),
+    "a name each for date and time": with_times("Date,Time", [f"2024-01-01,0{h}:00" for h in "1234"], " "),
+    "packed dates": with_times("date", [20240130, 20240131, 20240201, 20240202]),
+    "packed months": with_times("month", [202311, 202312, 202401, 202402]),
+    "weekdays": with_times(
+        "date", [f"{day} {i} Jan 2024" for i, day in enumerate(["Mo", "Tu", "We", "Th"], 1)]
+    ),
+    "dates in Japanese": with_times("date", [f"2024年1月{day}日" for day in "1234"]),
+    "rounded times": with_times("x", [0.333, 0.667, 1.0, 1.333]),
+    "a date as title": "2024-01-05\n" + CLEAN,
+    "a rule under the header": CLEAN.replace("y\n", "y\n---,---\n").replace(",", "|"),
+    "a comma in a remark": CLEAN.replace("-2\n", "-2 # first, and odd\n"),
     "gzip": gzip.compress(CLEAN.encode()),
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32")},
     **{name: ("Опыт\n\n" + CLEAN).encode(name) for name in ("cp1251", "gbk", "cp932")},
@@ -100,6 +111,8 @@ def test_each_form_gives_the_clean_files_numbers(form):
         ('Title\n""\ny\n1.5\n3\n', [1.5, 3]),
         ("y\n#N/A\n1.5\n#N/A\n3\n", [nan, 1.5, nan, 3]),
         ("1\n\n5\n\n2\n\n7\n", [1, 5, 2, 7]),
+        ("t;y\n1;21,345\n2;21,567\n3;20,100\n", [21.345, 21.567, 20.1]),
+        ("Time (s) Temp (C)\n0 5.5\n1 6\n3.5 1\n", [5.5, 6, 1]),
         ("1\n2\n3\n4\n", [1, 2, 3, 4]),
         (",0\n0,1.5\n1,0.5\n2,4\n", [1.5, 0.5, 4]),
         ("z\n1+2i\n(3-4j)\n5\n", [1 + 2j, 3 - 4j, 5]),
@@ -122,6 +135,7 @@ def test_one_series(text, expected):
         ("1,5\n7,25\n3,5\n", "one number or two", {"delimiter": ","}, [[1, 5], [7, 25], [3, 5]]),
         ("y\n987\n1.234\n500\n", "line 3, y: '1.234' may have", {"decimal": ","}, [987, 1234, 500]),
         ('y\n"1,234"\n"2,345"\n', "line 2, y: '1,234' may have", {"decimal": "."}, [1234, 2345]),
+        ("t;y\n1;1.250\n2;2.500\n3;1.000\n", "line 2, y: '1.250'", {"decimal": ","}, [1250, 2500, 1000]),
         ("y\n1\n-\n3\n", "line 3, y: '-' is not a number", {"missing": ("-",)}, [1, nan, 3]),
         ("y\n1\nInf\n3\n", "line 3, y: 'Inf' is infinite", {"missing": ("inf",)}, [1, nan, 3]),
         ("t,y\n0,1.5\n1,2\n4,3\n5,1\n", "line 4: t jumps by 3", {"gaps": "fill"}, [1.5, 2, nan, nan, 3, 1]),

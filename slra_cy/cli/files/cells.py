@@ -76,15 +76,15 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def settle_mark(cells: Sequence[str], elsewhere: str | None) -> str:
-    """The decimal mark of a column that does not show its own, given that of the other columns."""
+def settle_mark(cells: Sequence[str], elsewhere: str | None, usual: str) -> str:
+    """The decimal mark of a column that does not show one, from other columns or the format's habit."""
     if elsewhere:
         return elsewhere
     for row, cell in enumerate(map(_plain, cells)):
         if EITHER_WAY.fullmatch(cell):
             # Beside 987, the cell 1.234 may well be the next thousand; beside 5.678 alone it is not.
-            if "." in cell and not any(len(c) == 3 and c.isdecimal() for c in cells):
-                break
+            if usual in cell and not any(len(c) == 3 and c.isdecimal() for c in cells):
+                return usual
             raise CellError(
                 row, f"{quoted(cell)} may have a decimal or a thousands mark; give --decimal point or comma"
             )

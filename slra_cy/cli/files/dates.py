@@ -8,17 +8,27 @@ import numpy as np
 
 from ...checks import Array
 
-CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[ap]m)?(?: ?(?:Z|UTC|GMT)|[-+]\d\d(?::?\d\d)?)?"
+_CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[ap]m)?(?: ?(?:Z|UTC|GMT)|[-+]\d\d(?::?\d\d)?)?"
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
-DAY = (
+_DAY = (
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d{4}[-/M]\d\d"
     r"|\d\d?/\d{4}|\d{4}[- ]?Q[1-4]"
     rf"|(?:\d\d?\.?[- /]?)?{_MONTH}[- /]?(?:\d\d?,? )?(?:\d{{4}}|\d\d))"
 )
-_DATE = re.compile(rf"{DAY}(?:(?:T|,? ){CLOCK}(?: [-+]\d\d:?\d\d| [A-Z]{{3,4}})?)?|{CLOCK}", re.I)
+_DATE = re.compile(rf"{_DAY}(?:(?:T|,? ){_CLOCK}(?: [-+]\d\d:?\d\d| [A-Z]{{3,4}})?)?|{_CLOCK}", re.I)
 _CLOCK_ALONE = re.compile(r"(\d+):(\d\d)(?::(\d\d))?(?:[.,](\d+))?")
 _DAY_FORMATS: tuple[str, ...] = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m", "%m %Y")
-_DAY_FORMATS += ("%d %b %Y", "%d %b %y", "%b %d %Y", "%d %B %Y", "%B %d %Y", "%b %Y", "%B %Y", "%b %y")
+_DAY_FORMATS += (
+    "%d %b %Y",
+    "%d %b %y",
+    "%b %d %Y",
+    "%d %B %Y",
+    "%B %d %Y",
+    "%b %Y",
+    "%B %Y",
+    "%b %y",
+    "%Y%m",
+)
 _CLOCK_FORMATS = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S %f", " %I:%M %p", " %I:%M:%S %p")
 _DAY_SECONDS = 86400
 

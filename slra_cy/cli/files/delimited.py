@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 
 from .cells import SHEET_ERROR, is_number, is_value
-from .dates import CLOCK, DAY
+from .dates import is_date
 from .table import FileError, ReadOptions, Row, quoted, require_cells
 
 _MARKS = (
@@ -18,8 +18,8 @@ _MARKS = (
 )
 _DELIMITERS = "\t;|, "  # in order of preference; the last stands for any run of spaces and tabs
 _COMMENT = ("#", "%", "//", "```")
-_WORD = re.compile(rf'"([^"]*)"|({DAY} {CLOCK}(?![^ \t])|[^ \t]+)', re.I)
-_REMARK = re.compile(r"[ \t][#%] [^\",;\t]*$")
+_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_REMARK = re.compile(r'[ \t](#|%(?= [^\W\d])) [^"]*$')
 _SAMPLE = 300
 _BYTES_PER_CELL = 250  # measured on one column, where each cell has a row of its own
 
@@ -46,8 +46,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
 
 
-def split_text(text: str, options: ReadOptions) -> tuple[list[Row], list[Row]]:
-    """The rows, and the comments split in the same way, as one of them may be the header."""
+def split_text(text: str, options: ReadOptions) -> tuple[list[Row], list[Row], str]:
+    """The rows, the comments (split in the same way, as one may be the header), and the delimiter."""
     start = text[:100_000]
     per_character = (len(re.findall(r"[,;|\t\n]| +", start)) + 1) / (len(start) + 1)
     require_cells(max(int(per_character * len(text)), sum(map(text.count, ",;|\t\n"))), _BYTES_PER_CELL)
@@ -58,7 +58,30 @@ def split_text(text: str, options: ReadOptions) -> tuple[list[Row], list[Row]]:
     delimiter = delimiter or _find_delimiter(lines, options)
     comments: list[Row] = []
     rows = list(_split(lines, delimiter, comments, options.header_line))
-    return rows, comments
+    if delimiter == " ":
+        _match_header(rows, lines)
+    return rows, comments, delimiter
+
+
+def _match_header(rows: list[Row], lines: list[str]) -> None:
+    """Between spaces, a name may be several words, and one name may cover a date and a time."""
+    filled = [row for row in rows[:_SAMPLE] if row.cells]
+    first = next((i for i, row in enumerate(filled) if all(map(is_value, row.cells))), 0)
+    if not first:
+        return
+    header, data = filled[first - 1], filled[first].cells
+    line = lines[header.line - 1].strip()
+    stamp = next((i for i in range(len(data) - 1) if is_date(f"{data[i]} {data[i + 1]}")), None)
+    for names in (header.cells, re.split(r"[ \t]+(?![ \t(\[])", line), re.split(r"[ \t]{2,}|\t", line)):
+        if stamp is not None and len(names) == len(data) - 1:
+            for row in rows:
+                if row.line > header.line and len(row.cells) > stamp:
+                    row.cells[stamp : stamp + 2] = [" ".join(row.cells[stamp : stamp + 2])]
+        if len(names) == len(data):
+            header.cells[:] = names
+            return
+    if len(header.cells) > len(data):
+        header.cells[:] = [line]  # a title
 
 
 def _is_comment(line: str) -> bool:
@@ -67,7 +90,7 @@ def _is_comment(line: str) -> bool:
 
 
 def _words(line: str) -> list[str]:
-    if '"' in line or ":" in line or not line.isascii():
+    if '"' in line or not line.isascii():
         return [inside or bare for inside, bare in _WORD.findall(line)]
     return line.split()
 
@@ -132,6 +155,9 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     sample = {number: line for number, line in sample.items() if line.strip()}
     best = max(_DELIMITERS, key=lambda delimiter: _score([*sample.values()], delimiter))
 
+    if best == " " and _has_header_of_commas([*sample.values()]):
+        return ","
+
     # If the lines are numbers as they stand, a comma or a space in them may be part of the number.
     numeric = {number: line.strip() for number, line in sample.items() if is_number(line.strip())}
     others = [n for n, line in sample.items() if n > min(numeric, default=0) and not is_value(line.strip())]
@@ -143,6 +169,17 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     if any("," in line for line in numeric.values()):
         return "," if _commas_separate(numeric, header, options) else "\t"
     return best
+
+
+def _has_header_of_commas(lines: list[str]) -> bool:
+    """Whether a line of names matches the last line in its commas, and not in its spaces."""
+    last = lines[-1]
+    return "," in last and any(
+        line.count(",") == last.count(",")
+        and len(line.split()) != len(last.split())
+        and not re.search(r"\d|, ", line)
+        for line in lines[:20]
+    )
 
 
 def _score(lines: list[str], delimiter: str) -> tuple[int, bool]:

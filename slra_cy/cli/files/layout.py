@@ -1,4 +1,4 @@
-"""From rows of cells to a table: where the header and the data are, and what each column holds."""
+"""From rows of cells to a table: where the header and the data are."""
 
 import re
 from collections import Counter
@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from . import cells as meaning
-from .cells import CellError, is_missing, is_number, is_number_like, is_value
+from .cells import is_number, is_number_like, is_value
+from .columns import fill_columns
 from .dates import is_date
-from .table import Column, FileError, ReadOptions, Row, Table, quoted, require_cells, require_columns
+from .table import FileError, ReadOptions, Row, Table, quoted, require_cells, require_columns
 from .time_axis import place_blank_rows
 
 _SAMPLE = 200
@@ -19,11 +19,14 @@ _SUMMARY = re.compile(
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%]?|°.|[kmµunMG]?(m|s|g|V|A|W|N|Pa|Hz|K|l|L)([/^²³].*)?|h|min|deg.*|ppm|rad"
 )
+_RULE = re.compile(r"[-=:+]{3,}")
 _STRAY_NUMBER = re.compile(r"(^|\s)[-+]?\d+[.,]\d+$")
 
 
-def build_table(rows: list[Row], comments: Sequence[Row], options: ReadOptions, unit: str) -> Table:
-    """Find the table among the rows. `unit` is what messages call a row."""
+def build_table(
+    rows: list[Row], comments: Sequence[Row], options: ReadOptions, unit: str, usual_mark: str = "."
+) -> Table:
+    """Find the table among the rows, given what messages call a row and the format's usual decimal mark."""
     filled = [row for row in rows if any(row.cells)]
     if not filled:
         raise FileError("holds no data")
@@ -46,12 +49,14 @@ def build_table(rows: list[Row], comments: Sequence[Row], options: ReadOptions, 
     texts = [[row.cells[i] if i < len(row.cells) else "" for row in body] for i in range(width)]
     while not any(texts[-1]) and not names[len(texts) - 1]:
         texts.pop()
-    marks = [options.decimal or meaning.decimal_mark(_undated(cells)) for cells in texts]
-    elsewhere = next((m for m in marks if m), None) if len(set(marks) - {None}) == 1 else None
-    for index, cells in enumerate(texts):
-        table.columns.append(Column(names[index]))
-        _fill(table, index, cells, marks[index], elsewhere, options)
+    fill_columns(table, names, texts, options, usual_mark)
     if not options.ragged:
+        if above and any(
+            row.cells and above[-1].line < row.line < body[0].line
+            for row in rows[:_SAMPLE]
+            if row.cells != [""]
+        ):
+            notes.append(f"the empty cells above {table.place(0)} are not taken as samples")
         blanks = _blank_rows(rows, above[-1].line if above else 0, body, single=sum(map(any, texts)) == 1)
         place_blank_rows(table, blanks, options.blank_rows)
     return table
@@ -92,7 +97,12 @@ def _split_off_header(rows: list[Row], options: ReadOptions) -> tuple[list[Row],
         start = sum(row.line <= options.header_line for row in rows)
         above = [row for row in rows[:start] if row.line == options.header_line]
     else:
-        fits = (i for i, row in enumerate(rows) if (found := _at(row, valued)) and all(map(test, found)))
+        least = valued[-1] + 1 if valued and not options.ragged else 0
+        fits = (
+            i
+            for i, row in enumerate(rows)
+            if len(row.cells) >= least and (found := _at(row, valued)) and all(map(test, found))
+        )
         start = next(fits, len(rows))
         if start < len(rows) - 1 and _is_numbered_header(rows[start]):
             start += 1
@@ -153,20 +163,25 @@ def _names(
     used = min(used, width)
     if not above and comments and options.header_line is None and not options.ragged:
         above = [row for row in comments[-1:] if len(row.cells) == used and not any(map(is_value, row.cells))]
+    above = [row for row in above if not _RULE.fullmatch("".join(row.cells))]
     headers: list[list[str]] = []
     for higher, row in enumerate(above[:-4:-1]):
         cells = row.cells
         if higher and (row.line + higher != above[-1].line or any(map(is_value, cells))):
             break
-        if len(cells) == 1 < used:
+        if (
+            len(cells) == width - 1 == used - 1
+            and _has_row_names(body)
+            and (width > 2 or cells[0].isidentifier())
+        ):
+            cells = ["", *cells]  # as R's write.table leaves it
+        elif len(cells) == 1 < used:
             cells = cells[0].split() if len(cells[0].split()) == used and len(above) == 1 else []
-        elif len(cells) == width - 1 == used - 1:
-            cells = ["", *cells] if _has_row_names(body) else cells  # as R's write.table leaves it
         if len(cells) < used and not (cells and _ends_in_text(body, len(cells))):
             if len(cells) > 1 and not headers and options.header_line != 0 and not options.ragged:
                 raise FileError(
                     f"line {row.line} names {len(cells)} columns, but line {body[0].line} has {used} cells; "
-                    "check the header, or give --delimiter or --header-line"
+                    "correct the header, begin a title with #, or give --delimiter"
                 )
             break
         headers.append(cells[: len(headers[0])] if headers else cells)
@@ -187,7 +202,8 @@ def _tidy(name: str) -> str:
 
 def _has_row_names(body: list[Row]) -> bool:
     firsts = [row.cells[0] for row in body[:_SAMPLE]]
-    return firsts == [str(i + 1) for i in range(len(firsts))] or not any(map(is_number, firsts))
+    counts = [str(i) for i in range(len(firsts) + 1)]
+    return firsts in (counts[:-1], counts[1:]) or not any(map(is_number, firsts))
 
 
 def _ends_in_text(body: list[Row], start: int) -> bool:
@@ -204,38 +220,6 @@ def _check_widths(body: list[Row], width: int, valued: list[int], unit: str) -> 
                 f"{unit} {row.line} has {count} cell{'s' * (count != 1)}, but the table has {width} "
                 f"column{'s' * (width != 1)}; write NaN for a missing sample, and begin a comment with #"
             )
-
-
-def _undated(cells: list[str]) -> list[str]:
-    return [] if _holds_dates(cells) else cells
-
-
-def _holds_dates(cells: list[str]) -> bool:
-    sample = [cell for cell in cells[:: max(len(cells) // _SAMPLE, 1)] if not is_missing(cell)]
-    return 2 * sum(map(is_date, sample)) > len(sample)
-
-
-def _fill(
-    table: Table, index: int, cells: list[str], mark: str | None, elsewhere: str | None, options: ReadOptions
-) -> None:
-    column = table.columns[index]
-    name = table.name(index)
-    if _holds_dates(cells):
-        column.dates, column.is_data = cells, False
-        column.fault = f"{name} holds dates or times, not numbers"
-        return
-    try:
-        mark = mark or meaning.settle_mark(cells, elsewhere)
-        column.values = meaning.read_numbers(cells, mark, options.missing)
-    except CellError as error:
-        column.fault = f"{table.place(error.row)}, {name}: {error.cause}"
-        if error.row == 0 and not column.names:
-            column.fault += f"; if this is the header, give --header-line {table.lines[0]}"
-        written = [cell for cell in cells if not is_missing(cell)]
-        column.is_data = any(map(is_number, written)) or 2 * sum(map(is_number_like, written)) > len(written)
-        return
-    if np.isnan(column.values).all():
-        column.values, column.is_data, column.fault = None, False, f"{name} holds no numbers"
 
 
 def _blank_rows(rows: list[Row], header: int, body: list[Row], single: bool) -> list[tuple[int, bool]]:

@@ -62,7 +62,8 @@ def parse_table(data: bytes, options: ReadOptions, is_mat: bool = False) -> Tabl
     if arrays.is_octave_text(text):
         with _damage("Octave text"):
             return arrays.table_of_variables(arrays.octave_variables(text), options)
-    table = build_table(*split_text(text, options), options, "line")
+    rows, comments, delimiter = split_text(text, options)
+    table = build_table(rows, comments, options, "line", "," if delimiter == ";" else ".")
     if guessed and not all(name.isascii() for column in table.columns for name in column.names):
         table.notes.append("the names are read in the code page cp1252; if they look wrong, give --encoding")
     return table

@@ -9,9 +9,9 @@ from ...checks import Array
 from . import dates
 from .table import FileError, Table, require_cells
 
-_TIME_NAME = re.compile(
-    r"([tkni#]|time ?(stamp)?|date ?(time)?|year|yr|index|idx|sample|step|epoch|secs?|seconds"
-    r"|zeit|datum|jahr)"
+TIME_NAME = re.compile(
+    r"([tkni#]|time[ _]?(stamp)?|date[ _]?(time)?|year|yr|index|idx|sample|step|epoch|secs?|seconds"
+    r"|elapsed([ _]time)?|zeit|datum|jahr)"
     r"([ _]?[(\[].*|[ _](s|ms|us|sec|min|h|no|nr))?",
     re.I,
 )
@@ -45,11 +45,13 @@ def _counts_time(table: Table, index: int) -> bool:
     steps = np.diff(known / 2)
     if steps.size < 2:
         return False
-    if _TIME_NAME.fullmatch(name) and max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.95 and steps.any():
+    if TIME_NAME.fullmatch(name) and max(np.mean(steps >= 0), np.mean(steps <= 0)) >= 0.95 and steps.any():
         return True
     if index or steps.min() <= 0:
         return False
     step = np.median(steps)
+    if np.abs(known / 2 - np.linspace(known[0] / 2, known[-1] / 2, known.size)).max() <= 0.02 * step:
+        return True  # even, but rounded
     return bool(np.mean(np.abs(steps - step) <= 1e-4 * step) >= 0.9)
 
 
