@@ -1,6 +1,7 @@
 """Solver `m`: any affine structure and weights, with exact missing data."""
 
 import time
+import warnings
 from functools import partial
 from typing import Any
 
@@ -89,6 +90,8 @@ def solve_general(
         )
     if options.disp != "off":
         print(f"SLRA optimization {result.message}.")
+    if not result.converged and result.iterations != limit:
+        warnings.warn(result.message, stacklevel=4)
     return result.p, Info(
         Rh=result.kernel,
         fmin=result.cost,

@@ -198,7 +198,9 @@ def test_14_sylvester():
 def test_15_generalized_sylvester(form):
     polynomials = np.array([[5, -6, 1], [10.8, -7.4, 1], [15.6, -8.2, 1]])
     a, b, c, zero = shifts(0), shifts(1), shifts(2), np.full((2, 4), -1)
-    table, rank = (np.vstack([a, b, c]).T, 3) if form == "stacked" else (np.block([[b, c], [a, zero], [zero, a]]), 5)
+    table, rank = (
+        (np.vstack([a, b, c]).T, 3) if form == "stacked" else (np.block([[b, c], [a, zero], [zero, a]]), 5)
+    )
     check(solve(polynomials.ravel(), Affine(table), rank), *nearest_with_a_common_root(polynomials))
 
 

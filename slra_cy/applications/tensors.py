@@ -127,7 +127,8 @@ def _search(form: Form, rank: int, rng: np.random.Generator) -> SymmetricDecompo
     exact = (_EXACT * np.linalg.norm(form.scales * form.entries)) ** 2
     # With more unknowns than entries there are many decompositions, and a real one may be among them.
     wanted = _REAL_ATTEMPTS if np.isrealobj(form.entries) and rank * form.n > form.entries.size else 1
-    solutions, fits = [], []
+    solutions: list[SymmetricDecomposition] = []
+    fits: list[SymmetricDecomposition] = []
     for _ in range(_ATTEMPTS):
         Q = np.linalg.qr(rng.standard_normal((form.n, form.n)))[0]
         fit = _refined(form, Q.T @ moment_vectors(form.transformed(Q), rank, rng))

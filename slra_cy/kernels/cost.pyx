@@ -139,7 +139,7 @@ cdef class Cost:
             H = np.asarray(<double[:k, :k]> C)
             scale = np.sqrt(np.maximum(H.diagonal(), 1e-300))
             values, vectors = np.linalg.eigh(H / scale / scale[:, None])
-            floor = 1e-16 * values.max()
+            floor = 1e-16 * max(values.max(), 1)
             H[:] = np.linalg.qr(np.sqrt(np.maximum(values, floor))[:, None] * vectors.T * scale, "r")
             directions = np.asarray(<double[:k, :self.d * self.m]> <double*> E)
             np.asarray(<double[:k]> c)[:] = directions @ self._gradient().ravel("F") / 2

@@ -106,10 +106,18 @@ class Penalized(Parametrized):
         axes = size * vectors / values[:, None]
         self._residual = self._root * self.mapping.defect(self.theta)
         self._jacobian = self._root * (axes @ defect_slopes).T
+        self._correction = np.linalg.pinv(defect_slopes, DEPENDENT) / self._root
         return axes
 
     def _value(self, x: Array) -> float:
         theta = self.theta + x @ self._axes
+        if x.any():
+            # A large γ makes the valley narrow and curved. Bend the step so that C changes as the model says.
+            for _ in range(3):
+                surprise = self._root * self.mapping.defect(theta) - self._residual - self._jacobian @ x
+                if not np.isfinite(surprise).all():
+                    return math.inf
+                theta = theta - surprise @ self._correction
         value = self._cost_at(theta) + float(self._root * np.linalg.norm(self.mapping.defect(theta))) ** 2
         return value if value < math.inf else math.inf
 
@@ -125,7 +133,7 @@ class Penalized(Parametrized):
         felt = _principal(turning(self._kernel, self._directions))[0]
         C, c = self._cost.model(self._kernel, felt @ self._directions)
         rows = np.vstack([np.c_[C @ felt, c], np.c_[self._jacobian, self._residual], np.zeros((n, n + 1))])
-        triangle = np.linalg.qr(rows, "r")
+        triangle = np.asarray(np.linalg.qr(rows, "r"))
         return triangle[:n, :n], triangle[:n, n]
 
 

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-
 from ..checks import Array
 from ..kernels.cost import Cost
 from ..optimizers import gauss_newton

@@ -100,6 +100,17 @@ def test_step_response_with_nan_weights_on_its_missing_samples():
     assert_allclose(ph[-10:], response, atol=1e-10)
 
 
+def test_a_heavy_penalty_does_not_slow_the_descent(best):
+    _, info = slra_ext(TTS, P, 2, [], [1, -1.2, 1], opt={"method": "reg", "g": 1e6})
+    assert info.iter < 25
+    assert_allclose(info.fmin, best, rtol=1e-8)
+
+
+def test_an_undetermined_element_is_named():
+    with pytest.warns(UserWarning, match="too sparse"):
+        slra_ext(TTS, np.append(P, np.nan), 2)
+
+
 def test_a_normalization_keeps_the_start(best):
     _, info = slra_ext(TTS, P, 2, [], [1, -1.6, 1], C=lambda th: th[2] + 5)
     assert_allclose(info.Th[:, 0], [-5, 8, -5], rtol=1e-6)
