@@ -152,3 +152,10 @@ def test_a_file_is_replaced_whole_or_not_at_all(tmp_path):
     with replacing(path) as file:
         file.write(b"new")
     assert path.read_text() == "new" and path.stat().st_mode & 0o777 == 0o600
+
+
+def test_a_mat_file_that_crashes_its_reader_is_refused():
+    data = bytearray(saved(savemat, {"w": W}))
+    data[176] = 0  # the type of the elements
+    with pytest.raises(FileError, match="is damaged"):
+        series(bytes(data))

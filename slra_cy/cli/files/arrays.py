@@ -1,8 +1,11 @@
 """Files of named arrays: NPY, NPZ, MAT and Octave's text format."""
 
+import functools
 import io
 import math
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Callable
 from typing import IO
@@ -17,6 +20,13 @@ Variables = dict[str, tuple[tuple[int, ...], Callable[[], Array]]]
 """Each array's shape, and a function that loads it once its size has been checked."""
 
 _MAT_NUMBERS = re.compile(r"double|single|u?int\d+|logical")
+_LOAD_MAT = """
+import io, sys, numpy, scipy.io
+arrays = scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()), variable_names=sys.argv[1:])
+packed = io.BytesIO()
+numpy.savez(packed, *(arrays[name] for name in sys.argv[1:]))
+sys.stdout.buffer.write(packed.getbuffer())
+"""
 _OCTAVE_HEAD = re.compile(r"^[#%] name: (.*)\n[#%] type: (?:global )?(.*)\n((?:[#%] (?!name:).*\n)*)", re.M)
 _OCTAVE_NUMBERS = re.compile(r"(float |bool |u?int\d+ )?(complex )?matrix")
 
@@ -55,15 +65,32 @@ def _npy(name: str, opened: Callable[[], IO[bytes]]) -> Variables:
     return {name: (shape, load)} if dtype.kind in "biufc" else {}
 
 
-def mat_variables(data: bytes) -> Variables:
+def mat_variables(data: bytes, options: ReadOptions) -> Variables:
     """The numeric arrays of a MAT file up to version 7."""
-    from scipy.io import loadmat, whosmat
+    from scipy.io import whosmat
+
+    shapes = {name: shape for name, shape, kind in whosmat(io.BytesIO(data)) if _MAT_NUMBERS.fullmatch(kind)}
+
+    @functools.cache
+    def load_chosen() -> dict[str, Array]:
+        """In another process, since one wrong byte can crash SciPy's reader."""
+        names = _chosen(options, list(shapes))
+        command = [sys.executable, "-P", "-c", _LOAD_MAT, *names]
+        done = subprocess.run(command, input=data, capture_output=True)
+        if done.returncode:
+            raise ValueError(
+                (done.stderr.decode(errors="replace").splitlines() or ["its reader crashed"])[-1]
+            )
+        return dict(zip(names, np.load(io.BytesIO(done.stdout)).values(), strict=True))
 
     def loader(name: str) -> Callable[[], Array]:
-        return lambda: loadmat(io.BytesIO(data), variable_names=[name])[name]
+        return lambda: load_chosen()[name]
 
-    listed = whosmat(io.BytesIO(data))
-    return {name: (shape, loader(name)) for name, shape, kind in listed if _MAT_NUMBERS.fullmatch(kind)}
+    return {name: (shape, loader(name)) for name, shape in shapes.items()}
+
+
+def _chosen(options: ReadOptions, names: list[str]) -> list[str]:
+    return [name.strip() for name in options.variable.split(",")] if options.variable else names
 
 
 def is_octave_text(text: str) -> bool:
@@ -119,7 +146,7 @@ def table_of_variables(variables: Variables, options: ReadOptions) -> Table:
     listed = abridged([f"{name} ({'×'.join(map(str, shape))})" for name, shape in shapes.items()])
     if not shapes:
         raise FileError("holds no vector or matrix of numbers")
-    chosen = [name.strip() for name in options.variable.split(",")] if options.variable else list(shapes)
+    chosen = _chosen(options, list(shapes))
     for name in chosen:
         if name not in shapes:
             raise FileError(f"--variable: there is no array {name!r}; the arrays are {listed}")

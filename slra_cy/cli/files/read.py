@@ -56,7 +56,7 @@ def parse_table(data: bytes, options: ReadOptions, is_mat: bool = False) -> Tabl
     # Version 4 begins with five small 32-bit numbers, so it has more zero bytes than any text.
     if data[124:128] in (b"\0\1IM", b"\1\0MI") or (is_mat and data[12:20].count(0) >= 7):
         with _damage("MAT"):
-            return arrays.table_of_variables(arrays.mat_variables(data), options)
+            return arrays.table_of_variables(arrays.mat_variables(data, options), options)
 
     text, guessed = decode(data, options.encoding)
     if arrays.is_octave_text(text):
