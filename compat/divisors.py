@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from slra_cy.applications.gcd import starts
-from slra_cy.applications.gcd.approximate import of_degree
+from slra_cy.applications.gcd import search, starts
 from slra_cy.applications.gcd.forms import Form, with_finite_weights
 from slra_cy.applications.gcd.polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
 from slra_cy.checks import Array, InputError, as_integer, as_matrix
@@ -14,7 +13,7 @@ from slra_cy.kernels.accuracy import RETRACE
 from slra_cy.solvers.variable_projection import MAX_ITERATIONS
 
 from .banded import retrace
-from .options import merge_options, read_options
+from .options import merge_options, read_options, read_text
 from .translate import LEGACY_NAMES, Info, is_absent, renamed
 
 _NAMES = {**LEGACY_NAMES, "polynomials": "p", "weights": "v", "degree": "d"}
@@ -117,6 +116,8 @@ def _solve(
         data = _read(p, v, as_complex)
         degree = data.checked_degree(d, 1)
         options = read_options({"ls_correction": len(data.lengths) > 2 or not data.is_plain, **opt})
+        if not data.is_plain:  # the multipliers converge only if each round does
+            options = replace(options, epsgrad=0, epsabs=0, epsrel=1e-13)
         factor, psi = _start(name, data, degree, opt), options.psi
         if psi is not None:
             psi = as_matrix("constraint", psi, allow_complex=data.is_complex)
@@ -150,8 +151,9 @@ def _start(name: str, data: Polynomials, degree: int, opt: dict[str, Any]) -> Ar
     """The divisor or the stacked cofactors, as the form needs. Its own option goes before the other."""
     if "hini" in opt and (name == "divisor" or "gini" not in opt):
         divisor = read_factor("opt.hini", opt["hini"], degree + 1, data.is_complex)
-    elif opt.get("method") == "auto" and "gini" not in opt:
-        divisor = of_degree(data, degree, name, None, MAX_ITERATIONS).divisor
+    elif "gini" not in opt and (read_text(opt, "method", "") == "auto" or not data.is_plain):
+        scaled = data.normalized()[0]
+        divisor = search.minimize(scaled, degree, name, None, MAX_ITERATIONS).divisor(scaled, degree)
     else:
         if "gini" in opt:
             cofactors = _read_cofactors("opt.gini", opt["gini"], data, degree)

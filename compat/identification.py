@@ -12,7 +12,13 @@ from slra_cy.applications.identification.experiments import (
 )
 from slra_cy.applications.identification.model import scipy_system
 from slra_cy.applications.identification.model_class import ModelClass
-from slra_cy.applications.identification.smoothing import Fit, require_variables, smooth, with_states
+from slra_cy.applications.identification.smoothing import (
+    Fit,
+    exact_kernel,
+    require_variables,
+    smooth,
+    with_states,
+)
 from slra_cy.applications.identification.statespace import System, read_system, realize
 from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_number
 
@@ -139,18 +145,27 @@ def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, An
 def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit:
     """By the kernel, as `ident` would, if that has just the system's trajectories; else by the states."""
     require_variables("sys", system.inputs + system.outputs, data)
-    kernel = system.shortest_kernel()
-    lag = kernel.shape[1] // data.variables - 1
-    data = data.with_pasts(options.get("wini"), lag)
-    if not system.has_full_lag(lag) or min(map(len, data.whole_records())) <= lag:
+    if "wini" in options:
+        data = data.with_pasts(options["wini"], system.shortest_kernel().shape[1] // data.variables - 1)
+    kernel = exact_kernel(system, data)
+    if kernel is None:
         return smooth(system, data)
-    p, info = _solve(data.problem(lag, system.outputs), {**options, "Rini": kernel})
+    p, info = _solve(
+        data.problem(system.order // system.outputs, system.outputs), {**options, "Rini": kernel}
+    )
     return with_states(system, data, data.unstacked(p), info["fmin"])
 
 
 def _solve(problem: LowRank, options: dict[str, Any]) -> tuple[Array, Info]:
     s = {"m": problem.structure.m, "n": problem.structure.n, "w": problem.weights}
-    return slra(problem.p, s, problem.rank, {**options, "w": None})
+    options = {**options, "w": None}
+    try:
+        return slra(problem.p, s, problem.rank, options)
+    except InputError as error:
+        # An exact input that excites little, as an impulse, can make the original's start infeasible.
+        if error.argument != "s.w" or "Rini" in options:
+            raise
+    return slra(problem.p, s, problem.rank, {**options, "method": "auto", "solver": "c"})
 
 
 def _read_data(w: Any, options: dict[str, Any]) -> Experiments:

@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...checks import Array, InputError, as_integer, as_number
-from ...optimizers.run import Run
-from ...solvers.variable_projection import DEFAULT, MAX_ITERATIONS
-from . import starts
-from .forms import FORMS, Form, cheapest_form, with_finite_weights
+from ...solvers.variable_projection import MAX_ITERATIONS
+from . import search, starts
+from .forms import FORMS, cheapest_form
 from .polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
 
-_ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
+_ROUNDING = 1e-14  # of the data's norm: a distance that any tolerance allows
 _AT_INFINITY = 1e-13  # of the divisor's largest coefficient: a leading one too small to divide by
 
 
@@ -117,7 +116,7 @@ def approximate_gcd(
         )
         if start is not None:
             start = read_factor("start", start, degree + 1, data.is_complex)
-        found = of_degree(data, degree, method, start, limit)
+        found = _of_degree(data, degree, method, start, limit)
     if any(hasattr(polynomial, "window") for polynomial in polynomials):
         wrap = np.polynomial.Polynomial
         found.divisor = wrap(found.divisor)
@@ -140,67 +139,35 @@ def _within(data: Polynomials, tolerance: float, method: str, limit: int) -> Com
     """Every degree is tried from the top: a real divisor may exist where none of a lower degree does."""
     if not tolerance >= 0:
         raise InputError("tolerance", f"must be nonnegative, not {tolerance}")
-    for degree in range(starts.highest_possible_degree(data, tolerance), 0, -1):
+    scaled, unit = data.normalized()
+    allowed = max(tolerance / unit, _ROUNDING * math.sqrt(scaled.distance(0 * scaled.p)))
+    for degree in range(starts.highest_possible_degree(scaled, allowed), 0, -1):
         try:
-            found = of_degree(data, degree, method, None, limit)
+            found = _of_degree(data, degree, method, None, limit)
         except InputError as error:
             if error.argument != "weights":
                 raise
         else:
-            if math.sqrt(found.cost) <= tolerance:
+            if math.sqrt(scaled.distance(np.concatenate(found.polynomials) / unit)) <= allowed:
                 return found
-    return of_degree(data, 0, method, None, limit)
+    return _of_degree(data, 0, method, None, limit)
 
 
-def of_degree(data: Polynomials, degree: int, method: str, start: Array | None, limit: int) -> CommonDivisor:
-    """`approximate_gcd` for checked arguments."""
+def _of_degree(data: Polynomials, degree: int, method: str, start: Array | None, limit: int) -> CommonDivisor:
     name = cheapest_form(data, degree) if method == "auto" else method
     if not degree:
         cofactors, polynomials = data.split(data.p.copy()), data.split(data.p.copy())
         message = "converged: a constant divides every polynomial"
         return CommonDivisor(np.ones(1, data.p.dtype), cofactors, polynomials, 0, 0.0, name, 0, True, message)
-    found, failure = [], None
-    for divisor in starts.divisors(data, degree) if start is None else [start]:
-        try:
-            found.append(_descend(data, name, divisor, limit))
-        except InputError as error:
-            failure = error
-    if failure and not found:
-        raise failure
-    return min(found, key=lambda result: result.cost * (1 if result.converged else 1 + 1e-9))
-
-
-def _descend(data: Polynomials, name: str, divisor: Array, limit: int) -> CommonDivisor:
-    """Gauss-Newton on the Grassmann manifold, as in `solve`, from one estimate of the divisor."""
-    degree, iterations = len(divisor) - 1, 0
-    factor = divisor if name == "divisor" else data.cofactors(data.p, divisor)
-
-    def attempt(finite: Polynomials) -> tuple[Array, Run]:
-        nonlocal factor, iterations
-        form = Form(name, finite, degree)
-        kernel, psi = form.kernel(factor / abs(factor).max()), form.constraint()
-        floor = _ZERO * float(finite.weights @ abs(finite.p / math.sqrt(form.unit)) ** 2)
-        chart = DEFAULT.chart(form.cost, kernel, psi, floor)
-        run = Run(limit)
-        DEFAULT.minimize(chart, run)
-        factor, iterations = form.factor(chart.kernel()), iterations + run.iterations
-        return form.approximation(chart.kernel()), run
-
-    p, run = with_finite_weights(data, attempt)
-    divisor = factor if name == "divisor" else data.divisor(p, factor, degree)
+    scaled, unit = data.normalized()
+    found = search.minimize(scaled, degree, name, start, limit)
+    divisor = found.divisor(scaled, degree)
     largest = divisor[abs(divisor).argmax()]
     lead = divisor[-1] if abs(divisor[-1]) > _AT_INFINITY * abs(largest) else largest
-    cofactors = data.cofactors(p, divisor / lead) if name == "divisor" else factor * lead
     divisor = divisor / lead
-    p = np.where(data.weights < np.inf, data.products(divisor, cofactors), data.p)
+    factors = unit * (scaled.cofactors(found.p, divisor) if name == "divisor" else found.factor * lead)
+    p = np.where(data.weights < np.inf, data.products(divisor, factors), data.p)
+    outcome = found.iterations, found.run.converged, found.run.message
     return CommonDivisor(
-        divisor,
-        data.split(cofactors, degree),
-        data.split(p),
-        degree,
-        data.distance(p),
-        name,
-        iterations,
-        run.converged,
-        run.message,
+        divisor, data.split(factors, degree), data.split(p), degree, data.distance(p), name, *outcome
     )

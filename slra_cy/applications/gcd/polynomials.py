@@ -1,5 +1,6 @@
 """Checked polynomials with weights on their coefficients, and least-squares division."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -36,6 +37,11 @@ class Polynomials:
     def is_plain(self) -> bool:
         """Whether no coefficient is fixed or missing."""
         return bool(self.weights.min() > 0 and self.weights.max() < np.inf)
+
+    def normalized(self) -> tuple["Polynomials", float]:
+        """The coefficients divided by a power of two that brings them near 1, and that power."""
+        unit = math.ldexp(1.0, max(math.frexp(abs(self.p).max())[1], -1020))
+        return Polynomials(self.p / unit, self.weights, self.lengths), unit
 
     def split(self, vector: Array, degree: int = 0) -> list[Array]:
         """The polynomials in a vector like `p`; or the cofactors of a divisor of the given degree."""
@@ -147,7 +153,7 @@ def divide(products: Sequence[Array], factors: Sequence[Array]) -> Array:
             rows = np.arange(start and start + len(factor) - 1, end + len(factor) - 1)
             offsets = np.clip(rows[:, None] - np.arange(start, stop), -1, len(factor))
             blocks.append(np.column_stack([np.append(factor, 0)[offsets], product[rows]]))
-        triangle = np.linalg.qr(np.vstack(blocks), "r")
+        triangle = np.asarray(np.linalg.qr(np.vstack(blocks), "r"))
         panels.append((start, end, stop, triangle[: end - start]))
         carried = triangle[end - start :, end - start :]
     x = np.zeros(size, carried.dtype)

@@ -10,6 +10,7 @@ from .forms import subresultant_indices
 from .polynomials import Polynomials
 
 SMALL = 200  # columns, up to which a full SVD is quicker than inverse iteration
+_RANDOM_STARTS = 16
 
 
 def subresultant_cofactors(data: Polynomials, degree: int, every_pair: bool = False) -> Array:
@@ -47,6 +48,12 @@ def divisors(data: Polynomials, degree: int) -> Iterator[Array]:
         yield _recurrence_divisor(shifts(even, _sylvester_width(data)), degree)
     if data.lengths.max() <= SMALL:
         yield from _from_roots(data, degree)
+
+
+def random_divisors(data: Polynomials, degree: int) -> Array:
+    """Seeded starts, one a row, for data so far from having a divisor that their own starts mislead."""
+    parts = np.random.default_rng(0).standard_normal((2, _RANDOM_STARTS, degree + 1))
+    return np.asarray(parts[0] + 1j * parts[1] if data.is_complex else parts[0])
 
 
 def highest_possible_degree(data: Polynomials, distance: float) -> int:

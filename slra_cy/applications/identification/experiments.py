@@ -205,6 +205,8 @@ def _read_records(w: Any) -> list[Array]:
                 f"{where}is infinite in sample {t} of variable {j} (counted from 1); "
                 "mark a missing value with NaN",
             )
+    if all(np.isnan(record).all() for record in records):
+        raise InputError("w", "has no known sample: it is all NaN")
     return records
 
 

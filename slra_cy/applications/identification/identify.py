@@ -1,17 +1,20 @@
 """The public entry point."""
 
+import contextlib
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ...checks import InputError
 from ...solvers.problem import Problem
-from ...solvers.result import Callback
+from ...solvers.result import Callback, Result
 from ...solvers.solve import solve_problem
 from .experiments import Experiments
 from .model import Model, fitted_fields, read_data
 from .model_class import ModelClass
 from .poles import pole_polynomial, solve_with_poles
+from .refinement import kernel_of_order
+from .smoothing import Fit
 
 
 def identify(
@@ -45,7 +48,8 @@ def identify(
     lag : int
         How many past samples the model uses. Its order is lag × outputs.
     order : int, optional
-        A lower order, reached by balanced reduction. With no inputs, the order of the recurrence.
+        A lower order, reached by balanced reduction and then a descent at that order. With no inputs,
+        the order of the recurrence.
     exact : "inputs", or column numbers, optional
         The variables without noise, counted from 0; or a list of such lists, one an experiment.
     initial : 0 or array_like, optional
@@ -119,6 +123,8 @@ def identify_experiments(
             {"p": "w", "kernel0": "start", "m": "lag"}.get(error.argument, error.argument), error.cause
         ) from None
     fit = models.fit(result.kernel, result.p, result.cost)
+    if models.is_reduced:
+        fit, result = _refined(models, fit, result, options.get("max_iterations"))
     return Model(
         *fit.system,
         kernel=fit.system.shortest_kernel() if models.is_reduced else result.kernel,
@@ -129,3 +135,21 @@ def identify_experiments(
         history=result.history,
         **fitted_fields(fit, models.data),
     )
+
+
+def _refined(models: ModelClass, fit: Fit, result: Result, limit: Any) -> tuple[Fit, Result]:
+    """Descend from the reduction. Spurious poles can spoil that, so the shortest lag gives a start too."""
+    shortest = models.with_shortest_lag()
+    problem = Problem(*shortest.problem())
+    starts = [kernel_of_order(fit.system)]
+    if shortest.lag < models.lag:
+        with contextlib.suppress(InputError):
+            free = solve_problem(problem, max_iterations=limit)
+            starts.append(kernel_of_order(shortest.fit(free.kernel, free.p, free.cost).system))
+    for kernel, psi in starts:
+        with contextlib.suppress(InputError):  # a start that is infeasible, or ends at no proper model
+            found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=limit)
+            other = shortest.fit(found.kernel, found.p, found.cost)
+            if other.cost < fit.cost:
+                fit, result = other, found
+    return fit, result

@@ -1,5 +1,7 @@
 """The systems of bounded complexity, as a low-rank problem whose kernel is the model."""
 
+import copy
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -55,6 +57,15 @@ class ModelClass:
     def is_reduced(self) -> bool:
         """Whether the order is below that of the kernel."""
         return bool(self.order < self.rows * self.lag)
+
+    def with_shortest_lag(self) -> "ModelClass":
+        """The systems with inputs and of the same order, under the least lag that allows it."""
+        other = copy.copy(self)
+        other.lag = -(-self.order // self.outputs)
+        other.series = other.data = replace(
+            self.data, pasts=[past[self.lag - other.lag :] for past in self.data.pasts]
+        )
+        return other
 
     def problem(self, known: float = 0) -> LowRank:
         """The low-rank problem, if the data can determine the kernel's parameters other than `known` ones."""

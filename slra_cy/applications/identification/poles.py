@@ -26,7 +26,8 @@ def pole_polynomial(poles: Any, models: ModelClass) -> Array:
     given = as_array("poles", poles, allow_complex=True).ravel().astype(complex)
     if not np.isfinite(given).all():
         raise InputError("poles", "must be finite, but holds NaN or Inf")
-    roots, unpaired = [], []
+    roots: list[complex] = []
+    unpaired: list[complex] = []
     for pole in given:
         partners = [other for other in unpaired if abs(other.conjugate() - pole) <= 1e-12 * abs(pole)]
         if abs(pole.imag) <= 1e-14 * abs(pole):
@@ -68,7 +69,7 @@ def solve_with_poles(
         determinant = np.fft.irfft(np.linalg.det(np.fft.rfft(P, models.order + 1, axis=0)), models.order + 1)
         return np.asarray(remainder @ determinant / np.linalg.norm(determinant))
 
-    def chart(cost: Cost, kernel: Array, psi: None, floor: float) -> Constrained:
+    def chart(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Constrained:
         mapping = KernelMap(np.eye(kernel.size), np.zeros(kernel.shape), equations=equations)
         return Constrained(cost, mapping, kernel.ravel("F"), floor)
 

@@ -66,7 +66,7 @@ def _gramian_root(A: Array, B: Array) -> Array:
     if not len(A):
         return np.zeros((0, 0))
     for _ in range(40):
-        B = np.linalg.qr(np.hstack([B, A @ B]).T, "r").T
+        B = np.asarray(np.linalg.qr(np.hstack([B, A @ B]).T, "r")).T
         A = A @ A
         if not 1e-18 < abs(A).max() < 1e30:
             break

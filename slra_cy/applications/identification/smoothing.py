@@ -31,6 +31,17 @@ def require_variables(name: str, variables: int, data: Experiments) -> None:
         )
 
 
+def exact_kernel(system: System, data: Experiments) -> Array | None:
+    """The kernel, if it allows records of these lengths no trajectories but the system's."""
+    lag, spare = divmod(system.order, system.outputs)
+    if spare or any(
+        len(w) + len(past) <= lag or len(past) not in (0, lag)
+        for w, past in zip(data.records, data.pasts, strict=True)
+    ):
+        return None
+    return system.kernel(lag) if system.has_full_lag(lag) else None
+
+
 def with_states(system: System, data: Experiments, records: list[Array], cost: float) -> Fit:
     """The fit of records that are trajectories of the system."""
     states = [
@@ -43,7 +54,12 @@ def with_states(system: System, data: Experiments, records: list[Array], cost: f
 
 
 def smooth(system: System, data: Experiments) -> Fit:
-    """Project the data on the system's trajectories."""
+    """Project the data on the system's trajectories: by its kernel, which is quicker, where that is exact."""
+    kernel = exact_kernel(system, data)
+    if kernel is not None:
+        problem = Problem(*data.problem(system.order // system.outputs, system.outputs))
+        records = data.unstacked(make_cost(problem).approximation(kernel) * problem.scale)
+        return with_states(system, data, records, data.distance(records))
     records, states = smoothed_states(system, data)
     return Fit(system, records, np.array([x[0] for x in states]).T, data.distance(records))
 

@@ -83,6 +83,16 @@ class System(NamedTuple):
         Q = np.stack([-np.tensordot(P[:, k:], markov[: lag + 1 - k]) for k in range(lag + 1)], axis=1)
         return np.concatenate([Q, P], axis=2).transpose(0, 2, 1).reshape(p, (m + p) * (lag + 1))
 
+    def annihilators(self, length: int) -> Array:
+        """For an observable system, an orthonormal basis of the kernel rows that span `length` samples."""
+        m, n = self.inputs, self.order
+        basis = np.zeros((m + self.outputs, length, n + m * length))
+        for k, start in enumerate(np.eye(n + m * length)):
+            u = start[n:].reshape(length, m)
+            basis[:, :, k] = np.hstack([u, self.simulate(u, start[:n])]).T
+        basis = basis.reshape((m + self.outputs) * length, n + m * length)
+        return np.asarray(np.linalg.qr(basis, "complete")[0][:, n + m * length :].T)
+
     def has_full_lag(self, lag: int) -> bool:
         """Whether any `lag` samples begin a trajectory, so that the kernel allows no others."""
         rows = self.observability(lag).reshape(lag * self.outputs, self.order)
