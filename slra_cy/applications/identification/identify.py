@@ -16,6 +16,8 @@ from .poles import pole_polynomial, solve_with_poles
 from .refinement import kernel_of_order
 from .smoothing import Fit
 
+_MOST_CHARTS = 4  # the constraint that keeps an order suits only systems near the one that it was made for
+
 
 def identify(
     w: Any,
@@ -141,15 +143,20 @@ def _refined(models: ModelClass, fit: Fit, result: Result, limit: Any) -> tuple[
     """Descend from the reduction. Spurious poles can spoil that, so the shortest lag gives a start too."""
     shortest = models.with_shortest_lag()
     problem = Problem(*shortest.problem())
-    starts = [kernel_of_order(fit.system)]
+    systems = [fit.system]
     if shortest.lag < models.lag:
         with contextlib.suppress(InputError):
             free = solve_problem(problem, max_iterations=limit)
-            starts.append(kernel_of_order(shortest.fit(free.kernel, free.p, free.cost).system))
-    for kernel, psi in starts:
+            systems.append(shortest.fit(free.kernel, free.p, free.cost).system)
+    for system in systems:
         with contextlib.suppress(InputError):  # a start that is infeasible, or ends at no proper model
-            found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=limit)
-            other = shortest.fit(found.kernel, found.p, found.cost)
-            if other.cost < fit.cost:
-                fit, result = other, found
+            for _ in range(_MOST_CHARTS):
+                kernel, psi = kernel_of_order(system)
+                found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=limit)
+                other = shortest.fit(found.kernel, found.p, found.cost)
+                if other.cost <= fit.cost * (1 + 1e-9 * found.converged):
+                    fit, result = other, found
+                if found.converged or psi is None or limit is not None:
+                    break
+                system = other.system
     return fit, result
