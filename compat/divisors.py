@@ -13,7 +13,7 @@ from slra_cy.kernels.accuracy import RETRACE
 from slra_cy.solvers.variable_projection import MAX_ITERATIONS
 
 from .banded import retrace
-from .options import merge_options, read_options, read_text
+from .options import DEFAULT_ITERATIONS, merge_options, read_options, read_text
 from .translate import LEGACY_NAMES, Info, is_absent, renamed
 
 _NAMES = {**LEGACY_NAMES, "polynomials": "p", "weights": "v", "degree": "d"}
@@ -52,7 +52,7 @@ def gcd_syl(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Ar
     """`gcd_nls` by low-rank approximation of a Sylvester matrix. Its kernel `info.Rh` holds the cofactors."""
     options = merge_options(opt, keywords)
     ph, info = _solve("sylvester", p, v, d, options)
-    if info["iter"] == 100 and not {"maxiter", "ls_correction"} & set(options):
+    if info["iter"] == DEFAULT_ITERATIONS and not {"maxiter", "ls_correction"} & set(options):
         # The pseudo-Jacobian can stall far from the minimum, where the true one does not.
         other = _solve("sylvester", p, v, d, {**options, "ls_correction": 1})
         return other if other[1]["fmin"] < info["fmin"] else (ph, info)

@@ -1,5 +1,6 @@
 """`ident` and `misfit`."""
 
+import contextlib
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from slra_cy.applications.identification.statespace import System, read_system, 
 from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_number
 
 from .approximate import slra
-from .options import merge_options
+from .options import DEFAULT_ITERATIONS, merge_options
 from .translate import Info, renamed
 
 _NAMES = {
@@ -75,7 +76,7 @@ def ident_matrices(w: Any, m: Any, ell: Any, *opt: Any) -> tuple[Any, Info, Any,
 def identified(w: Any, m: Any, ell: Any, options: dict[str, Any]) -> tuple[Fit | None, Array, Info, Any]:
     """The state-space fit unless `ss` is 0, the kernel, `info` and `wh`."""
     data = _read_data(w, options)
-    with renamed(_NAMES):
+    with renamed({**_NAMES, "opt.Rini": "opt.sys0"} if "sys0" in options else _NAMES):
         order, outputs = options.get("n"), data.variables - as_integer("inputs", m)
         if order is not None and (outputs == 1 or outputs < data.variables):
             order = min(as_integer("order", order), as_integer("lag", ell) * outputs)
@@ -157,15 +158,37 @@ def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit
 
 
 def _solve(problem: LowRank, options: dict[str, Any]) -> tuple[Array, Info]:
+    """`slra`. Where the original's start or iteration fails, the default method gives a new start.
+
+    An exact input that excites little, as an impulse, can make that start infeasible, or nearly so.
+    With missing samples the iteration can stall far from the minimum.
+    """
     s = {"m": problem.structure.m, "n": problem.structure.n, "w": problem.weights}
-    options = {**options, "w": None}
+
+    def attempt(**changes: Any) -> tuple[Array, Info]:
+        return slra(problem.p, s, problem.rank, {**options, "w": None, **changes})
+
+    def restarted() -> tuple[Array, Info]:
+        return attempt(Rini=attempt(method="auto", solver="c", disp="off", maxiter=None)[1]["Rh"])
+
+    if "Rini" in options:
+        return attempt()
     try:
-        return slra(problem.p, s, problem.rank, options)
+        p, info = attempt()
     except InputError as error:
-        # An exact input that excites little, as an impulse, can make the original's start infeasible.
-        if error.argument != "s.w" or "Rini" in options:
+        if error.argument != "s.w":
             raise
-    return slra(problem.p, s, problem.rank, {**options, "method": "auto", "solver": "c"})
+        return restarted()
+    if "maxiter" not in options and "iterinfo" in info:
+        stalled = info["iter"] == DEFAULT_ITERATIONS and np.isnan(problem.p).any()
+        heaviest = problem.weights.max(where=problem.weights < np.inf, initial=0)
+        if stalled or np.sqrt(info["iterinfo"][1, 0]) > 1e4 * np.sqrt(heaviest * problem.p.size) * np.nanmax(
+            abs(problem.p)
+        ):
+            with contextlib.suppress(InputError):
+                other = restarted()
+                return other if other[1]["fmin"] < info["fmin"] / 2 else (p, info)
+    return p, info
 
 
 def _read_data(w: Any, options: dict[str, Any]) -> Experiments:

@@ -12,6 +12,7 @@ from slra_cy.solvers.fixed_chart import OPTIMIZERS
 
 from .translate import fields, is_absent
 
+DEFAULT_ITERATIONS = 100
 _FRACTIONS = ("epsabs", "epsrel", "epsgrad", "epsx", "step", "tol")
 _LIMITS = ("maxiter", "maxx", "reggamma", "tol_m")
 _LEVELS = ("off", "final", "notify", "iter")
@@ -44,7 +45,7 @@ class Options:
     def new_run(self) -> Run:
         limit = self.iteration_limit()
         return Run(
-            100 if limit is None else limit,
+            DEFAULT_ITERATIONS if limit is None else limit,
             epsabs=self.epsabs,
             epsrel=self.epsrel,
             epsgrad=self.epsgrad,

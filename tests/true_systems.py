@@ -1,4 +1,4 @@
-"""Seeded systems and polynomials with known answers, and dense references that share no code with the product."""
+"""Seeded systems and polynomials with known answers, and dense references."""
 
 import numpy as np
 

@@ -272,3 +272,14 @@ def test_bad_input(change, message):
 def test_bad_input_after_identification(call, message):
     with pytest.raises(InputError, match=message):
         call(identify(W, 1, 2))
+
+
+@pytest.mark.parametrize(("n", "m", "p"), [(2, 1, 1), (2, 2, 1), (3, 3, 2), (4, 3, 2)])
+def test_tracking_by_missing_inputs(n, m, p):
+    system = random_system(n, m, p)
+    model = identify(experiment(system, 80)[0], m, -(-n // p), order=n)
+    w = experiment(system, 20, at_rest=True)[0]
+    size, w[:, :m] = np.linalg.norm(w[:, :m]), np.nan
+    u = model.smooth(w, initial=0).trajectory[:, :m]
+    np.testing.assert_allclose(response(system, u), w[:, m:], atol=1e-7)
+    assert np.linalg.norm(u) < 1.001 * size

@@ -106,9 +106,8 @@ def test_an_impulse_response_is_continued(n, p):
     np.testing.assert_allclose(ident(w, 1, -(-n // p), exct=1, wini=0, n=n)[2][:, 1:], h, atol=1e-5)
 
 
-@pytest.mark.parametrize(
-    ("system", "method", "error"), [(SISO, "l", 1e-4), (random_system(4, 1, 2), "auto", 1e-9)]
-)
+@pytest.mark.parametrize("system", [SISO, random_system(4, 1, 2)])
+@pytest.mark.parametrize(("method", "error"), [("l", 1e-4), ("auto", 1e-9)])
 def test_a_step_response_as_a_second_experiment(system, method, error):
     u, p = np.ones((30, 1)), len(system[2])
     w = [experiment(system, 100)[0], unknown_outputs(u, p)]

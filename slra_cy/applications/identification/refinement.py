@@ -22,9 +22,9 @@ def kernel_of_order(system: System) -> tuple[Array, Array | None]:
     short = system.annihilators(lag).reshape(-1, q, lag)
     early, late = (np.pad(short, [(0, 0), (0, 0), ends]).reshape(len(short), -1) for ends in ((0, 1), (1, 0)))
     long = np.linalg.svd(np.vstack([early, late]) @ rows.T)[2][2 * len(short) :] @ rows
-    # A long row could take on any multiple of an earlier short row without changing the system.
+    # A long row could take on any multiple of a short row, in either place, without changing the system.
     spaces = [np.eye(q * (lag + 1))[np.arange(q * (lag + 1)) % (lag + 1) > 0]] * len(short)
-    spaces += [linalg.null_space(early).T] * len(long)
+    spaces += [linalg.null_space(np.vstack([early, late])).T] * len(long)
     return np.vstack([late, long]), np.vstack(
         [np.kron(space, row) for space, row in zip(spaces, np.eye(p), strict=True)]
     )

@@ -11,6 +11,8 @@ from ...structures import MosaicHankel
 from .experiments import Experiments, stacked, transposition_hint
 from .statespace import System
 
+_SLIGHT = 1e-12  # of the least weight
+
 
 class Fit(NamedTuple):
     """A system, its trajectories near the data, their initial states (order×N), and the squared distance."""
@@ -58,7 +60,7 @@ def smooth(system: System, data: Experiments) -> Fit:
     kernel = exact_kernel(system, data)
     if kernel is not None:
         problem = Problem(*data.problem(system.order // system.outputs, system.outputs))
-        records = data.unstacked(make_cost(problem).approximation(kernel) * problem.scale)
+        records = data.unstacked(_nearest(problem, kernel))
         return with_states(system, data, records, data.distance(records))
     records, states = smoothed_states(system, data)
     return Fit(system, records, np.array([x[0] for x in states]).T, data.distance(records))
@@ -72,6 +74,10 @@ def smoothed_states(system: System, data: Experiments) -> tuple[list[Array], lis
     """
     A, B, C, D = system
     n, p, q = system.order, system.outputs, data.variables
+    seen = system.observable_basis()
+    if len(seen) < n:
+        records, states = smoothed_states(System(seen @ A @ seen.T, seen @ B, C @ seen.T, D), data)
+        return records, [x @ seen for x in states]
     values, weights = [], []
     for w, v, past in zip(data.records, data.sample_weights(), data.pasts, strict=True):
         x, known = np.zeros((2, len(w) + 1, n))
@@ -84,7 +90,18 @@ def smoothed_states(system: System, data: Experiments) -> tuple[list[Array], lis
     kernel = np.hstack([np.block([[B, np.zeros((n, p))], [D, -np.eye(p)]]), pairs])
     structure = MosaicHankel([1] * q + [2] * n, [len(w) for w in data.records])
     problem = Problem(stacked(values), structure, q + n - p, stacked(weights))
-    nearest = make_cost(problem).approximation(kernel) * problem.scale
+    nearest = _nearest(problem, kernel)
     parts = np.split(nearest, np.cumsum([part.size for part in values])[:-1])
     parts = [part.reshape(like.shape, order="F") for part, like in zip(parts, values, strict=True)]
     return parts[::2], [x[:-1] for x in parts[1::2]]
+
+
+def _nearest(problem: Problem, kernel: Array) -> Array:
+    """The projection. What the data leave undetermined, as a spare missing input, is drawn to zero."""
+    cost = make_cost(problem)
+    if problem.missing.size and not cost.is_determined(kernel):
+        weights = problem.element_weights()
+        lightest = weights.min(where=weights > 0, initial=np.inf)
+        weights[problem.missing] = _SLIGHT * (lightest if lightest < np.inf else 1)
+        cost = make_cost(Problem(problem.p, problem.structure, problem.rank, weights))
+    return np.asarray(cost.approximation(kernel) * problem.scale)

@@ -68,6 +68,22 @@ class System(NamedTuple):
         drive[:1] = self.C.T
         return _step(self.A.T, drive).transpose(0, 2, 1)
 
+    def observable_basis(self) -> Array:
+        """Orthonormal rows that span the states which the outputs reveal, by block Arnoldi."""
+        basis = np.zeros((0, self.order))
+        new, size = self.C / abs(self.C).max(axis=1, keepdims=True, initial=1e-100), 1.0
+        while len(new) and len(basis) < self.order:
+            for _ in range(2):
+                new = new - new @ basis.T @ basis
+            _, values, rows = np.linalg.svd(new, full_matrices=False)
+            rows = rows[values > 1e-14 * size]
+            basis, new, size = (
+                np.vstack([basis, rows]),
+                rows @ self.A,
+                (abs(rows) @ abs(self.A)).max(initial=0),
+            )
+        return basis
+
     def kernel(self, lag: int) -> Array | None:
         """A kernel that annihilates every trajectory, or None if the lag is too short for one."""
         p, m, n = self.outputs, self.inputs, self.order
