@@ -19,6 +19,7 @@ from .normal cimport NormalMatrix
 from .projection cimport Projection
 from .sweep cimport STORE
 
+cdef double LEAST_NORM = 1e-20  # the weight that picks the smallest of many fillings
 cdef double SHARP = 1e-7  # a gradient with this relative error finds the minimum to the cost's last digits
 
 
@@ -141,7 +142,7 @@ cdef class BandedCost(Cost):
 
     cdef double compute_value(self) except? -1 nogil:
         self.stable = self.ill_conditioned = self.has_gradient = False
-        self.S.ridge = 0
+        self.S.ridge = self.S.gap_ridge = 0
         if not self.normalize(self.plain):
             return INFINITY
         self.projection.compute()
@@ -316,6 +317,10 @@ cdef class BandedCost(Cost):
         """Bring p̂ to the final tolerance. The measured error does not cover missing elements' values."""
         if not self.stable and (self.projection.error > self.final_tolerance or self.layout.gaps):
             self.stabilize()
+        if self.stable and not self.extended.determined and not self.S.gap_ridge:
+            self.S.gap_ridge = LEAST_NORM
+            self.stabilize()
+            self.extended.determined = False
         return 0
 
     def _approximation(self):
@@ -331,6 +336,7 @@ cdef class BandedCost(Cost):
         return result
 
     def _is_determined(self):
+        self.finish()
         return not self.stable or self.extended.determined
 
     def residual(self, R):

@@ -1,6 +1,7 @@
 cdef extern from "loops.h" nogil:
     enum:
         LANES
+        SCALAR_BAND
         INFEASIBLE
         UNDETERMINED
 
@@ -23,7 +24,7 @@ cdef extern from "loops.h" nogil:
         const double* p
         const double* variance
         const double* R
-        double ridge
+        double gap_ridge, ridge
 
     ctypedef struct Columns:
         double alpha, beta, gamma
@@ -45,7 +46,7 @@ cdef extern from "loops.h" nogil:
         void dots(double*, const double*, Index, Series*, Index) nogil
         void product(double*, const double*, const double*, Index) nogil
         void interleave(double*, const Index*, Index, Index, Series*, Series*) nogil
-        void factor(double*, const double*, Index, Index, Index, Index, double*) nogil
+        void factor(double*, const double*, Index, Index, Index, Index, double*, double) nogil
         void schur(double*, Index, Index, Index, double*, double*) nogil
         void forward(double*, const double*, Index, Index, Index) nogil
         double backward(double*, const double*, Index, Index, Index) nogil

@@ -16,6 +16,7 @@ cdef class Factor:
     cdef double* line
     cdef double* factors
     cdef Series* series
+    cdef Index* base
 
     cdef int compute(self) except -1 nogil
     cdef const double* tile(self, const Segment* g, Index t0) noexcept nogil

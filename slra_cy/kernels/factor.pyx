@@ -9,7 +9,8 @@ from .layout cimport tile_band
 from .threads cimport beat
 
 cdef double REPEAT = 1e-15  # columns this close have settled: reusing them is a backward error of this size
-cdef double WEAK_GAP = 1e-9  # a missing element's pivot, relative to its largest possible size
+cdef double IDLE_GAP = 1e-13  # a missing element is undetermined if its pivot is this small, relative to its weight
+cdef double WRONG_SIGN = 1e-7  # and rounding may make that pivot positive, up to this size
 cdef Index SCHUR_BAND = 8  # from this half-bandwidth on, O(b) a column beats the unrolled O(b²)
 
 
@@ -28,6 +29,7 @@ cdef class Factor:
         self.window = self.arena.doubles((self.ld + 1) * (self.ld + LANES))
         self.pattern = self.arena.doubles(self.S.d * self.ld)
         self.line = self.arena.doubles(self.S.tile)
+        self.base = <Index*> self.arena.take(self.S.tile, sizeof(Index))
         self.factors = self.arena.doubles(self.S.M)
         self.series = <Series*> self.arena.take(self.S.M, sizeof(Series))
 
@@ -50,12 +52,15 @@ cdef class Factor:
         cdef bint toeplitz = S.variance == NULL and g.first == NULL
         cdef bint scalar = toeplitz and d == 1 and S.lags > SCHUR_BAND
         cdef double* F = self.F + g.f0 * ld
+        cdef double largest = 0
         memset(self.window, 0, (2 if scalar else ld) * (ld + LANES) * sizeof(double))
         if S.variance == NULL:
             self.make_pattern(g)
         if scalar:
             memcpy(self.window, self.pattern, ld * sizeof(double))
             memcpy(self.window + ld, self.pattern + 1, (ld - 1) * sizeof(double))
+        for j in range(S.q):
+            largest = max(largest, g.variance[j])
         g.settled = g.n
         while t0 < g.n:
             t1 = min(t0 + S.tile, g.n)
@@ -63,10 +68,10 @@ cdef class Factor:
             if scalar:
                 loops.schur(F, rows, b, ld, self.window, self.window + ld)
             elif toeplitz:
-                loops.factor(F, self.pattern, d, rows, b, ld, self.window)
+                loops.factor(F, self.pattern, d, rows, b, ld, self.window, -1)
             else:
                 self.assemble(g, F, t0, t1)
-                loops.factor(F, F, rows, rows, b, ld, self.window)
+                loops.factor(F, F, rows, rows, b, ld, self.window, IDLE_GAP / largest)
             if not self.pivots_hold(g, F, t0, t1):
                 return 0
             beat(&self.pulse, rows * (b * b + 20.0))
@@ -104,6 +109,9 @@ cdef class Factor:
         cdef const double* R
         cdef const double* entries
         cdef double* out
+        cdef Index* base = self.base  # row r of column t's first constraint is at F[base[t] + r]
+        for t in range(t1 - t0 if first else 0):
+            base[t] = (first[t0 + t] - start) * ld - first[t0 + t]
         memset(F, 0, (first_row(S, g, t1) - start) * ld * sizeof(double))
         for a in range(d):
             for lag in range(S.lags):
@@ -122,21 +130,21 @@ cdef class Factor:
                         entries = self.line
                     out = F + a * ld + e - a
                     if first:
-                        for t in range(t0, end):
-                            out[(first[t] - start) * ld + first[t + lag] - first[t]] = entries[(t - t0) * stride]
+                        for t in range(end - t0):
+                            out[base[t] + first[t0 + t + lag]] = entries[t * stride]
                     else:
                         for t in range(end - t0):
                             out[t * d * ld + lag * d] = entries[t]
         for k in range(gaps_before(S, g, t0), gaps_before(S, g, min(t1 + S.mu - 1, g.n))):
             i, tau = g.gap_block[k], g.gap_time[k]
-            R, out = S.R + S.offset[i] + tau, F + g.gap_row[k] - start
+            R, out = S.R + S.offset[i] + tau, F + g.gap_row[k]
             end = min(t1, tau + 1)
             for a in range(d):
                 for t in range(max(t0, tau - S.m[i] + 1), end):
-                    out[(first[t] + a - start) * (ld - 1)] = R[a * S.M - t]
+                    out[base[t - t0] + a * (ld - 1)] = R[a * S.M - t]
 
     cdef bint pivots_hold(self, const Segment* g, const double* F, Index t0, Index t1) noexcept nogil:
-        """Whether constraints have positive pivots, and missing elements clearly negative ones."""
+        """Whether constraints have positive pivots, and missing elements have not."""
         cdef Mosaic* S = self.S
         cdef Index j, k, start = first_row(S, g, t0), good = 0, rows = first_row(S, g, t1) - start
         cdef double inverse
@@ -145,8 +153,7 @@ cdef class Factor:
             good += (inverse > 0) & (inverse < INFINITY)
         for k in range(gaps_before(S, g, t0), gaps_before(S, g, t1)):
             inverse = F[(g.gap_row[k] - start) * self.ld]
-            if not (inverse < 0 and -inverse * WEAK_GAP < g.variance[g.gap_block[k]]):
-                return False
+            good -= inverse > 0 and inverse * WRONG_SIGN > g.variance[g.gap_block[k]]
         return good == (t1 - t0) * S.d
 
     cdef bint repeats(self, const double* end, Index b) noexcept nogil:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .dispatch cimport block_start
+from .dispatch cimport SCALAR_BAND, block_start, padded
 
 
 cdef class Layout:
@@ -113,6 +113,8 @@ cdef class Layout:
         cdef Mosaic* S = &self.S
         cdef Segment* g
         cdef Index j
+        if S.b > SCALAR_BAND:
+            S.b = padded(S.b + 1) - 1
         self.rows, S.plane = S.b, S.mu
         for j in range(self.count):
             g = self.segments + j

@@ -29,6 +29,7 @@ cdef class Sweep:
     cdef Series* plus
     cdef Series* minus
     cdef Index* at
+    cdef Index* starts  # each block's first place among the chosen rows
 
     cdef Columns E
     cdef Reduction reduction

@@ -40,12 +40,18 @@ cdef class Sweep:
         self.factors = arena.doubles(terms)
         self.series = <Series*> arena.take(terms + 2 * width, sizeof(Series))
         self.plus, self.minus = self.series + terms, self.series + terms + width
-        self.at = <Index*> arena.take(self.span, sizeof(Index))
+        self.at = <Index*> arena.take(self.span + S.q + 1, sizeof(Index))
+        self.starts = self.at + self.span
 
     cdef void plan(self, const Columns* E, Reduction reduction, double* result, Index begin, Index end) noexcept nogil:
         """Prepare to reduce the tiles that start in the columns begin ≤ t < end of S(p) into a zeroed result."""
         self.E, self.reduction, self.result, self.begin, self.end = E[0], reduction, result, begin, end
         self.stored, self.resume, self.listens, self.cancelled = result, 0, True, False
+        cdef Index i, r = 0
+        for i in range(self.S.q + 1):
+            while r < E.count and E.block[r] < i:
+                r += 1
+            self.starts[i] = r
         if reduction != STORE:
             memset(result, 0, E.width * E.width * sizeof(double))
 
@@ -98,10 +104,16 @@ cdef class Sweep:
         cdef Mosaic* S = self.S
         cdef Columns* E = &self.E
         cdef Index d = S.d, width = E.width, start = first_row(S, g, t0), r, i, e, a, c, t, k
+        cdef const Index* first = g.first
+        cdef Index* at = self.at
         cdef double* row
         cdef const double* y
-        for t in range(n):
-            self.at[t] = (first_row(S, g, t0 + t) - start) * width
+        if g.first:
+            for t in range(n):
+                at[t] = (first[t0 + t] - start) * width
+        else:
+            for t in range(n):
+                at[t] = t * d * width
         self.factors[0], self.factors[1] = E.alpha, -E.beta
         for r in range(E.count if E.alpha else 0):
             i = E.block[r]
@@ -123,10 +135,12 @@ cdef class Sweep:
             loops.interleave(X + e * width, self.at, n, width, self.plus, self.minus if E.gamma else NULL)
         for k in range(gaps_before(S, g, t0), gaps_before(S, g, t0 + n)):
             row, y = X + (g.gap_row[k] - start) * width, E.y + g.y0 + g.gap_time[k]
-            memset(row, 0, width * sizeof(double))
+            for c in range(0, width, 4):
+                row[c] = row[c + 1] = row[c + 2] = row[c + 3] = 0
+            i = g.gap_block[k]
             for a in range(d if E.gamma else 0):
-                for r in range(E.count):
-                    row[r * d + a] = -E.gamma * (E.block[r] == g.gap_block[k]) * y[a * S.plane - E.lag[r]]
+                for r in range(self.starts[i], self.starts[i + 1]):
+                    row[r * d + a] = -E.gamma * y[a * S.plane - E.lag[r]]
 
     cdef void block_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil:
         """Point `minus` at the second term for constraint row e: one series for each block and row of R."""
@@ -199,23 +213,19 @@ cdef class Sweep:
                     )
             t0 += CHUNK
         for r in range(E.count):
-            s = r
-            while s < E.count and E.block[s] == E.block[r]:
+            for s in range(r, self.starts[E.block[r] + 1]):
                 for a in range(d):
                     for e in range(d):
                         H[(r * d + a) * E.width + s * d + e] += (
                             sign * g.variance[E.block[r]] * correlation[(a * d + e) * S.mu + E.lag[s] - E.lag[r]]
                         )
-                s += 1
 
     cdef void element_shift_gram(self, const Segment* g, double* H, double sign) noexcept nogil:
         cdef Mosaic* S = self.S
         cdef Columns* E = &self.E
-        cdef Index d = S.d, first = 0, last, i, tau, n, c, other
-        while first < E.count:
-            i, last, tau = E.block[first], first, 0
-            while last < E.count and E.block[last] == i:
-                last += 1
+        cdef Index d = S.d, first, last, i, tau, n, c, other
+        for i in range(S.q):
+            first, last, tau = self.starts[i], self.starts[i + 1], 0
             while tau < g.n + S.m[i] - 1:
                 n = min(self.span, g.n + S.m[i] - 1 - tau)
                 for c in range(first * d, last * d):
@@ -227,4 +237,3 @@ cdef class Sweep:
                     for other in range(c, last * d):
                         H[c * E.width + other] += sign * self.factors[other]
                 tau += n
-            first = last

@@ -2,22 +2,30 @@
  * Solves read the b rows on either side of the tile, so a system is stored between b zero rows. */
 #include "vector.h"
 
-enum { NARROW = 12 }; /* up to this half-bandwidth, the loops are unrolled into registers */
+enum { NARROW = 15 }; /* up to this half-bandwidth, the loops are unrolled into registers */
 
 #define EACH_NARROW \
-    CASE(0) CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6) CASE(7) CASE(8) CASE(9) CASE(10) CASE(11) CASE(12)
+    CASE(0) CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6) CASE(7) CASE(8) CASE(9) CASE(10) CASE(11) \
+    CASE(12) CASE(13) CASE(14) CASE(15)
 
-SIZED void factor_narrow(double *F, const double *K, Index period, Index n, Index ld, double *window, const int b)
+/* A row of K with a zero diagonal is dropped if its pivot is no larger than the floor. */
+SIZED double invert(double pivot, double diagonal, double floor)
+{
+    return __builtin_expect(fabs(pivot) <= floor, 0) && diagonal == 0 ? 0 : 1 / pivot;
+}
+
+SIZED void factor_scalars(double *F, const double *K, Index period, Index n, Index ld, double *window, double floor,
+                         const int b)
 {
     const Index stride = ld + LANES;
-    double w[NARROW + 1][NARROW + 1], a[NARROW + 1];
+    double w[SCALAR_BAND + 1][SCALAR_BAND + 1], a[SCALAR_BAND + 1];
     UNROLL for (int i = 0; i < b; i++)
         UNROLL for (int c = 0; i + c < b; c++) w[i][c] = window[i * stride + c];
     for (Index j = 0, phase = 0; j < n; j++, F += ld) {
         const double *column = K + phase * ld;
         if (++phase == period) phase = 0;
         UNROLL for (int c = 0; c <= b; c++) a[c] = c < b ? column[c] + w[0][c] : column[c];
-        const double inverse = F[0] = 1 / a[0];
+        const double inverse = F[0] = invert(a[0], column[0], floor);
         UNROLL for (int i = 0; i < b; i++) {
             const double l = F[i + 1] = a[i + 1] * inverse;
             UNROLL for (int c = 0; i + c < b; c++)
@@ -28,7 +36,44 @@ SIZED void factor_narrow(double *F, const double *K, Index period, Index n, Inde
         UNROLL for (int c = 0; i + c < b; c++) window[i * stride + c] = w[i][c];
 }
 
-static void factor_wide(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window)
+/* The same for a half-bandwidth of count·LANES − 1. A column is shifted in registers, since a load that
+ * straddles two recent stores would wait for both. */
+SIZED void factor_vectors(double *F, const double *K, Index period, Index n, Index ld, double *window, double floor,
+                          const int count)
+{
+    const int b = count * LANES - 1;
+    const Index stride = ld + LANES;
+    Vector w[NARROW + 1][4], a[5] = {{0}}, from[NARROW + 1]; /* from[c] is a[c..c + 3] */
+    UNROLL for (int i = 0; i < b; i++)
+        UNROLL for (int v = 0; i + v * LANES < b; v++) w[i][v] = AT(window + i * stride + v * LANES);
+    for (Index j = 0, phase = 0; j < n; j++, F += ld) {
+        const double *column = K + phase * ld;
+        if (++phase == period) phase = 0;
+        UNROLL for (int v = 0; v < count; v++) a[v] = AT(column + v * LANES) + w[0][v];
+        const Vector inverse = splat(invert(a[0][0], column[0], floor));
+        UNROLL for (int v = 0; v < count; v++) {
+            const Vector middle = PICK(a[v], a[v + 1], 2, 3, 4, 5);
+            from[v * LANES] = a[v], from[v * LANES + 1] = PICK(a[v], middle, 1, 4, 3, 6);
+            from[v * LANES + 2] = middle, from[v * LANES + 3] = PICK(middle, a[v + 1], 1, 4, 3, 6);
+            AT(F + v * LANES) = a[v] * inverse;
+        }
+        F[0] = inverse[0];
+        const double *volatile stored = F; /* a broadcast from memory is cheaper than one from a lane */
+        const double *l = stored;
+        UNROLL for (int i = 0; i < b; i++) {
+            const Vector factor = i ? splat(l[i + 1]) : splat(a[0][1]) * inverse;
+            UNROLL for (int v = 0; i + v * LANES < b; v++) {
+                const Vector product = factor * from[i + 1 + v * LANES];
+                w[i][v] = i + 1 + v * LANES < b ? w[i + 1][v] - product : -product;
+            }
+        }
+    }
+    UNROLL for (int i = 0; i < b; i++)
+        UNROLL for (int v = 0; i + v * LANES < b; v++) AT(window + i * stride + v * LANES) = w[i][v];
+}
+
+static void factor_wide(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window,
+                  double floor)
 {
     const Index stride = ld + LANES;
     double *a = window + ld * stride;
@@ -36,7 +81,7 @@ static void factor_wide(double *F, const double *K, Index period, Index n, Index
     for (Index j = 0; j < n; j++, F += ld) {
         const double *column = K + j % period * ld;
         for (Index c = 0; c <= b; c++) a[c] = column[c] + window[c];
-        const double inverse = 1 / a[0];
+        const double inverse = invert(a[0], column[0], floor);
         for (Index c = 1; c <= b; c++) F[c] = a[c] * inverse;
         F[0] = inverse;
         for (Index i = 0; i < b; i++) {
@@ -49,13 +94,17 @@ static void factor_wide(double *F, const double *K, Index period, Index n, Index
 
 /* Factor n more columns. K holds `period` columns that repeat, and may be F itself.
  * window[i][c], with ld + 1 rows of ld + LANES, carries the update owed to entry (j + i + c, j + i). */
-void LOOP(factor)(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window)
+void LOOP(factor)(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window,
+                  double floor)
 {
-    switch (b) {
-#define CASE(size) case size: factor_narrow(F, K, period, n, ld, window, size); break;
-        EACH_NARROW
+    switch (b > SCALAR_BAND ? b | (LANES - 1) : b) {
+#define CASE(size) case size: factor_scalars(F, K, period, n, ld, window, floor, size); break;
+        CASE(0) CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6)
 #undef CASE
-    default: factor_wide(F, K, period, n, b, ld, window);
+#define CASE(count) case count * LANES - 1: factor_vectors(F, K, period, n, ld, window, floor, count); break;
+        CASE(2) CASE(3) CASE(4)
+#undef CASE
+    default: factor_wide(F, K, period, n, b, ld, window, floor);
     }
 }
 

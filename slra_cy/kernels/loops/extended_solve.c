@@ -43,6 +43,7 @@ void LOOP(extended_assemble)(const Mosaic *S, const Segment *g, Extended *F, Ext
     }
     for (Index k = gaps_before(S, g, t0); k < gaps_before(S, g, smaller(t1 + S->mu - 1, g->n)); k++) {
         const Index i = g->gap_block[k], tau = g->gap_time[k];
+        if (g->gap_row[k] < start + rows) F[g->gap_row[k] * ld] = exact(-S->gap_ridge / g->variance[i]);
         for (Index t = larger(t0, tau - S->m[i] + 1); t < smaller(t1, tau + 1); t++)
             for (Index a = 0, column = g->first[t]; a < d; a++, column++)
                 F[column * ld + g->gap_row[k] - column] = exact(S->R[a * S->M + S->offset[i] + tau - t]);

@@ -9,7 +9,7 @@
 
 #include <stddef.h>
 
-enum { LANES = 4 };
+enum { LANES = 4, SCALAR_BAND = 6 }; /* past this half-bandwidth, `ld` must be a multiple of LANES */
 
 typedef ptrdiff_t Index;
 typedef const double *Series;
@@ -29,11 +29,12 @@ typedef struct {
 
 typedef struct {
     Index q, d, M, mu, lags; /* blocks, kernel rows, Σm, max m, and Γ's bandwidth in blocks */
-    Index b, plane, tile;    /* half-bandwidth, stride between y's planes, columns in a tile */
+    Index b, plane, tile;    /* stored half-bandwidth, stride between y's planes, columns in a tile */
     const Index *m, *offset; /* each block's height and first row */
     const double *p;
     const double *variance;  /* 1/weight of each element, or NULL */
     const double *R;         /* d×M, by rows */
+    double gap_ridge;        /* a missing element's weight over its block's, in the extended loops */
     double ridge;            /* added to Γ's diagonal by the extended loops */
 } Mosaic;
 
@@ -73,7 +74,8 @@ typedef struct {
     X(product, void, (double *out, const double *x, const double *y, Index n)) \
     X(interleave, void, (double *X, const Index *at, Index n, Index width, const Series *plus, \
                          const Series *minus)) \
-    X(factor, void, (double *F, const double *K, Index period, Index n, Index b, Index ld, double *window)) \
+    X(factor, void, (double *F, const double *K, Index period, Index n, Index b, Index ld, double *window, \
+                     double floor)) \
     X(schur, void, (double *F, Index n, Index b, Index ld, double *u, double *v)) \
     X(forward, void, (double *x, const double *F, Index n, Index b, Index ld)) \
     X(backward, double, (double *x, const double *F, Index n, Index b, Index ld)) \

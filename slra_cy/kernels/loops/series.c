@@ -64,13 +64,6 @@ void LOOP(product)(double *out, const double *x, const double *y, Index n)
     for (Index t = 0; t < n; t++) out[t] = x[t] * y[t];
 }
 
-#if defined(__clang__) || __GNUC__ >= 12
-#define PICK(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, k, l)
-#else
-typedef long long Choice __attribute__((vector_size(sizeof(Vector))));
-#define PICK(a, b, i, j, k, l) __builtin_shuffle(a, b, (Choice){i, j, k, l})
-#endif
-
 SIZED void transpose(double *X, const Index *at, Index n, const Series *plus, const Series *minus,
                      const int subtract)
 {

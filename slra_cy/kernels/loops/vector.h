@@ -21,6 +21,13 @@ typedef double Vector __attribute__((vector_size(LANES * sizeof(double)), aligne
 
 #define AT(pointer) (*(Vector *)(pointer))
 
+#if defined(__clang__) || __GNUC__ >= 12
+#define PICK(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, k, l)
+#else
+typedef long long Choice __attribute__((vector_size(sizeof(Vector))));
+#define PICK(a, b, i, j, k, l) __builtin_shuffle(a, b, (Choice){i, j, k, l})
+#endif
+
 SIZED Vector splat(double x) { return (Vector){x, x, x, x}; }
 SIZED double total(Vector v) { return (v[0] + v[2]) + (v[1] + v[3]); }
 SIZED Index smaller(Index a, Index b) { return a < b ? a : b; }
