@@ -133,6 +133,36 @@ def test_missing_elements_at_the_ends(gaps):
     assert by_multistart(p, Hankel(3), 2, None, np.random.default_rng(0)) >= result.lower_bound
 
 
+def test_a_common_root_by_a_sylvester_matrix():
+    sylvester = Affine([[0, 1, 2, -1], [-1, 0, 1, 2], [3, 4, 5, -1], [-1, 3, 4, 5]])
+    result = solve_global([5, -6, 1, 5.72, -6.3, 1], sylvester, 3, max_boxes=5000)
+    assert_certified(result)
+    assert result.cost == pytest.approx(4.663065e-4)
+
+
+def test_fixed_rows_give_least_squares():
+    data = np.random.default_rng(0).standard_normal((10, 3))
+    result = solve_global(data, MosaicHankel([1, 1, 1]), 2, weights=[np.inf, np.inf, 1], max_boxes=5000)
+    assert_certified(result)
+    assert result.lower_bound <= np.linalg.lstsq(data[:, :2], data[:, 2])[1][0] == pytest.approx(result.cost)
+
+
+@pytest.mark.parametrize("weight", [1e-4, 1e-10, 1e12])
+def test_one_extreme_weight(weight):
+    weights = np.where(np.arange(12) == 5, weight, 1)
+    result = solve_global(FIRST, Hankel(3), 2, weights=weights, max_boxes=5000)
+    assert_certified(result)
+    assert by_multistart(FIRST, Hankel(3), 2, weights, np.random.default_rng(0)) >= result.lower_bound
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_weights_of_every_size_get_no_false_certificate(seed):
+    weights = 10 ** np.random.default_rng(seed).uniform(-7, 7, 12)
+    result = solve_global(FIRST, Hankel(3), 2, weights=weights, max_boxes=2000)
+    assert result.lower_bound <= solve(FIRST, Hankel(3), 2, weights=weights, starts=20).cost
+    assert not result.converged or result.lower_bound >= result.cost * (1 - 1e-6)
+
+
 def test_a_structure_of_the_users_own():
     class Flipped(Structure):
         def matrix(self, p):
@@ -272,7 +302,7 @@ def test_the_moment_relaxation_names_its_extra(monkeypatch):
         ({"p": SECOND, "method": "moments"}, "p: is too large.*moments.*starts"),
         ({"p": np.tile([1, np.nan], 500)}, "p: is too large.*missing.*starts"),
         ({"p": np.ones(600), "structure": Affine(np.arange(600).reshape(3, -1))}, "p: is too large.*general"),
-        ({"structure": Affine(Hankel(4).indices(12))}, "rank: gives 18 equations for 12.*starts"),
+        ({"structure": Affine(Hankel(4).indices(12))}, "rank: leaves 18 equations for 12.*starts"),
         ({"p": 1j * FIRST}, "p: must be real"),
         ({"p": [1, 2, np.inf, 4, 5]}, "p: element 3"),
         ({"p": [1, np.nan, np.nan, np.nan, 5]}, "p: is too sparse"),

@@ -1,18 +1,23 @@
 """Branch and bound over the boxes of all charts, lowest bound first."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from ...checks import Array
+from ..problem import Problem
 from .atlas import Atlas
 from .budget import Budget
 from .incumbent import Incumbent
 from .leastnorm import LeastNorm
+from .limits import most_missing
 from .minorant import Minorant
 
 _BATCH_WORK = 150_000  # numbers in one array of a batch, so that it stays near the cache
 _RESERVES = 8
+_DAMPINGS = (8.0, 512.0)  # for problems whose G can be singular
+_LIGHT = 1e-3  # of the median weight
 _FINEST = 2.0**-44  # leaves room for the kernels of a box to be exact
 _THINNEST = 2.0**-24  # the least ratio of a box's sides
 
@@ -36,13 +41,29 @@ def branch_and_bound(form: LeastNorm, atlas: Atlas, best: Incumbent, budget: Bud
     return float(boxes["lower"].min(initial=search.closed))
 
 
+def _reserves(problem: Problem, form: LeastNorm, variables: int) -> Iterator[tuple[Minorant, float]]:
+    """Other bounds, each with the share of the best cost up to which the main one calls for it."""
+    if not problem.is_banded or problem.count_fixed() or getattr(problem.structure, "phi", None) is not None:
+        yield from ((Minorant(form, variables, damping), 0.5) for damping in _DAMPINGS)
+    # A very light element makes the main bound need tiny boxes. To ignore it loses little.
+    weights = problem.element_weights()
+    if problem.weight_matrix is None and (counted := weights[(weights > 0) & (weights < np.inf)]).size:
+        light = np.flatnonzero(weights < _LIGHT * np.median(counted))
+        if problem.missing.size < light.size <= most_missing(problem):
+            form = LeastNorm(problem, light)
+            if form.S.size:
+                yield Minorant(form, variables), 1.0
+    for weaker in form.weaker_forms(_RESERVES):
+        yield Minorant(weaker, variables), 0.5
+
+
 class _Search:
     def __init__(self, form: LeastNorm, atlas: Atlas, best: Incumbent) -> None:
         self.atlas, self.best = atlas, best
         vector = (float, (atlas.variables,))
         self.box = np.dtype([("chart", int), ("lower", float), ("centre", *vector), ("radius", *vector)])
         self.minorant = Minorant(form, atlas.variables)
-        self.reserves = [Minorant(weaker, atlas.variables) for weaker in form.weaker_forms(_RESERVES)]
+        self.reserves = list(_reserves(best.problem, form, atlas.variables))
         self.batch = max(2, _BATCH_WORK // self.minorant.work)
         self.closed = math.inf  # the least bound of the boxes that are done with
         self.batches = 0
@@ -57,9 +78,12 @@ class _Search:
         terms = self.atlas.box_terms(boxes["chart"], boxes["centre"], boxes["radius"])
         with np.errstate(all="ignore"):
             bounds = self.minorant.bounds(terms, self.best.cost)
-            lower, failed = np.maximum(boxes["lower"], bounds.lower), bounds.lower == 0
-            for reserve in self.reserves if failed.any() else []:
-                lower[failed] = np.maximum(lower[failed], reserve.bounds(terms[failed], self.best.cost).lower)
+            lower = np.maximum(boxes["lower"], bounds.lower)
+            for reserve, share in self.reserves:
+                if (
+                    weak := ~self.best.is_certified_by(lower) & (bounds.lower <= share * self.best.cost)
+                ).any():
+                    lower[weak] = np.maximum(lower[weak], reserve.bounds(terms[weak], self.best.cost).lower)
         boxes["lower"] = lower
 
         # The estimates at the centres of wide boxes are too low, so the finest boxes get a turn as well.

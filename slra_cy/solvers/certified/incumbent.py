@@ -26,7 +26,8 @@ class Incumbent:
 
     def is_certified_by(self, bound: Array | float) -> Array:
         """Whether no cost above the bound would be a real improvement."""
-        return np.asarray(self.cost - bound <= max(self.tolerance * self.cost, self.zero))
+        allowed = max(self.tolerance * self.cost, self.zero) if self.cost < math.inf else 0
+        return np.asarray(self.cost - bound <= allowed)
 
     def offer(self, kernel: Array, descend: bool = False) -> None:
         """Descend from a kernel if it is already better, or if asked to, and keep the outcome if it is."""
@@ -42,9 +43,10 @@ class Incumbent:
         self.history.append(result.cost)
 
     def cost_of(self, result: Result) -> float:
-        """Infinite unless the result is of low rank. The cost in the caller's units may have underflowed."""
-        p = result.p / self.problem.scale
-        if not self.problem.has_low_rank(p, result.kernel):
-            return math.inf
-        unit = self.problem.cost_scale
-        return result.cost / unit if min(result.cost, unit) > 1e-290 else self.problem.distance(p)
+        """The cost in the problem's units, in which it cannot underflow; infinite if it is not attained."""
+        unit, p = self.problem.cost_scale, result.p / self.problem.scale
+        cost = result.cost / unit if min(result.cost, unit) > 1e-290 else self.problem.distance(p)
+        return cost if self.is_feasible(result) else max(cost, self.function.value(result.kernel))
+
+    def is_feasible(self, result: Result) -> bool:
+        return self.problem.has_low_rank(result.p / self.problem.scale, result.kernel)

@@ -25,11 +25,14 @@ class LeastNorm:
     B : sparse array
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, ignored: Array | None = None) -> None:
+        """Elements of a diagonal W that are `ignored` count as missing."""
         offset, basis = problem.structure.affine(problem.p.size)
         m, n = offset.shape
         basis = sparse.csr_array(basis)[np.arange(m * n).reshape(n, m).T.ravel()]
         weights = problem.element_weights()
+        if ignored is not None:
+            weights[ignored] = 0
         weighted = np.flatnonzero((weights > 0) & (weights < np.inf))
         self.d = problem.d
         self.offset, self.whole_basis, self.p = offset, basis, problem.p

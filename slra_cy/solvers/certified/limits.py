@@ -8,7 +8,7 @@ from ..problem import Problem
 
 # By the number of variables d·rank: the most equations d·columns, and the most for stationary points.
 EQUATIONS = {0: 20_000, 1: 20_000, 2: 10_000, 3: 1000, 4: 200, 5: 60, 6: 30}
-STATIONARY_EQUATIONS = {0: 0, 1: 100, 2: 40, 3: 8, 4: 6}
+STATIONARY_EQUATIONS = {1: 100, 2: 30, 3: 6}
 ROWS = 7
 BAND = 16
 DENSE_ELEMENTS = (
@@ -37,21 +37,29 @@ def require_searchable(problem: Problem) -> None:
         _require(
             max(problem.p.size, equations), DENSE_ELEMENTS, "elements, for a general structure or weights"
         )
-    most = min(MISSING, MISSING_ENTRIES // (problem.rows * problem.columns))
-    _require(problem.missing.size, most, "missing elements, at this length")
+    _require(problem.missing.size, most_missing(problem), "missing elements, at this length")
     if problem.is_complex:
         raise InputTypeError("p", f"must be real, as must the structure and the weights; {_ADVICE}")
     free = problem.p.size - problem.count_fixed()
     if equations > free and problem.rank and problem.rank < problem.columns:
         raise InputError(
-            "rank",
-            f"gives {equations} equations for {free} elements that may change, so that the cost is no "
-            f"rational function of the kernel; use a structure of rank + 1 rows, or {_ADVICE}",
+            "weights" if equations <= problem.p.size else "rank",
+            f"leaves {equations} equations for {free} elements that may change, but the global search "
+            f"needs an element for each, so that the cost is a rational function; {_ADVICE}",
         )
 
 
+def most_missing(problem: Problem) -> int:
+    return min(MISSING, MISSING_ENTRIES // (problem.rows * problem.columns))
+
+
 def require_stationary(problem: Problem) -> None:
-    limit = STATIONARY_EQUATIONS.get(problem.d * problem.rank, 0)
+    variables = problem.d * problem.rank
+    if (limit := STATIONARY_EQUATIONS.get(variables)) is None:
+        allowed = f"from 1 to {max(STATIONARY_EQUATIONS)} free elements, (rows − rank)·rank"
+        raise InputError(
+            "stationary_points", f"can be listed for a kernel of {allowed}, but it has {variables}"
+        )
     _require(problem.d * problem.columns, limit, "equations, for a list of stationary points at this rank")
     _require(problem.p.size, DENSE_ELEMENTS, "elements, for a list of stationary points")
 

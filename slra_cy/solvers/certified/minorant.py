@@ -39,9 +39,11 @@ class Bounds:
 class Minorant:
     """Bounds for many boxes at once. Polynomials are arrays indexed [box, monomial, ...]."""
 
-    def __init__(self, form: LeastNorm, variables: int) -> None:
+    def __init__(self, form: LeastNorm, variables: int, damping: float = 1.0) -> None:
+        """More `damping` shrinks y, which loosens the bound except on boxes that touch a singular G."""
         # Missing elements cost a term of order k + 1, which a higher k repays while it is cheap.
         order = 0 if not variables else 2 if form.B.shape[1] and variables <= 4 else 1
+        self.shares = np.append(1.0, np.full(variables, damping))
         self.form, self.variables, self.order = form, variables, order
         self.d, (self.m, self.n) = form.d, form.S.shape
         A, A_size = form.basis @ form.root, abs(form.basis) @ abs(form.root)
@@ -184,7 +186,7 @@ class _Equations:
     def __init__(self, minorant: Minorant, R: Array) -> None:
         boxes, _, d, m = R.shape
         n, width = minorant.n, minorant.bands.shape[1]
-        outer = np.einsum("bjai,bjck->bacik", R, R).reshape(-1, m * m)
+        outer = np.einsum("j,bjai,bjck->bacik", minorant.shares, R, R).reshape(-1, m * m)
         blocks = (outer @ minorant.bands.reshape(m * m, -1)).reshape(boxes, d, d, width, n)
         band = np.zeros((boxes, n, d, width * d))
         for a, c, offset in np.ndindex(d, d, width):

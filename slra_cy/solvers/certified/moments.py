@@ -39,6 +39,8 @@ def bound(form: LeastNorm, atlas: Atlas, best: Incumbent, budget: Budget) -> flo
     """The least of the charts' bounds. The mean of each relaxed minimizer is a start for `best`."""
     bounds = []
     for chart, terms in enumerate(atlas.terms):
+        if budget.spent:
+            return 0.0
         try:
             lower, mean = _relax(Rational(form, terms, budget), form.d * form.S.shape[1], budget)
         except OutOfTime:

@@ -147,6 +147,8 @@ def _search(problem: Problem, method: str, tolerance: float, budget: Budget, lis
     else:
         cause = "the relaxation is no tighter" if method == "moments" else "rounding allows no tighter bound"
         message = f"not certified: {f'reached {budget.spent}' if budget.spent else cause}; {message}"
+    if not best.is_feasible(best.result):
+        converged, message = False, f"{message}; but S(p̂) is not of low rank to working accuracy"
     points = None
     if listing:
         points, complete = find_stationary(form, best.function, budget)
