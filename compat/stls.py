@@ -7,7 +7,8 @@ import numpy as np
 from slra_cy import compat
 from slra_cy.checks import Array, InputError, as_array, as_integer, as_matrix
 
-TOEPLITZ, HANKEL, UNSTRUCTURED, EXACT = 1, 2, 3, 4
+from .old_structure import EXACT, HANKEL, TOEPLITZ, UNSTRUCTURED
+from .translate import fields
 
 
 def _joined(A: Any, B: Any) -> tuple[Array, int]:
@@ -62,20 +63,18 @@ def stls(A: Any, B: Any, s: Any, X0: Any = None, opt: Any = None) -> tuple[Array
     """X, a summary of the run, and (JᵀJ)⁻¹ for vec(X), under the structure table `s`."""
     C, n = _joined(A, B)
     width = C.shape[1]
-    fields = s if isinstance(s, dict) else {"A": s}
-    k = as_integer("s$k", fields.get("k", 1), 1)
+    table = s if isinstance(s, dict) else {"A": s}
+    k = as_integer("s$k", table.get("k", 1), 1)
     if len(C) % k:
         raise InputError("s$k", f"must divide the {len(C)} rows of A")
-    series = _series(as_matrix("s$A", fields.get("A")), width)
+    series = _series(as_matrix("s$A", table.get("A")), width)
     structure = {
         "m": [len(columns) for columns, _ in series],
         "n": [len(C) // k] * k,
         "w": [weight for _, weight in series],
         "phi": np.eye(width)[:, np.concatenate([columns for columns, _ in series])],
     }
-    if opt is not None and not isinstance(opt, dict) and np.size(opt):
-        raise InputError("opt", "must be a named list")
-    options = dict(opt) if isinstance(opt, dict) else {}
+    options = fields("opt", opt)
     d = width - n
     if X0 is not None:
         start = as_matrix("X0", np.transpose(as_array("X0", X0)))
@@ -84,7 +83,7 @@ def stls(A: Any, B: Any, s: Any, X0: Any = None, opt: Any = None) -> tuple[Array
         options["Rini"] = np.hstack([start, -np.eye(d)])
 
     _, info = compat.slra(_parameters(C, series, k), structure, n, options)
-    Rh, Vh = info["Rh"], info.get("Vh")
+    Rh, Vh = info["Rh"], np.asarray(info.get("Vh"))
     order = np.arange(n * d).reshape(n, d).ravel("F")  # vec(X) from vec(Xᵀ)
     covariance = Vh[np.ix_(order, order)] if np.shape(Vh) == (n * d, n * d) else np.empty((0, 0))
     summary = {name: info.get(name) for name in ("fmin", "iter", "time")}

@@ -22,6 +22,17 @@ WATCHED = {
     for name, outputs in OUTPUTS.items()
     if outputs[1:2] == ("info",) and {"ph", "wh"} & set(outputs)
 }
+BOUND = WATCHED | {"slra_mex_obj": 0, "misfit": 0}  # These two are held to their package, but not recorded.
+
+# A locked command-line function outlasts `clear all`, and comes before the path and the current folder.
+# So the script's own `addpath` and `cd` cannot bring the other package back.
+RECORDER = """
+function varargout = {0}(varargin)
+  if ~mislocked(), mlock(); return; end
+  varargout = record_call('{0}', {1}, nargout, varargin);
+end
+{0}();
+"""
 
 
 @dataclass(frozen=True)
@@ -60,21 +71,20 @@ def _quote(path: Path) -> str:
     return "'" + os.fspath(path).replace("'", "''") + "'"
 
 
-def _lay_out(files: dict[str, Path], folder: Path) -> str:
-    """Put a recorder before each solver, and return the code that binds every name to its file.
-
-    Autoloaded functions come before the path and the current folder, so the script's own
-    `addpath` and `cd` cannot bring the other package back.
-    """
-    bound = files | {path.stem: Path(shutil.copy(path, folder)) for path in (HERE / "recorder").glob("*.m")}
-    for name in WATCHED.keys() & files.keys():
-        bound[f"watched_{name}"] = Path(shutil.copy(files[name], folder / f"watched_{name}.m"))
-        bound[name] = folder / f"{name}.m"
-        bound[name].write_text(
-            f"function varargout = {name}(varargin)\n"
-            f"varargout = record_call('{name}', {WATCHED[name]}, nargout, varargin);\nend\n"
-        )
-    return "".join(f"autoload('{name}', {_quote(path)}); " for name, path in bound.items())
+def _lay_out(package: Path, folder: Path) -> str:
+    """Copy the package's solvers under other names, and return code that puts recorders in their place."""
+    shutil.copytree(HERE / "recorder", folder)
+    if (package / "private").is_dir():
+        shutil.copytree(package / "private", folder / "private")
+    code = ""
+    for name, approximation in BOUND.items():
+        # The file nearest the top wins, and there a MEX file wins over its help text.
+        files = [*package.rglob(f"{name}.mex"), *package.rglob(f"{name}.m")]
+        if files:
+            source = min(files, key=lambda path: len(path.parts))
+            shutil.copy(source, folder / f"watched_{source.name}")
+            code += f"addpath({_quote(source.parent)});\n" + RECORDER.format(name, approximation)
+    return f"{code}addpath({_quote(package)}); addpath({_quote(folder)});\n"
 
 
 def _read_call(path: Path) -> Call:
@@ -86,18 +96,15 @@ def _read_call(path: Path) -> Call:
     return Call(name, cost, iterations, seconds, record["ph"].ravel(), error)
 
 
-def _run(script: Path, files: dict[str, Path], seed: int) -> Run:
+def _run(script: Path, package: Path, seed: int) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         folder, records = Path(scratch) / "functions", Path(scratch) / "records"
         records.mkdir()
-        folder.mkdir()
-        if (private := files["slra"].with_name("private")).is_dir():
-            shutil.copytree(private, folder / "private")
         generators = "".join(
             f"{name}('state', {seed}); " for name in ("rand", "randn", "rande", "randg", "randp")
         )
         code = (
-            f"warning('off', 'Octave:function-name-clash'); {_lay_out(files, folder)}{generators}"
+            f"warning('off', 'Octave:function-name-clash'); {_lay_out(package, folder)}{generators}"
             f"set(0, 'defaultfigurevisible', 'off'); try, source({_quote(script)}); "
             f"catch, record_failure(lasterr()); end"
         )
@@ -122,9 +129,4 @@ def compare(script: Path, original: Path, seed: int = 0) -> tuple[Run, Run]:
     script, original = script.resolve(), original.resolve()
     if not (original / "slra.m").is_file() or not (original / "slra_mex_obj.mex").is_file():
         raise HostError(f"{original} must hold the original's slra.m, and slra_mex_obj.mex built for Octave")
-    # The file nearest the top wins, and there the MEX file wins over its help text.
-    found = sorted(original.rglob("*.m"), key=lambda path: -len(path.parts))
-    ours = {path.stem: path for path in cached_folder().glob("*.m")}
-    theirs = {path.stem: path for path in found if path.stem in ours}
-    theirs["slra_mex_obj"] = original / "slra_mex_obj.mex"
-    return _run(script, theirs, seed), _run(script, ours, seed)
+    return _run(script, original, seed), _run(script, cached_folder(), seed)

@@ -56,6 +56,7 @@ def install(prefix: str | os.PathLike[str] | None = None) -> Path:
     Path
         That library.
     """
+    r_program()
     build.require("make", "make", "build-essential")
     build.require_compiler(build.run([r_program(), "CMD", "config", "CC"]))
     library = Path(prefix or _evaluate(DEFAULT_LIBRARY)).expanduser().absolute()

@@ -20,7 +20,7 @@ def session() -> Any:
     try:
         from rpy2.robjects import r
     except ImportError as error:
-        raise HostError('a session needs rpy2: pip install "slra-cy[r]"') from error
+        raise HostError(f'a session needs rpy2 ({error}): pip install "slra-cy[r]"') from error
     r("function(path) { .libPaths(c(path, .libPaths())); library(Rslra, lib.loc = path) }")(
         os.fspath(library)
     )

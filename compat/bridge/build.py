@@ -45,9 +45,20 @@ def run(command: Sequence[str | Path], folder: Path | None = None) -> str:
     return done.stdout.strip()
 
 
+def _library_path() -> str:
+    """LD_LIBRARY_PATH as this Python was started with it: importing rpy2 puts R's into `os.environ`."""
+    try:
+        settings = Path("/proc/self/environ").read_bytes().split(b"\0")
+    except OSError:
+        return ""
+    return os.fsdecode(
+        dict(setting.partition(b"=")[::2] for setting in settings).get(b"LD_LIBRARY_PATH", b"")
+    )
+
+
 def _settings() -> str:
     """installed.h: this Python, and the library path under which it runs."""
-    values = {"PYTHON": sys.executable, "LIBRARY_PATH": os.environ.get("LD_LIBRARY_PATH", "")}
+    values = {"PYTHON": sys.executable, "LIBRARY_PATH": _library_path()}
     escaped = {name: "".join(f"\\{byte:03o}" for byte in os.fsencode(v)) for name, v in values.items()}
     return "".join(f'#define INSTALLED_{name} "{text}"\n' for name, text in escaped.items())
 

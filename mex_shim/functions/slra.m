@@ -33,4 +33,5 @@ function [ph, info] = slra(varargin)
 %
 %   See also MSLRA, SLRA_MEX_OBJ, SLRA_EXT, IDENT.
 [ph, info] = engine('slra', varargin);
+if ~isfield(info, 'RhK'), info = history_rows(info); end
 end

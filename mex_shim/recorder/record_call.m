@@ -1,11 +1,12 @@
 function outputs = record_call(name, approximation, wanted, inputs)
 %RECORD_CALL  Call a solver, and save what it found if the script itself called it.
-%   APPROXIMATION is the position of ph among its outputs. The solver's use of random
-%   numbers is undone, so that both runs of the script go on to draw the same data.
+%   APPROXIMATION is the position of ph among its outputs, or 0 for no record. Its use of
+%   random numbers is undone, so that both runs of the script go on to draw the same data.
 persistent inside count
 mlock();
-if ~isempty(inside)
-  [outputs{1:max(wanted, 1)}] = feval(['watched_' name], inputs{:});
+outputs = {};
+if ~isempty(inside) || approximation == 0
+  [outputs{1:wanted}] = feval(['watched_' name], inputs{:});
   return
 end
 if isempty(count), count = 0; end

@@ -100,7 +100,13 @@ static int receive_all(void *data, size_t length)
 static int send_message(enum wire_kind kind, const char *body, size_t length)
 {
     uint64_t header[2] = {kind, length};
+    char whole[4096];
     owes_reply = 0;
+    if (length && length <= sizeof whole - sizeof header) { /* so that the worker is woken only once */
+        memcpy(whole, header, sizeof header);
+        memcpy(whole + sizeof header, body, length);
+        return send_all(whole, sizeof header + length);
+    }
     return send_all(header, sizeof header) && send_all(body, length);
 }
 

@@ -1,0 +1,55 @@
+"""A worker with a few more functions, with which tests watch what crosses the bridge."""
+
+import os
+import signal
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from slra_cy import compat
+from slra_cy.compat.bridge import table, worker
+
+
+def describe(value):
+    array = isinstance(value, np.ndarray)
+    return f"{value.dtype}{list(value.shape)}" if array else type(value).__name__
+
+
+def report():
+    print("first", end=" ")
+    print("line: 100% Γ\\n")
+    warnings.warn("mind 100%", stacklevel=1)
+    print("no newline", end="")
+    return 1
+
+
+def work(marker, stubborn=False):
+    """Compute for a minute, after leaving the process's number in a file."""
+    Path(f"{marker}.new").write_text(str(os.getpid()))
+    os.replace(f"{marker}.new", marker)
+    if stubborn:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    deadline = time.monotonic() + 60
+    while time.monotonic() < deadline:
+        time.sleep(0.01)
+
+
+FUNCTIONS = {
+    "echo": lambda value: value,
+    "describe": describe,
+    "apply": lambda function, *arguments: function(*arguments),
+    "report": report,
+    "divide": lambda: 1 / 0,
+    "pid": os.getpid,
+    "environment": lambda name: os.environ.get(name, "unset"),
+    "die": lambda: os.kill(os.getpid(), signal.SIGKILL),
+    "babble": lambda: os.write(worker.DESCRIPTOR, b"these bytes are no message"),
+    "work": work,
+}
+
+if __name__ == "__main__":
+    compat.probe = lambda name, *arguments: FUNCTIONS[name](*arguments)
+    table.OUTPUTS["probe"] = ("value",)
+    worker.main()

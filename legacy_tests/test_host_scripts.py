@@ -1,0 +1,60 @@
+"""Scripts that make the original's kinds of call and assert the results, through oct2py and rpy2."""
+
+import doctest
+import re
+
+import pytest
+
+from legacy_tests import hosts
+from slra_cy import compat
+from slra_cy.compat.bridge.table import OUTPUTS
+from slra_cy.mex_shim.installer import FUNCTIONS
+
+
+def each(pattern):
+    return pytest.mark.parametrize("path", sorted(hosts.HERE.glob(pattern)), ids=lambda path: path.name)
+
+
+@each("octave/*.m")
+def test_octave_script(path):
+    octave = hosts.octave_session()
+    octave.eval(f"clear; source('{path}'); finished = 1;", nout=0)
+    assert octave.pull("finished") == 1
+
+
+@each("r/*.R")
+def test_r_script(path):
+    assert hosts.r_session()(f"source('{path}', local = new.env()); 'finished'")[0] == "finished"
+
+
+def test_every_function_of_compat_is_in_both_hosts():
+    names = {name for name in compat.__all__ if not isinstance(getattr(compat, name), type)}
+    assert names == {name for name in OUTPUTS if "." not in name}
+    assert names == {path.stem for path in FUNCTIONS.glob("*.m")} - {"slra_obj"}
+    assert names <= set(hosts.r_session()("getNamespaceExports('Rslra')"))
+
+
+@pytest.mark.parametrize("name", sorted(path.stem for path in FUNCTIONS.glob("*.m")))
+def test_the_example_in_the_help_text_runs(name):
+    octave = hosts.octave_session()
+    text = octave.get_help_text(name)
+    assert text.startswith(f"{name.upper()}  ")
+    example = re.search(r"Example:\n(.*?)\n\s*\n", text, re.DOTALL)[1]
+    assert name in example
+    octave.eval(f"clear; rand('state', 0); randn('state', 0); {' '.join(example.split())}", nout=0)
+
+
+@pytest.mark.parametrize("page", ["octave.md", "r.md"])
+def test_the_examples_in_the_manual_run(page):
+    text = (hosts.HERE.parent / "docs" / page).read_text("utf-8")
+    blocks = {
+        language: "\n".join(re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL))
+        for language in ("matlab", "r", "pycon")
+    }
+    if page == "octave.md":
+        assert hosts.octave().run(blocks["matlab"])
+    else:
+        assert hosts.rscript().run(blocks["r"].replace("\n\n", "\n"))
+    examples = doctest.DocTestParser().get_doctest(blocks["pycon"], {}, page, page, 0)
+    with hosts.private_cache():
+        assert doctest.DocTestRunner().run(examples) == (0, len(examples.examples)) != (0, 0)
