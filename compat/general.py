@@ -178,7 +178,7 @@ def slra_ext(
     """
     options = merge_options([opt], {"Rini": Rini, "psi": psi})
     with renamed(_NAMES):
-        problem = Problem(p, _read_table(tts, phi, s0), None if is_absent(r) else r, legacy_weights(w))
+        problem = Problem(p, _read_table(tts, phi, s0), None if is_absent(r) else r, legacy_weights(w, p))
         return solve_general(problem, options, th2R, C)
 
 
@@ -198,7 +198,7 @@ def Mslra_ext(
         rows = structure.shape(data.size)[0]
         d = 1 if kernel.shape == (rows, 1) else min(len(kernel), rows)
         problem = Problem(
-            data + 0j if np.iscomplexobj(kernel) else data, structure, rows - d, legacy_weights(w)
+            data + 0j if np.iscomplexobj(kernel) else data, structure, rows - d, legacy_weights(w, data)
         )
         kernel = problem.checked_kernel("kernel0", kernel)
         try:

@@ -60,9 +60,7 @@ def fields(name: str, struct: Any) -> dict[str, Any]:
     if is_absent(struct):
         return {}
     if not isinstance(struct, Mapping):
-        if isinstance(struct, np.ndarray | np.generic | str | bytes | int | float | complex) or type(
-            struct
-        ) in (list, tuple):
+        if isinstance(struct, np.ndarray) or np.isscalar(struct) or type(struct) in (list, tuple):
             raise InputTypeError(name, f"must be a struct (a dict), not {type(struct).__name__}")
         struct = {key: getattr(struct, key, None) for key in dir(struct) if not key.startswith("_")}
     return {key: value for key, value in struct.items() if not is_absent(value)}
@@ -83,18 +81,23 @@ def read_structure(s: Mapping[str, Any]) -> Structure:
 def read_problem(p: Any, s: Any, r: Any) -> Problem:
     """The problem of `slra(p, s, r)`. Call it within `renamed()`."""
     s = fields("s", s)
-    return Problem(p, read_structure(s), None if is_absent(r) else r, legacy_weights(s.get("w")))
+    return Problem(p, read_structure(s), None if is_absent(r) else r, legacy_weights(s.get("w"), p))
 
 
-def legacy_weights(w: Any) -> Any:
-    """None if absent. A NaN, which scripts get from `Inf * ~isnan(p)`, marks a missing element."""
+def legacy_weights(w: Any, p: Any) -> Any:
+    """None if absent. A missing element may have the weight NaN, which scripts get from `Inf * ~isnan(p)`."""
     if is_absent(w) or hasattr(w, "tocsr"):
         return None if is_absent(w) else w
     weights = as_array("weights", w, allow_complex=True)
     unknown = np.isnan(weights)
-    if not unknown.any() or (weights.ndim == 2 and weights.shape[0] == weights.shape[1] > 1):
+    if not unknown.any():
         return weights
-    return np.where(unknown, 0, weights)
+    missing = np.isnan(as_array("p", p, allow_complex=True)).ravel("F")
+    return (
+        np.where(unknown.ravel("F") & missing, 0, weights.ravel("F"))
+        if missing.size == weights.size
+        else weights
+    )
 
 
 def is_image_form(s: Any) -> bool:

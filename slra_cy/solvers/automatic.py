@@ -8,7 +8,7 @@ from ..checks import Array, InputError
 from ..structures import MosaicHankel
 from ..structures.base import IndexedStructure
 from . import variable_projection
-from .candidates import SUBSPACE_SAMPLES, is_scalar_recurrence
+from .candidates import is_scalar_recurrence
 from .constraint import orthonormal
 from .manifold import has_spare_elements
 from .problem import Problem
@@ -16,8 +16,6 @@ from .result import Callback, Result
 from .start import row_root, weakest
 from .variable_projection import Infeasible
 
-_GROWTH = 4  # each stage of a growing record is this many times longer
-_STAGE_ITERATIONS = 10
 _MOST_FACTORIZED = 10**5  # entries of S(p), for the factorization as a last resort
 
 
@@ -35,8 +33,6 @@ def run(
         return _by_short_hankel(problem, kernel0, max_iterations, callback)
     if has_spare_elements(problem, constraint):
         try:
-            if kernel0 is None and is_scalar_recurrence(problem):
-                kernel0 = _from_growing_record(problem, constraint)
             result = variable_projection.run(problem, kernel0, constraint, max_iterations, callback)
         except Infeasible:
             return _around_fixed_elements(problem, kernel0, constraint, max_iterations, callback)
@@ -109,20 +105,6 @@ def _by_short_hankel(
     report = callback and (lambda iteration, cost, row: callback(iteration, cost, tall_kernel(problem, row)))
     result = run(short_hankel(problem), kernel0, None, max_iterations, report)
     return dataclasses.replace(result, kernel=tall_kernel(problem, result.kernel), covariance=None)
-
-
-def _from_growing_record(problem: Problem, constraint: Array | None) -> Array | None:
-    """For a record too long for a subspace estimate: the kernel of its first part, solved likewise."""
-    structure = problem.structure
-    assert isinstance(structure, MosaicHankel)
-    length = max(problem.p.size // _GROWTH, SUBSPACE_SAMPLES)
-    if problem.p.size <= length or len(structure.widths(problem.p.size)) > 1 or not problem.is_banded:
-        return None
-    weights = problem.element_weights()[:length]
-    if np.count_nonzero(weights) < length // 4 or length < 4 * problem.rows:
-        return None
-    part = Problem(problem.p[:length], MosaicHankel(structure.m, None, structure.phi), problem.rank, weights)
-    return run(part, None, constraint, _STAGE_ITERATIONS, None).kernel
 
 
 def _around_fixed_elements(

@@ -1,17 +1,22 @@
 """The starting kernels among which the default method chooses by cost."""
 
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..checks import Array
 from ..structures import MosaicHankel
+from .blas import single_threaded_blas
 from .constraint import nearest_kernel
 from .problem import Problem
 from .start import row_root, weakest
 from .subspace import recurrence
 
-SUBSPACE_SAMPLES = 2**15  # a longer record gives its subspace estimate from its first samples
+Descent = Callable[[Problem, Array | None], list[Array]]
+
+_SUBSPACE_SAMPLES = 2**15  # a longer record starts from the answer for a part of it
+_GROWTH = 4  # the record is this many times as long as that part
 _MOST_ENTRIES = 10**7  # of a matrix S(p) that is formed to pick its complete columns
 
 
@@ -21,8 +26,8 @@ def is_scalar_recurrence(problem: Problem) -> bool:
     return isinstance(structure, MosaicHankel) and structure.m == (problem.rows,) and problem.d == 1
 
 
-def candidates(problem: Problem, psi: Array | None) -> Iterator[Array]:
-    """Kernels that obey the constraint; at least one."""
+def candidates(problem: Problem, psi: Array | None, descend: Descent) -> Iterator[Array]:
+    """Kernels that obey the constraint; at least one. `descend` gives a smaller problem's kernel, if any."""
     structure, p, d = problem.structure, problem.p, problem.d
     if problem.missing.size and isinstance(structure, MosaicHankel):
         p = _interpolated(problem, structure)
@@ -43,29 +48,42 @@ def candidates(problem: Problem, psi: Array | None) -> Iterator[Array]:
         if np.count_nonzero(complete) >= problem.rank > 0:
             yield weakest(structure.matrix(p)[:, complete], d, psi)
     if is_scalar_recurrence(problem) and problem.rank:
-        # Zeros in the gaps suit fast oscillations, and straight lines suit a trend or an offset.
-        for filled in [problem.p, p] if problem.missing.size else [p]:
-            yield from _subspace_candidate(problem, structure, filled, psi)
+        lengths = structure.lengths(p.size)
+        start, length = int(lengths[: lengths.argmax()].sum()), int(lengths.max())
+        if length > max(_SUBSPACE_SAMPLES, 4 * _GROWTH * problem.rows):
+            yield from _from_part(problem, structure, psi, start, length, descend)
+        elif length >= 2 * problem.rows + 2:
+            # Zeros in the gaps suit fast oscillations, and straight lines suit a trend or an offset.
+            for filled in [problem.p, p] if problem.missing.size else [p]:
+                yield from _from_subspace(problem, structure, psi, start, filled[start : start + length])
 
 
-def _subspace_candidate(
-    problem: Problem, structure: MosaicHankel, p: Array, psi: Array | None
+def _from_subspace(
+    problem: Problem, structure: MosaicHankel, psi: Array | None, start: int, record: Array
 ) -> Iterator[Array]:
-    lengths = structure.lengths(problem.p.size)
-    start = lengths[: lengths.argmax()].sum()
-    end = start + min(lengths.max(), SUBSPACE_SAMPLES)
-    if end - start < 2 * problem.rows + 2:
-        return
-    missing = problem.missing[(problem.missing >= start) & (problem.missing < end)] - start
-    kernel = recurrence(p[start:end], missing, problem.rank)
+    missing = problem.missing[(problem.missing >= start) & (problem.missing < start + record.size)] - start
+    with single_threaded_blas() if record.size > 64 else contextlib.nullcontext():
+        kernel = recurrence(record, missing, problem.rank)
     if np.isfinite(kernel).all():
         kernel /= abs(kernel).max()
         kernel = kernel if structure.phi is None else kernel @ np.linalg.inv(structure.phi)
         yield kernel if psi is None else nearest_kernel(kernel, psi)
 
 
+def _from_part(
+    problem: Problem, structure: MosaicHankel, psi: Array | None, start: int, length: int, descend: Descent
+) -> Iterator[Array]:
+    """The kernel of the record's most telling part, whose own start is found in the same way."""
+    size, weights = length // _GROWTH, problem.element_weights()
+    parts = [slice(start + k * size, start + (k + 1) * size) for k in range(_GROWTH)]
+    best = max(parts, key=lambda part: float(np.abs(problem.p[part]).sum()))
+    if weights[best].any():
+        shorter = MosaicHankel(structure.m, None, structure.phi)
+        yield from descend(Problem(problem.p[best], shorter, problem.rank, weights[best]), psi)
+
+
 def _interpolated(problem: Problem, structure: MosaicHankel) -> Array:
-    """p with each block's gaps bridged by straight lines; by the block's mean if it has no shift structure."""
+    """p with its gaps bridged by straight lines; by each block's mean if there is no shift structure."""
     p, gaps = problem.p.copy(), np.zeros(problem.p.size, bool)
     gaps[problem.missing] = True
     ends = np.cumsum(structure.lengths(p.size))[:-1]

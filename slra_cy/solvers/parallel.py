@@ -1,14 +1,13 @@
 """Independent pieces of work on joblib: threads, unless `joblib.parallel_config` names another backend."""
 
-import contextlib
-import functools
 import pickle
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 from ..checks import InputError, as_integer
+from .blas import single_threaded_blas
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -31,14 +30,14 @@ def run_all(
     items = list(items)
     count = min(_count_workers(workers), len(items))
     if count <= 1 or getattr(_this_thread, "is_worker", False):
-        with _single_threaded.held():
+        with single_threaded_blas():
             return [_attempt(function, item) for item in items]
 
     import joblib
 
     size = -(-len(items) // (count * _BATCHES_PER_WORKER))
     tasks = (joblib.delayed(_run_batch)(function, items[i : i + size]) for i in range(0, len(items), size))
-    with _single_threaded.held():
+    with single_threaded_blas():
         batches = joblib.Parallel(count, prefer="threads", batch_size=1)(tasks)
     return [value for batch in batches for value in batch]
 
@@ -83,40 +82,7 @@ def _portable(error: Exception) -> Exception:
 def _run_batch(function: Callable[[Item], Value], items: list[Item]) -> _Batch:
     _this_thread.is_worker = True
     try:
-        with _single_threaded.held():
+        with single_threaded_blas():
             return _Batch(_attempt(function, item) for item in items)
     finally:
         _this_thread.is_worker = False
-
-
-@functools.cache
-def _libraries() -> Any:
-    import threadpoolctl
-
-    return threadpoolctl.ThreadpoolController()
-
-
-class _SingleThreaded:
-    """Keeps BLAS on one thread from the first worker's start to the last one's end, process-wide."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._holders = 0
-        self._restore = contextlib.ExitStack()
-
-    @contextlib.contextmanager
-    def held(self) -> Iterator[None]:
-        with self._lock:
-            if not self._holders:
-                self._restore.enter_context(_libraries().limit(limits=1, user_api="blas"))
-            self._holders += 1
-        try:
-            yield
-        finally:
-            with self._lock:
-                self._holders -= 1
-                if not self._holders:
-                    self._restore.close()
-
-
-_single_threaded = _SingleThreaded()

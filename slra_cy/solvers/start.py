@@ -1,11 +1,14 @@
 """Starting kernels from the singular value decomposition of S(p)."""
 
+import contextlib
+
 import numpy as np
 from scipy.linalg import lapack
 
 from ..checks import Array, InputError
 from ..kernels.rows import row_triangle
 from ..structures import MosaicHankel
+from .blas import single_threaded_blas
 from .constraint import nearest_kernel, orthonormal
 from .problem import Problem
 
@@ -37,7 +40,8 @@ def weakest(matrix: Array, d: int, psi: Array | None = None) -> Array:
         basis = orthonormal(psi)
         return weakest(basis @ matrix, d) @ basis
     svd = lapack.zgesvd if matrix.dtype.kind == "c" else lapack.dgesvd
-    left, _, _, failed = svd(matrix, full_matrices=matrix.shape[1] < len(matrix))
+    with single_threaded_blas() if 2000 < matrix.size < 10**5 else contextlib.nullcontext():
+        left, _, _, failed = svd(matrix, full_matrices=matrix.shape[1] < len(matrix))
     if failed:
         raise InputError("p", "the singular value decomposition of S(p) did not converge")
     kernel = left[:, -d:].conj().T

@@ -20,6 +20,7 @@ from .real_form import RealForm, real_matrix
 from .result import Callback, Result
 
 MAX_ITERATIONS = 500
+_ROUGH_ITERATIONS = 10
 _MOST_COVARIANCE = 1000  # kernel entries
 _ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
 
@@ -52,7 +53,7 @@ def run(
 ) -> Result:
     """Solve a real or complex problem. Raises `Infeasible` if it has nowhere to start."""
     if kernel0 is None:
-        starts: Iterable[Array] = candidates(problem, constraint)
+        starts: Iterable[Array] = candidates(problem, constraint, _rough_kernel)
     else:
         starts = [kernel0 if constraint is None else nearest_kernel(kernel0, constraint)]
     if not problem.is_complex:
@@ -77,6 +78,13 @@ def run(
         history=unit * result.history,
         covariance=None,
     )
+
+
+def _rough_kernel(problem: Problem, constraint: Array | None) -> list[Array]:
+    try:
+        return [run(problem, None, constraint, _ROUGH_ITERATIONS, None).kernel]
+    except Infeasible:
+        return []
 
 
 def _descend(
