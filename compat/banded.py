@@ -121,7 +121,10 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
             covariance / (unit or 1),
         )
     message = "changes its chart" if switching and run.left_bounds else run.message
-    return _Path(ph, kernels, iterinfo, covariance, message, run.ill_conditioned)
+    # Here the original would have regularized Γ and solved another problem. With a singular Γ, our own
+    # iteration stalls short of the minimum.
+    singular = bool(options.reggamma) and cost.stable and run.converged
+    return _Path(ph, kernels, iterinfo, covariance, message, run.ill_conditioned or singular)
 
 
 def _by_solve(problem: Problem, options: Options, method: str, printed: int = 0) -> _Path:

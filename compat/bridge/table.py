@@ -32,6 +32,7 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
     "gcd_syl": SOLUTION,
     "gcd_nls_complex": SOLUTION,
     "g_ini": ("g",),
+    "gini_full_3": ("g",),
     "lsdivmult": ("h", "resid"),
     "h_ini_mp": ("h", "sv"),
     "gcd_nls_evaluate": ("f",),

@@ -51,6 +51,8 @@ gcd_nls_complex <- function(p, v = NULL, d, opt = list()) slra_engine("gcd_nls_c
 
 g_ini <- function(p, d) slra_engine("g_ini", p, d)$g
 
+gini_full_3 <- function(p1, p2, p3, d) slra_engine("gini_full_3", p1, p2, p3, d)$g
+
 lsdivmult <- function(p, d, g) slra_engine("lsdivmult", p, d, g)
 
 h_ini_mp <- function(p, d, kadd = NULL) slra_engine("h_ini_mp", p, d, kadd)

@@ -4,6 +4,7 @@
 \alias{gcd_syl}
 \alias{gcd_nls_complex}
 \alias{g_ini}
+\alias{gini_full_3}
 \alias{lsdivmult}
 \alias{h_ini_mp}
 \alias{gcd_nls_evaluate}
@@ -19,12 +20,14 @@ gcd_cofe(p, v = NULL, d, opt = list())
 gcd_syl(p, v = NULL, d, opt = list())
 gcd_nls_complex(p, v = NULL, d, opt = list())
 g_ini(p, d)
+gini_full_3(p1, p2, p3, d)
 lsdivmult(p, d, g)
 h_ini_mp(p, d, kadd = NULL)
 gcd_nls_evaluate(p, H)
 }
 \arguments{
   \item{p, v}{unnamed lists of coefficient vectors, lowest degree first, and of their weights.}
+  \item{p1, p2, p3}{three coefficient vectors.}
   \item{d}{the degree of the divisor.}
   \item{opt}{the options of \code{\link{slra}}, and a starting divisor \code{hini} or cofactors \code{gini}.}
   \item{g}{cofactors, end to end.}
@@ -34,7 +37,7 @@ gcd_nls_evaluate(p, H)
 \value{
   The four solvers return the list of polynomials \code{ph}, and \code{info} with the cost \code{fmin}.
   \code{info$Rh} is what was searched over; a complex divisor is \code{info$hh}.
-  \item{g_ini}{cofactors from the kernel of the subresultant matrix.}
+  \item{g_ini, gini_full_3}{cofactors from the kernel of the subresultant matrix; the second takes all pairs.}
   \item{lsdivmult}{the divisor \code{h} that best fits \code{g}, and the residual \code{resid}.}
   \item{h_ini_mp}{a divisor \code{h} from a matrix pencil, and the singular values \code{sv}.}
   \item{gcd_nls_evaluate}{the cost at each column of \code{H}.}
