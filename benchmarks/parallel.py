@@ -41,9 +41,10 @@ def seconds(data: Array, structure: slra_cy.Structure, rank: int, backend: str, 
 def main() -> None:
     cases = {
         "sinusoids, 200 samples": sinusoids(200),
-        "sinusoids, 5,000 samples": sinusoids(5000),
         "plants, 2,000 samples, lag 6": plants(2000, 6),
+        "plants, 10,000 samples, lag 6": plants(10_000, 6),
     }
+    slra_cy.set_threads(1)  # else a lone worker may use both cores
     print(f"{PROBLEMS} problems{'':17} one worker   speed-up: two threads   two processes")
     for name, case in cases.items():
         one = seconds(*case, "threading", 1)
