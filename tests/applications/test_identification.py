@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
+from benchmarks.identification import PUBLISHED, columns
+from legacy_tests.records import NO_SHARED, shared_folder
 from slra_cy import InputError, identify, search_lags
 from slra_cy.applications.identification.reduction import reductions
 from slra_cy.applications.identification.statespace import System
@@ -283,3 +285,18 @@ def test_tracking_by_missing_inputs(n, m, p):
     u = model.smooth(w, initial=0).trajectory[:, :m]
     np.testing.assert_allclose(response(system, u), w[:, m:], atol=1e-7)
     assert np.linalg.norm(u) < 1.001 * size
+
+
+@pytest.mark.skipif(shared_folder() is None, reason=NO_SHARED)
+@pytest.mark.parametrize("name", PUBLISHED)
+def test_the_published_fits_are_reached(name):
+    file, inputs, outputs, lag, fits = PUBLISHED[name]
+    assert round(identify(columns(file, inputs, outputs), len(inputs), lag).fit, 2) >= max(fits)
+
+
+def test_other_lags_lead_to_lower_minima():
+    ratios = []
+    for seed in range(20):
+        w = experiment(random_system(4, 1, 1, seed), 100, 0.5, seed)[0]
+        ratios.append(identify(w, 1, 3).cost / identify(w, 1, 3, max_iterations=500).cost)
+    assert max(ratios) <= 1 and min(ratios) < 0.99

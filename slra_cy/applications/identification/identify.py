@@ -1,22 +1,18 @@
 """The public entry point."""
 
-import contextlib
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ...checks import InputError
 from ...solvers.problem import Problem
-from ...solvers.result import Callback, Result
+from ...solvers.result import Callback
 from ...solvers.solve import solve_problem
 from .experiments import Experiments
 from .model import Model, fitted_fields, read_data
 from .model_class import ModelClass
 from .poles import pole_polynomial, solve_with_poles
-from .refinement import kernel_of_order
-from .smoothing import Fit
-
-_MOST_CHARTS = 4  # the constraint that keeps an order suits only systems near the one that it was made for
+from .refinement import from_other_lags, refined
 
 
 def identify(
@@ -62,7 +58,8 @@ def identify(
     poles : array_like, optional
         Poles that the model must have. A complex pole brings its conjugate.
     start : model or array_like, optional
-        A `Model`, a discrete-time system of SciPy or python-control, or a kernel.
+        A `Model`, a discrete-time system of SciPy or python-control, or a kernel. Without it and
+        `max_iterations`, a small problem is also started from the models of a shorter and a longer lag.
     max_iterations, starts, seed, callback, workers
         As for `solve`.
 
@@ -120,13 +117,15 @@ def identify_experiments(
             result = solve_with_poles(problem, models, factor, kernel, options)
         else:
             result = solve_problem(problem, kernel0=kernel, **options)
+            if start is None and options.get("max_iterations") is None and "callback" not in result.message:
+                result = from_other_lags(models, problem, result)
     except InputError as error:
         raise InputError(
             {"p": "w", "kernel0": "start", "m": "lag"}.get(error.argument, error.argument), error.cause
         ) from None
     fit = models.fit(result.kernel, result.p, result.cost)
     if models.is_reduced:
-        fit, result = _refined(models, fit, result, options.get("max_iterations"))
+        fit, result = refined(models, fit, result, options.get("max_iterations"))
     return Model(
         *fit.system,
         kernel=fit.system.shortest_kernel() if models.is_reduced else result.kernel,
@@ -137,26 +136,3 @@ def identify_experiments(
         history=result.history,
         **fitted_fields(fit, models.data),
     )
-
-
-def _refined(models: ModelClass, fit: Fit, result: Result, limit: Any) -> tuple[Fit, Result]:
-    """Descend from the reduction. Spurious poles can spoil that, so the shortest lag gives a start too."""
-    shortest = models.with_shortest_lag()
-    problem = Problem(*shortest.problem())
-    systems = [fit.system]
-    if shortest.lag < models.lag:
-        with contextlib.suppress(InputError):
-            free = solve_problem(problem, max_iterations=limit)
-            systems.append(shortest.fit(free.kernel, free.p, free.cost).system)
-    for system in systems:
-        with contextlib.suppress(InputError):  # a start that is infeasible, or ends at no proper model
-            for _ in range(_MOST_CHARTS):
-                kernel, psi = kernel_of_order(system)
-                found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=limit)
-                other = shortest.fit(found.kernel, found.p, found.cost)
-                if other.cost <= fit.cost * (1 + 1e-9 * found.converged):
-                    fit, result = other, found
-                if found.converged or psi is None or limit is not None:
-                    break
-                system = other.system
-    return fit, result
