@@ -50,7 +50,7 @@ def legacy_cost(problem: Problem, options: Options, image: bool) -> tuple[Proble
         )
     if options.tol_m:
         problem = problem.softened(options.tol_m)
-    cost = make_cost(problem, RETRACE, options.reggamma * problem.cost_scale / problem.scale**2)
+    cost = make_cost(problem, RETRACE, options.reggamma * problem.cost_scale / problem.scale / problem.scale)
     return problem, ComplementCost(cost, problem.p, problem.element_weights()) if image else cost
 
 

@@ -93,7 +93,7 @@ def gini_full_3(p1: Any, p2: Any, p3: Any, d: Any) -> Array:
 def lsdivmult(p: Any, d: Any, g: Any) -> tuple[Array, Array]:
     """The divisor whose products with the cofactors `g` are nearest to `p`, and those products less `p`."""
     with renamed(_NAMES):
-        data = _complete(_read(p, None, _is_complex(g)))
+        data = _complete(_read(p, None, np.iscomplexobj(_stacked("g", g))))
         degree = data.checked_degree(d, 0)
         cofactors = _read_cofactors("g", g, data, degree)
     divisor = data.divisor(data.p, cofactors, degree)
@@ -176,12 +176,11 @@ def _complete(data: Polynomials) -> Polynomials:
     return data
 
 
-def _is_complex(value: Any) -> bool:
-    return any(map(np.iscomplexobj, value if isinstance(value, list | tuple) else [value]))
+def _stacked(name: str, value: Any) -> Array:
+    """One vector, from that or from a list of vectors."""
+    parts = value if isinstance(value, list | tuple) and value else [value]
+    return np.concatenate([read_coefficients(name, part) for part in parts])
 
 
 def _read_cofactors(name: str, value: Any, data: Polynomials, degree: int) -> Array:
-    """One stacked vector, or a list of vectors."""
-    if isinstance(value, list | tuple) and value:
-        value = np.concatenate([read_coefficients(name, part) for part in value])
-    return read_factor(name, value, int((data.lengths - degree).sum()), data.is_complex)
+    return read_factor(name, _stacked(name, value), int((data.lengths - degree).sum()), data.is_complex)

@@ -21,7 +21,7 @@ from slra_cy.applications.identification.smoothing import (
     with_states,
 )
 from slra_cy.applications.identification.statespace import System, read_system, realize
-from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_number
+from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_number, require_full_row_rank
 
 from .approximate import slra
 from .options import DEFAULT_ITERATIONS, merge_options
@@ -138,6 +138,7 @@ def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, An
         inputs, lag = q - rows, columns // q - 1
     with renamed({"opt.sys0": "sys", "opt.Rini": "sys", "ell": "sys"}):
         if rows == q > 1:
+            require_full_row_rank("sys", kernel)
             return misfit(w, realize(kernel, q), options)
         found, _, info, wh = identified(w, inputs, lag, {**options, "sys0": kernel})
     return info["M"], wh, np.nan if found is None else found.states

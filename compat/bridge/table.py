@@ -49,13 +49,15 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
     "stls.stls": ("xh", "info", "vxh"),
     "stls.tls": ("x",),
 }
+# A host wants a model's matrices alone, and importing scipy.signal would delay its first call.
+_FOR_HOSTS = {"ident": "identification.ident_matrices"}
 
 
 def call(name: str, arguments: Sequence[Any]) -> dict[str, Any]:
     """The outputs of a function of the table, by name and in order."""
     if name not in OUTPUTS:
         raise InputError("name", f"the engine has no function {name!r}; run `slra-cy install` again")
-    module, _, function = name.rpartition(".")
+    module, _, function = _FOR_HOSTS.get(name, name).rpartition(".")
     home = import_module(f"{compat.__name__}.{module}") if module else compat
     outputs = getattr(home, function)(*arguments)
     if outputs is None:

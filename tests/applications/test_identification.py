@@ -8,6 +8,7 @@ from scipy import signal
 from benchmarks.identification import PUBLISHED, columns
 from legacy_tests.records import NO_SHARED, shared_folder
 from slra_cy import InputError, identify, search_lags
+from slra_cy.applications.identification.poles import _KnownPoles
 from slra_cy.applications.identification.reduction import reductions
 from slra_cy.applications.identification.statespace import System
 from tests.true_systems import dense_misfit, experiment, matrices, pole_error, random_system, response
@@ -127,6 +128,14 @@ def test_fixed_poles(n, m, p):
     assert identify(w, m, n // p).cost < model.cost < dense_misfit((A, *others), w)
     assert model.converged
     assert_reproduces(model, [model.trajectory])
+
+
+def test_the_equations_of_fixed_poles_have_their_slopes():
+    rng = np.random.default_rng(0)
+    mapping = _KnownPoles(np.eye(18), np.zeros((2, 9)), lag=2, remainder=rng.standard_normal((2, 5)))
+    theta, step = rng.standard_normal((2, 18))
+    slope = (mapping.defect(theta + 1e-6 * step) - mapping.defect(theta - 1e-6 * step)) / 2e-6
+    np.testing.assert_allclose(step @ mapping.defect_slopes(theta), slope, rtol=1e-6)
 
 
 def test_a_double_pole_at_one_fits_a_line():

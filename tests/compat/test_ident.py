@@ -6,6 +6,7 @@ from scipy import linalg, signal
 
 from slra_cy import InputError
 from slra_cy.compat import ident, misfit, slra
+from slra_cy.compat.bridge import table
 from tests.true_systems import dense_misfit, experiment, matrices, pole_error, random_system, response
 
 SISO, MIMO = random_system(2, 1, 1), random_system(4, 2, 2)
@@ -37,6 +38,15 @@ def test_without_ss_the_model_is_the_kernel():
     R, info, _, xini = ident(W, 1, 2, "ss", 0)
     np.testing.assert_array_equal(R, info.Rh)
     assert np.isnan(xini) and misfit(W, R)[0] == pytest.approx(info.M)
+
+
+def test_hosts_get_the_same_model_as_a_struct():
+    found = table.call("ident", [W, 1, 2])["sysh"]
+    np.testing.assert_equal(found, dict(zip("ABCD", matrices(ident(W, 1, 2)[0]), strict=True)))
+
+
+def test_data_whose_squares_underflow_give_the_same_start():
+    np.testing.assert_allclose(ident(1e-170 * W, 1, 2, maxiter=0)[0].A, ident(W, 1, 2, maxiter=0)[0].A)
 
 
 def test_a_cell_at_rest_needs_no_exact_variables():
@@ -174,6 +184,7 @@ def test_a_kernel_with_no_proper_model_is_not_turned_into_one():
         (lambda: misfit(W, np.ones((2, 5))), "sys: as a kernel must have"),
         (lambda: misfit(W, np.zeros(6)), "sys: must have full row rank"),
         (lambda: misfit(W.T, np.ones(6)), "sys: .*transposed"),
+        (lambda: misfit(W, np.zeros((2, 4))), "sys: must have full row rank"),
         (lambda: misfit(W, None), "sys: must be numbers"),
     ],
 )

@@ -95,11 +95,11 @@ class Model:
         initial_state : array_like, optional
             By default zero; but with no inputs, the initial state of the first experiment.
         """
-        if not self.inputs and np.ndim(u) == 0:
+        samples = as_array("u", unlabelled("u", u))
+        if not self.inputs and samples.ndim == 0:
             length = as_integer("u", u)
             require_memory("u", 3.0 * length * (self.order + self.outputs), "the simulation", "shorten it")
-            u = np.zeros((length, 0))
-        samples = as_array("u", unlabelled("u", u))
+            samples = np.zeros((length, 0))
         samples = samples[:, None] if samples.ndim == 1 else samples
         if samples.ndim != 2 or samples.shape[1] != self.inputs:
             form = f"samples × {self.inputs}" if self.inputs else "a number of samples"

@@ -1,6 +1,7 @@
 """Identification with some poles known."""
 
-from dataclasses import replace
+import math
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,32 @@ from ...solvers.solve import solve_problem
 from ...solvers.variable_projection import Method
 from .model_class import ModelClass
 from .statespace import realize
+
+
+@dataclass(frozen=True, kw_only=True)
+class _KnownPoles(KernelMap):
+    """θ = vec(R), under the equations that det P, scaled to unit norm, has no part along `remainder`."""
+
+    lag: int
+    remainder: Array
+
+    def defect(self, theta: Array) -> Array:
+        determinant = self._determinants(theta[None] / abs(theta).max())[0]
+        return np.asarray(self.remainder @ determinant / (np.linalg.norm(determinant) or math.nan))
+
+    def defect_slopes(self, theta: Array) -> Array:
+        # A determinant is linear in each entry, so differences over whole steps are its exact slopes.
+        unit = abs(theta).max()
+        values = self._determinants(theta / unit + np.eye(len(theta) + 1, len(theta)))
+        size = np.linalg.norm(values[-1]) or math.nan
+        slopes, direction = (values[:-1] - values[-1]) / size / unit, values[-1] / size
+        return np.asarray((slopes - np.outer(slopes @ direction, direction)) @ self.remainder.T)
+
+    def _determinants(self, thetas: Array) -> Array:
+        """The coefficients of det P for each row, from its values at the roots of unity."""
+        p, count = len(self.offset), self.remainder.shape[1]
+        P = thetas.reshape(len(thetas), -1, self.lag + 1, p)[:, -p:].swapaxes(1, 2)
+        return np.fft.irfft(np.linalg.det(np.fft.rfft(P, count, axis=1)), count)
 
 
 def pole_polynomial(poles: Any, models: ModelClass) -> Array:
@@ -64,13 +91,10 @@ def solve_with_poles(
     free = solve_problem(problem, kernel0=kernel0, **options)
     remainder = np.linalg.svd(multiples)[2][len(multiples) :]
 
-    def equations(theta: Array) -> Array:
-        P = theta.reshape(-1, models.lag + 1, models.rows)[models.inputs :].transpose(1, 0, 2)
-        determinant = np.fft.irfft(np.linalg.det(np.fft.rfft(P, models.order + 1, axis=0)), models.order + 1)
-        return np.asarray(remainder @ determinant / np.linalg.norm(determinant))
-
     def chart(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Constrained:
-        mapping = KernelMap(np.eye(kernel.size), np.zeros(kernel.shape), equations=equations)
+        mapping = _KnownPoles(
+            np.eye(kernel.size), np.zeros(kernel.shape), lag=models.lag, remainder=remainder
+        )
         return Constrained(cost, mapping, kernel.ravel("F"), floor)
 
     method, unit = Method(chart, gauss_newton.minimize), problem.cost_scale

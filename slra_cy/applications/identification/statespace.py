@@ -106,8 +106,8 @@ class System(NamedTuple):
         for k, start in enumerate(np.eye(n + m * length)):
             u = start[n:].reshape(length, m)
             basis[:, :, k] = np.hstack([u, self.simulate(u, start[:n])]).T
-        basis = basis.reshape((m + self.outputs) * length, n + m * length)
-        return np.asarray(np.linalg.qr(basis, "complete")[0][:, n + m * length :].T)
+        columns = basis.reshape((m + self.outputs) * length, n + m * length)
+        return np.asarray(np.linalg.qr(columns, "complete")[0][:, n + m * length :].T)
 
     def has_full_lag(self, lag: int) -> bool:
         """Whether any `lag` samples begin a trajectory, so that the kernel allows no others."""
