@@ -30,7 +30,7 @@ cdef class ComplementCost(Cost):
         return self.approximate.copy()
 
     def _gram(self, kind, directions):
-        R = np.array(self.point).reshape(self.m, self.d).T
+        R = self.kernel()
         if kind == "hessian":
             return -self.inner.gram(R, kind, directions)
         return self.inner.gram(R, "gauss-newton", directions)

@@ -12,6 +12,7 @@ cdef class Cost:
     cdef readonly bint stable  # whether it took a slow path to stay accurate
     cdef bint ill_conditioned  # whether its matrices must take that path too
 
+    cdef object kernel(self)
     cdef double value_at(self, const double* R) except? -1 nogil
     cdef double compute_value(self) except? -1 nogil
     cdef double rounding(self) noexcept nogil

@@ -97,6 +97,10 @@ cdef class Cost:
         if self.value(R) == INFINITY:
             raise InputError("weights", "the fixed elements are infeasible: no p̂ that keeps them has this kernel")
 
+    cdef object kernel(self):
+        """The last R."""
+        return np.array(self.point).reshape(self.m, self.d).T
+
     cdef double value_at(self, const double* R) except? -1 nogil:
         cdef size_t size = self.d * self.m * sizeof(double)
         if not self.evaluated or memcmp(R, &self.point[0], size):
@@ -110,7 +114,7 @@ cdef class Cost:
 
     cdef double compute_value(self) except? -1 nogil:
         with gil:
-            R = np.array(self.point).reshape(self.m, self.d).T
+            R = self.kernel()
             return self._value(R) if np.isfinite(R).all() else INFINITY
 
     cdef double rounding(self) noexcept nogil:

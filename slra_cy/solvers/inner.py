@@ -1,12 +1,16 @@
 """The choice of kernel for a problem's inner minimization."""
 
+from functools import partial
+
 import numpy as np
 
 from ..checks import Array
 from ..kernels.accuracy import BEST, Accuracy
 from ..kernels.banded import BandedCost
 from ..kernels.cost import Cost
+from ..kernels.end_gaps import find_end_gaps
 from ..kernels.layout import Layout
+from ..kernels.trimmed import TrimmedCost
 from ..structures import MosaicHankel
 from .problem import Problem
 
@@ -15,16 +19,31 @@ def make_cost(problem: Problem, accuracy: Accuracy = BEST, ridge: float = 0) -> 
     """The cost f(R) of a real problem. `ridge` regularizes a banded Γ where the problem is infeasible."""
     structure, size = problem.structure, problem.p.size
     if isinstance(structure, MosaicHankel) and problem.is_banded:
-        variances = _variances(problem, structure)
-        layout = Layout(
-            problem.p, structure.m, structure.widths(size), problem.d, *variances, problem.missing
-        )
-        return BandedCost(layout, structure.phi, accuracy, ridge)
+        return _banded_cost(problem, structure, accuracy, ridge)
 
     from ..kernels.general import GeneralCost
 
     weights = problem.element_weights()
     return GeneralCost(problem.p, *structure.affine(size), weights, problem.weight_matrix, problem.d)
+
+
+def _banded_cost(problem: Problem, structure: MosaicHankel, accuracy: Accuracy, ridge: float) -> Cost:
+    p, d, missing, widths = problem.p, problem.d, problem.missing, structure.widths(problem.p.size)
+    per_block, per_element = _variances(problem, structure)
+
+    def banded(p: Array, widths: tuple[int, ...], per_element: Array | None, missing: Array) -> Cost:
+        layout = Layout(p, structure.m, widths, d, per_block, per_element, missing)
+        return BandedCost(layout, structure.phi, accuracy, ridge)
+
+    whole = partial(banded, p, widths, per_element, missing)
+    gaps = find_end_gaps(structure.m, widths, d, missing, p.size) if missing.size else None
+    if gaps is None:
+        return whole()
+    kept = gaps.kept
+    inside = missing[kept[missing]]
+    inside -= np.searchsorted(np.flatnonzero(~kept), inside)
+    trimmed = banded(p[kept], gaps.widths, None if per_element is None else per_element[kept], inside)
+    return TrimmedCost(trimmed, whole, gaps, p, structure.phi)
 
 
 def _variances(problem: Problem, structure: MosaicHankel) -> tuple[Array, Array | None]:

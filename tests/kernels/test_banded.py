@@ -133,6 +133,19 @@ def test_undetermined_missing_element_is_reported():
     assert not cost.is_determined(np.array([[1.0, -2, 0]]))
 
 
+@pytest.mark.parametrize("singular", [False, True])
+def test_gaps_at_the_ends_agree_with_dense_formulas(singular):
+    problem, R = random_problem(([3, 2, 2], [14, 9], 2, None), "elements")
+    p = problem.p.copy()
+    p[[0, 1, 2, 16, 17, 33, 14, 15, 29, 45, 46, 57, 66, 76]] = np.nan
+    problem = Problem(p, problem.structure, problem.rank, problem.element_weights())
+    R[:, 0] *= not singular
+    cost, dense = make_cost(problem), Dense(problem)
+    assert cost.value(R) == pytest.approx(dense.value(R), rel=1e-10)
+    assert distance(problem.p - cost.approximation(R), dense.correction(R)) < 1e-9
+    assert cost.is_determined(R) != singular
+
+
 def test_unknown_instruction_set_is_refused():
     with pytest.raises(InputError, match="SLRA_INSTRUCTION_SET"):
         dispatch.use("z80")

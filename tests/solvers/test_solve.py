@@ -88,9 +88,14 @@ def test_missing_and_fixed_elements_agree_with_a_dense_solution():
     assert result.cost == pytest.approx(2 * best.cost, rel=1e-9)
 
 
-def test_a_long_leading_gap_is_extrapolated():
-    clean = 0.5 ** np.arange(-40.0, 20)
-    assert solve(np.where(T < 40, np.nan, clean), Hankel(2), 1).p == pytest.approx(clean, rel=1e-9)
+@pytest.mark.parametrize("step", [1, -1])
+def test_an_end_gap_in_which_the_signal_explodes(step):
+    t = np.arange(-100.0, 20)[::step]
+    assert solve(np.where(t < 0, np.nan, 0.5**t), Hankel(2), 1).p == pytest.approx(0.5**t, rel=1e-9)
+    noisy = np.where(t < 0, np.nan, 0.5**t + 1e-3 * np.sin(t**2))
+    assert solve(noisy, Hankel(2), 1).cost == pytest.approx(solve(noisy[t >= 0], Hankel(2), 1).cost)
+    with pytest.raises(InputError, match="p: has a gap at an end .* overflows"):
+        solve(np.r_[np.full(1000, np.nan), 0.5**T][::step], Hankel(2), 1)
 
 
 def test_undetermined_elements_are_named_and_filled_with_the_least_norm():
