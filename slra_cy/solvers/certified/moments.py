@@ -26,6 +26,8 @@ from .leastnorm import LeastNorm
 from .polynomials import UNIT, along, exponents, scaled_bernstein
 from .rational import Rational
 
+_REPAIRS = 8
+
 
 def require_solver() -> Any:
     try:
@@ -66,16 +68,34 @@ def _relax(rational: Rational, order: int, budget: Budget) -> tuple[float, Array
     if not all(np.isfinite(part).all() for part in (np.array(gamma), moments, *grams)) or not moments[0] > 0:
         return 0.0, centre
 
-    residual, magnitude = Q - gamma * H, np.abs(Q).sum() + np.abs(gamma * H).sum()
-    for gram, matrix in zip(grams, maps, strict=True):
-        values, vectors = np.linalg.eigh(gram)
-        root = vectors * np.sqrt(np.maximum(values, 0))
-        residual -= matrix.T @ (root @ root.T).ravel()
-        magnitude += np.sum(np.abs(root) @ np.abs(root.T))
-    terms = max(np.diff(sparse.csc_array(matrix).indptr).max() for matrix in maps) + len(grams[0]) + 16
-    lower = gamma - 1.001 * (np.abs(residual).sum() + terms * UNIT * magnitude)
+    lower = _verified(Q, H, gamma, grams, maps)
     lower *= float(unit * rational.scale) * (1 - 4 * UNIT)
     return max(lower, 0.0), np.clip(moments[1 : 1 + variables] / moments[0], -1, 1)
+
+
+def _verified(Q: Array, H: Array, gamma: float, grams: list[Array], maps: list[Any]) -> float:
+    """γ − max abs(ρ), at its best over Gauss-Newton steps on γ and the Gram matrices' factors.
+
+    The solver leaves a ρ that is small beside the largest H, but not beside the least. The steps remove it.
+    """
+    roots = [vectors * np.sqrt(np.maximum(values, 0)) for values, vectors in map(np.linalg.eigh, grams)]
+    terms = max(np.diff(sparse.csc_array(matrix).indptr).max() for matrix in maps) + len(grams[0]) + 16
+    units = [m.T.toarray().reshape(len(Q), *root.shape) for m, root in zip(maps, roots, strict=True)]
+    lower = 0.0
+    for _ in range(_REPAIRS):
+        residual, magnitude = Q - gamma * H, np.abs(Q).sum() + np.abs(gamma * H).sum()
+        for root, matrix in zip(roots, maps, strict=True):
+            residual -= matrix.T @ (root @ root.T).ravel()
+            magnitude += np.sum(np.abs(root) @ np.abs(root.T))
+        if not magnitude < 1e100:
+            break
+        lower = max(lower, gamma - 1.001 * (np.abs(residual).sum() + terms * UNIT * magnitude))
+        slopes = [2 * (unit @ root).reshape(len(Q), -1) for unit, root in zip(units, roots, strict=True)]
+        step = np.linalg.lstsq(np.hstack([H[:, None], *slopes]), residual, rcond=None)[0]
+        change, *parts = np.split(step, np.cumsum([1, *(root.size for root in roots[:-1])]))
+        gamma += change[0]
+        roots = [root + part.reshape(root.shape) for root, part in zip(roots, parts, strict=True)]
+    return lower
 
 
 def _solve(Q: Array, H: Array, maps: list[Any], budget: Budget) -> tuple[float, list[Array], Array]:
