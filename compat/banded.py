@@ -48,9 +48,9 @@ def legacy_cost(problem: Problem, options: Options, image: bool) -> tuple[Proble
             f"solver 'c'; use a rank of at least {least}, a matrix with fewer rows (r + 1 for a scalar "
             "Hankel matrix), opt.method = 'auto' or opt.solver = 'r'",
         )
-    if options.tol_m:
+    if options.tol_m and problem.is_banded:
         problem = problem.softened(options.tol_m)
-    cost = make_cost(problem, RETRACE, options.reggamma * problem.cost_scale / problem.scale / problem.scale)
+    cost = make_cost(problem, RETRACE, options.reggamma * problem.weight_scale)
     return problem, ComplementCost(cost, problem.p, problem.element_weights()) if image else cost
 
 
@@ -115,11 +115,9 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
     iterinfo[1, -1] = cost.value(kernels[-1])
     covariance = np.zeros((0, 0)) if general else run.covariance
     if problem.scale != 1 or unit != 1:
-        ph, iterinfo, covariance = (
-            ph * problem.scale,
-            iterinfo * [[1], [unit], [unit]],
-            covariance / (unit or 1),
-        )
+        with np.errstate(over="ignore"):  # a gradient or a covariance may be beyond a double's range
+            ph, iterinfo = ph * problem.scale, iterinfo * [[1], [unit], [unit]]
+            covariance = covariance / (unit or 1)
     message = "changes its chart" if switching and run.left_bounds else run.message
     # Here the original would have regularized Γ and solved another problem. With a singular Γ, our own
     # iteration stalls short of the minimum.

@@ -132,7 +132,7 @@ def _solve(
             )
             kernel = info["Rh"]
             factor = form.factor(kernel)
-            info["iterinfo"][1:] *= form.unit / form.problem.cost_scale
+            info["iterinfo"][1:] *= form.unit / (form.problem.cost_scale or 1)
             if data.is_complex and not as_complex:
                 info["Rh"], info["RhK"] = (
                     factor[None],

@@ -34,7 +34,7 @@ def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info
     else:
         image0 = leading_image(part.data, problem.rank)
 
-    unit = part.unit * (problem.cost_scale / problem.scale / problem.scale)  # the median weight, as given
+    unit = part.unit * problem.weight_scale  # the median weight, as given
     first = _read_penalty(opt, "lambda_init", unit, Schedule.first)
     last = _read_penalty(opt, "lambda_max", unit, Schedule.last)
     steps = as_integer("opt.max_inner_iter", opt.get("max_inner_iter", Schedule.steps), 1)

@@ -109,7 +109,7 @@ def _read_penalty(problem: Problem, opt: dict[str, Any]) -> float:
     weight = as_number("opt.g", opt["g"])
     if not 0 < weight < np.inf:
         raise InputError("opt.g", f"must be a positive number, not {weight}")
-    return weight / problem.cost_scale
+    return min(max(weight / problem.weight_scale / problem.scale / problem.scale, 1e-100), 1e100)
 
 
 def _read_map(problem: Problem, psi: Array | None, R0: Any, th2R: Any, C: Any) -> KernelMap:

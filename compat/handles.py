@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from slra_cy.checks import Array, InputError, as_array, as_matrix
+from slra_cy.checks import Array, InputError, as_array, as_matrix, require_moderate
 from slra_cy.kernels.banded import BandedCost
 from slra_cy.solvers.start import svd_start
 
@@ -44,7 +44,7 @@ class _Object:
         return self._cost.value(kernel) * self._problem.cost_scale
 
     def grad(self, R: Any) -> Array:
-        return self._cost.gradient(self._kernel(R)) * self._problem.cost_scale
+        return self._as_given(self._cost.gradient(self._kernel(R)))
 
     def getPh(self, R: Any) -> Array:
         return self._cost.approximation(self._kernel(R)) * self._problem.scale
@@ -53,8 +53,17 @@ class _Object:
         kernel, direction = self._kernel(R), as_matrix("E", E)
         if direction.shape != kernel.shape and (len(kernel), *direction.shape) != (1, kernel.size, 1):
             raise InputError("E", "must be {}×{}, but is {}×{}".format(*kernel.shape, *direction.shape))
-        product = 2 * self._problem.cost_scale * (self._cost.gram(kernel, "pseudo") @ direction.ravel("F"))
-        return np.asarray(product.reshape(kernel.shape, order="F"))
+        require_moderate("E", float(abs(direction).max()))
+        product = 2 * self._cost.gram(kernel, "pseudo") @ direction.ravel("F")
+        return self._as_given(product.reshape(kernel.shape, order="F"))
+
+    def _as_given(self, derivative: Array) -> Array:
+        """In the caller's units."""
+        if self._problem.cost_scale == 1:
+            return derivative
+        if float(abs(derivative).max()) * self._problem.cost_scale == np.inf:
+            raise InputError("p", "is so large that the derivative at this R overflows; scale it down")
+        return derivative * self._problem.cost_scale
 
     def residual(self, R: Any) -> Array:
         return self._least_squares(R)[0]

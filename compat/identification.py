@@ -21,7 +21,15 @@ from slra_cy.applications.identification.smoothing import (
     with_states,
 )
 from slra_cy.applications.identification.statespace import System, read_system, realize
-from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_number, require_full_row_rank
+from slra_cy.checks import (
+    Array,
+    InputError,
+    as_integer,
+    as_matrix,
+    as_number,
+    require_full_row_rank,
+    require_moderate,
+)
 
 from .approximate import slra
 from .options import DEFAULT_ITERATIONS, merge_options
@@ -124,6 +132,7 @@ def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, An
                 fit.states if _wants_states(options) else np.nan,
             )
         kernel = as_matrix("sys", sys)
+    require_moderate("sys", float(abs(kernel).max()))
     kernel = kernel.T if kernel.shape[1] == 1 else kernel
     (rows, columns), q = kernel.shape, data.variables
     if rows == 1 and columns % q and columns > q:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+_MODERATE = 1e40
 
 
 class InputError(ValueError):
@@ -105,10 +106,20 @@ def as_sizes(name: str, value: Any) -> tuple[int, ...]:
     return tuple(map(int, sizes))
 
 
+def require_moderate(name: str, size: float, what: str = "its largest element") -> None:
+    """Refuse a matrix so large or so small that products with it would overflow or vanish."""
+    if size and not 1 / _MODERATE <= size <= _MODERATE:
+        raise InputError(
+            name, f"has {what} of size {size:.3g}; scale it to within a factor {_MODERATE:g} of 1"
+        )
+
+
 def require_full_row_rank(name: str, matrix: Array) -> None:
-    """Refuse dependent rows, whatever their scales."""
+    """Refuse dependent rows, whatever their scales, and rows of extreme size."""
     rows, columns = matrix.shape
     largest = np.abs(matrix).max(axis=1, keepdims=True)
+    for size in largest.ravel().tolist():
+        require_moderate(name, size, "a row")
     if rows > columns or not largest.all() or (rows > 1 and np.linalg.matrix_rank(matrix / largest) < rows):
         raise InputError(
             name, f"must have full row rank, but the rows of this {rows}×{columns} matrix are dependent"

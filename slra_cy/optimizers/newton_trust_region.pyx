@@ -49,7 +49,7 @@ def minimize(Objective objective, Run run):
             break
         f = f_trial
         objective.recenter(&x[0])
-        run.record(f, 2 * np.linalg.norm(slope))
+        run.record(f, 2 * np.hypot.reduce(slope, initial=0))
 
 
 cdef tuple quadratic_model(Objective objective):

@@ -38,8 +38,8 @@ def candidates(problem: Problem, psi: Array | None, descend: Descent) -> Iterato
     weights = problem.block_weights
     if weights is not None and structure.phi is None and psi is None and 0 < weights.min() < weights.max():
         weights = weights[: len(structure.m)]
-        scale = np.repeat(np.sqrt(np.minimum(weights / weights.min(), 1e12)), structure.m)
-        if np.isfinite(scale).all():
+        if weights.min() < np.inf:
+            scale = np.repeat(np.sqrt(np.minimum(weights / weights.min(), 1e12)), structure.m)
             yield weakest(scale[:, None] * root, d) * scale
     if problem.missing.size and problem.rows * problem.columns <= _MOST_ENTRIES:
         known = np.ones(p.size, bool)

@@ -151,7 +151,7 @@ def _penalized(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Pe
     """γ is the cost at the start, which bounds the minimum, as exactness needs."""
     start = _constrained(cost, kernel, psi, floor)
     weight = cost.value(start.kernel())
-    return Penalized(cost, start.mapping, start.theta, floor, weight if weight < math.inf else 1.0)
+    return Penalized(cost, start.mapping, start.theta, floor, weight if 0 < weight < math.inf else 1.0)
 
 
 run = partial(manifold.run, Method(_constrained, gauss_newton.minimize))

@@ -10,7 +10,7 @@ from ..checks import Array, InputError, InputTypeError, as_array, as_integer, as
 from ..kernels.rows import product_norm
 from ..structures import MosaicHankel, Structure
 from ..structures.base import IndexedStructure
-from .weights import read_weights
+from .weights import WEIGHT_SPAN, read_weights, require_weight_span
 
 MAX_ELEMENTS = 2**31 - 1
 _SAFE = 1e30  # data and weights within this factor of 1 are used as they are
@@ -22,7 +22,7 @@ class Problem:
     """Minimize ‖p − p̂‖² in the weights' norm, subject to rank S(p̂) ≤ rank.
 
     Extreme data and weights are divided by powers of two, so that solvers meet no overflow.
-    Solvers work in those units; `scale` and `cost_scale` lead back to the caller's.
+    Solvers work in those units; `scale`, `weight_scale` and `cost_scale` lead back to the caller's.
 
     Attributes
     ----------
@@ -57,7 +57,7 @@ class Problem:
         self.d = self.rows - self.rank
         self.block_weights, self._weights, self.weight_matrix = read_weights(weights, structure, data.size)
         self.missing = _NONE
-        self.scale = self.cost_scale = 1.0
+        self.scale = self.weight_scale = self.cost_scale = 1.0
         self._rescale(self._mark_missing())
 
     @property
@@ -147,12 +147,11 @@ class Problem:
         """This problem with each missing element taken as a measured 0 of the given small weight."""
         if not self.missing.size:
             return self
-        other = copy.copy(self)
-        other._weights = self.element_weights()
-        other._weights[self.missing] = weight * self.scale**2 / self.cost_scale
-        other.p = self._given / self.scale
-        other.block_weights, other.missing = None, _NONE
-        return other
+        weights = self.element_weights() * self.weight_scale
+        if weight * WEIGHT_SPAN < float(weights.max(where=weights < np.inf, initial=0)):
+            return self  # as good as missing
+        weights[self.missing] = weight
+        return Problem(self._given, self.structure, self.rank, weights)
 
     def _mark_missing(self) -> float:
         """Find the missing elements and zero them; return the largest magnitude left."""
@@ -183,21 +182,21 @@ class Problem:
         heaviest = float(given.max())
         if heaviest == math.inf:
             heaviest = float(given.max(where=given < math.inf, initial=0.0))
-        if largest * math.sqrt(heaviest * self.p.size) > 1e153:
+        if largest * math.sqrt((heaviest or 1) * self.p.size) > 1e153:
             raise InputError(
                 "p", f"reaches {largest:.3g}, so the squared distance would overflow; scale it down"
             )
         if largest and not 1 / _SAFE < largest < _SAFE and self.is_linear():
             self.scale = _power_of_two(largest)
             self.p = self.p / self.scale
-        unit = 1.0
+        require_weight_span(given, heaviest)
         if heaviest and not 1 / _SAFE < heaviest < _SAFE:
-            unit = _power_of_two(heaviest)
+            self.weight_scale = _power_of_two(heaviest)
             self.block_weights, self._weights, self.weight_matrix = (
-                None if w is None else w / unit
+                None if w is None else w / self.weight_scale
                 for w in (self.block_weights, self._weights, self.weight_matrix)
             )
-        self.cost_scale = self.scale * unit * self.scale
+        self.cost_scale = self.scale * self.weight_scale * self.scale
 
     def is_linear(self) -> bool:
         """Whether S(0) = 0."""

@@ -7,6 +7,19 @@ import numpy as np
 from ..checks import Array, InputError, as_array, require_memory
 from ..structures import MosaicHankel, Structure
 
+WEIGHT_SPAN = 1e100  # the largest ratio of two positive finite weights
+
+
+def require_weight_span(weights: Array, heaviest: float) -> None:
+    """Refuse weights so far apart that their products leave the range of a double."""
+    lightest = float(weights.min()) or float(weights.min(where=weights > 0, initial=np.inf))
+    if lightest * WEIGHT_SPAN < heaviest:
+        raise InputError(
+            "weights",
+            f"range from {lightest:.3g} to {heaviest:.3g}, over the limit of a factor {WEIGHT_SPAN:g}; "
+            "Inf fixes an element, and 0 makes it missing",
+        )
+
 
 def read_weights(weights: Any, structure: Structure, size: int) -> tuple[Array | None, Array | None, Any]:
     """Tell the forms apart by count, and return (per block, per element, matrix).

@@ -13,6 +13,7 @@ from .forms import FORMS, cheapest_form
 from .polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
 
 _ROUNDING = 1e-14  # of the data's norm: a distance that any tolerance allows
+_DIVIDES = 1e-9  # of the largest coefficient: how near the products must come to the minimum
 _AT_INFINITY = 1e-13  # of the divisor's largest coefficient: a leading one too small to divide by
 
 
@@ -166,8 +167,11 @@ def _of_degree(data: Polynomials, degree: int, method: str, start: Array | None,
     lead = divisor[-1] if abs(divisor[-1]) > _AT_INFINITY * abs(largest) else largest
     divisor = divisor / lead
     factors = unit * (scaled.cofactors(found.p, divisor) if name == "divisor" else found.factor * lead)
-    p = np.where(data.weights < np.inf, data.products(divisor, factors), data.p)
+    products = data.products(divisor, factors)
+    p = np.where(data.weights < np.inf, products, data.p)
     outcome = found.iterations, found.run.converged, found.run.message
+    if found.run.converged and not abs(products / unit - found.p).max() <= _DIVIDES * abs(scaled.p).max():
+        outcome = found.iterations, False, "not converged: the cofactors that were found have no divisor"
     return CommonDivisor(
         divisor, data.split(factors, degree), data.split(p), degree, data.distance(p), name, *outcome
     )

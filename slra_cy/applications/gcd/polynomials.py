@@ -11,6 +11,7 @@ from scipy import linalg
 from ...checks import Array, InputError, InputTypeError, as_array, as_integer
 
 _PANEL = 64  # columns eliminated at once in a division
+_SPAN = 1e100  # beyond it, products of weights and coefficients leave the range of a double
 
 
 @dataclass(frozen=True)
@@ -124,11 +125,16 @@ def read_polynomials(polynomials: Any, weights: Any = None) -> Polynomials:
             state = "is zero" if weights[k].all() else "has no known coefficient that is not zero"
             raise InputError("polynomials", f"{which} {state}, so everything divides it; leave it out")
     p, weights = np.concatenate(parts), np.concatenate(weights)
+    ordinary = weights[(weights > 0) & (weights < np.inf)]
+    if ordinary.size and not 1 / _SPAN <= ordinary.min() <= ordinary.max() <= _SPAN:
+        raise InputError("weights", f"must be 0, Inf, or within a factor {_SPAN:g} of 1; scale them")
     if abs(p).max() > 1e150 / np.sqrt(weights.max(where=weights < np.inf, initial=1e-300)):
         raise InputError(
             "polynomials",
             f"reach {abs(p).max():.3g}, so the squared distance would overflow; scale them down",
         )
+    if min(float(abs(part).max()) for part in parts) * _SPAN < abs(p).max():
+        raise InputError("polynomials", f"differ in size by more than a factor {_SPAN:g}; scale them")
     return Polynomials(p, weights, np.array([part.size for part in parts]))
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ...checks import Array, InputError, as_array
+from ...checks import Array, InputError, as_array, require_moderate
 
 _SINGULAR = 1e-12  # of a kernel's coefficients of the outputs
 _BAND_ENTRIES = 2**18  # of the matrix that steps a stretch of a simulation
@@ -175,6 +175,8 @@ def read_system(name: str, model: Any) -> System | None:
             )
         if not np.isfinite(matrix).all():
             raise InputError(name, f"its {key} must be finite, but holds NaN or Inf")
+        # The states are found by dividing by C. The others may be as small as they like.
+        require_moderate(name, float(abs(matrix).max(initial=key != "C")), f"a matrix {key}")
         matrices.append(matrix.reshape(shape).copy())
     return System(*matrices)
 

@@ -1,0 +1,68 @@
+"""Arguments at the ends of a double's range: the right value, or a refusal that names them."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from slra_cy import Affine, Hankel, InputError, MosaicHankel, approximate_gcd, compat, solve
+from tests.dense_affine import dense_projection
+
+pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+P = np.sin(0.7 * np.arange(14)) + 0.05 * np.random.default_rng(0).standard_normal(14)
+GAPPED = np.where(np.arange(14) == 5, np.nan, P)
+R = np.array([[1.0, -1.5, 1.0]])
+PAIR = [[5, -6, 1], [5.72, -6.3, 1]]
+
+
+@pytest.mark.parametrize("p", [P, GAPPED])
+@pytest.mark.parametrize("solver", "cmr")
+def test_data_whose_square_underflows(p, solver):
+    opt = {"solver": solver, "Rini": R, "maxiter": 0 if solver == "c" else None}
+    ph, info = compat.slra(1e-200 * p, {"m": 3}, 2, opt)
+    assert_allclose(1e200 * ph, compat.slra(p, {"m": 3}, 2, opt)[0], atol=1e-6)
+    assert info.fmin == 0
+
+
+def test_a_negligible_tol_m_is_exact_missing_data():
+    info = compat.slra(GAPPED, {"m": 3}, 2, Rini=R, maxiter=0, tol_m=1e-300)[1]
+    assert info.fmin == pytest.approx(dense_projection(Hankel(3), GAPPED, R)[0], rel=1e-10)
+
+
+def test_a_handle_drops_missing_elements_from_a_weight_matrix():
+    W = np.eye(14) + 0.3 * (np.eye(14, k=1) + np.eye(14, k=-1))
+    handle = compat.slra_mex_obj("new", GAPPED, {"m": 3, "w": W}, 2)
+    cost, approximation = dense_projection(Hankel(3), GAPPED, R, W)
+    assert compat.slra_mex_obj("func", handle, R) == pytest.approx(cost, rel=1e-10)
+    assert_allclose(compat.slra_mex_obj("getPh", handle, R), approximation, atol=1e-10)
+
+
+def test_the_penalty_method_takes_data_of_zero_cost():
+    result = solve(np.zeros(8), Hankel(3), 2, method="penalty")
+    assert result.converged and result.cost == 0
+
+
+def test_trust_regions_take_large_data_with_an_offset():
+    structure = Affine(Hankel(3).indices(14), np.ones((3, 12)))
+    result = solve(1e100 * P, structure, 2, method="trust-region")
+    assert result.cost / 1e200 == pytest.approx(solve(P, Hankel(3), 2).cost)
+
+
+@pytest.mark.parametrize(
+    ("argument", "call"),
+    [
+        ("weights", lambda: solve(P, Hankel(3), 2, weights=np.logspace(-300, 300, 14))),
+        ("kernel0", lambda: solve(P, Hankel(3), 2, kernel0=1e300 * R)),
+        ("constraint", lambda: solve(P, Hankel(3), 2, constraint=1e-200 * np.eye(3))),
+        ("phi", lambda: MosaicHankel(3, None, 1e200 * np.eye(3))),
+        ("p", lambda: solve(1e300 * 0.9 ** np.arange(3), Hankel(2), 1, weights=np.inf)),
+        ("sys", lambda: compat.misfit(P, {"A": 0.5, "C": 1e-320})),
+        ("sys", lambda: compat.misfit(P, {"A": 1e100, "C": 1})),
+        ("sys", lambda: compat.misfit(P, 1e-320 * R)),
+        ("weights", lambda: approximate_gcd(PAIR, 1, weights=[1e-320, 1e-320])),
+        ("polynomials", lambda: approximate_gcd([PAIR[0], 1e-320 * np.array(PAIR[1])], 1)),
+    ],
+)
+def test_what_would_overflow_is_refused(argument, call):
+    with pytest.raises(InputError) as refusal:
+        call()
+    assert refusal.value.argument == argument
