@@ -22,6 +22,10 @@ lint: setup
 	cp -Rp slra_cy build/typing && cp -Rp compat mex_shim r_shim build/typing/slra_cy
 	cd build/typing && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml --cache-dir ../mypy slra_cy
 
+.PHONY: fuzz-calls
+fuzz-calls: setup
+	$(BIN)/python -m tests.fuzz_calls $(CASES)
+
 .PHONY: fuzz-text
 fuzz-text: setup
 	$(BIN)/python -m tests.cli.fuzz_text $(CASES)
