@@ -3,6 +3,7 @@
 The DAISY comparison needs SLRA_SHARED.
 """
 
+import compileall
 import statistics
 import tempfile
 import time
@@ -22,9 +23,9 @@ CALLS, ROUNDS = 1000, 3
 # Each host's code is: set up, then print the median seconds of a call.
 SETUP = {
     "Octave": "p = sin(1:20)' + cos(1:20)' .^ 3; s = struct('m', 3); "
-    "opt = struct('maxiter', 1); R = [1 -1 1];",
+    "opt = struct('maxiter', 1, 'disp', 'off'); R = [1 -1 1];",
     "R": "library(Rslra); p <- sin(1:20) + cos(1:20)^3; s <- list(m = 3); "
-    "opt <- list(maxiter = 1); R <- c(1, -1, 1);",
+    "opt <- list(maxiter = 1, disp = 'off'); R <- c(1, -1, 1);",
 }
 TIMED = {
     "Octave": "for i = 1:{count}, start = tic; x = {call}; t(i) = toc(start); end; printf('%g', median(t));",
@@ -44,7 +45,7 @@ def seconds(host, call, count=CALLS, before="obj = slra_mex_obj('new', p, s, 2);
 
 def python_seconds(call):
     p, s = np.sin(np.arange(1.0, 21)) + np.cos(np.arange(1.0, 21)) ** 3, {"m": 3.0}
-    names = {"p": p, "s": s, "opt": {"maxiter": 1.0}, "R": np.array([[1.0, -1, 1]])}
+    names = {"p": p, "s": s, "opt": {"maxiter": 1.0, "disp": "off"}, "R": np.array([[1.0, -1, 1]])}
     function = eval(f"lambda: {call}", vars(compat) | names | {"obj": compat.slra_mex_obj("new", p, s, 2)})
     return statistics.median(timed(function) for _ in range(CALLS))
 
@@ -107,6 +108,8 @@ def memory():
 
 
 if __name__ == "__main__":
+    for package in ("slra_cy", "compat"):  # as pip does when it installs
+        compileall.compile_dir(hosts.HERE.parent / package, quiet=1)
     small_calls()
     daisy()
     memory()

@@ -34,6 +34,13 @@ end
 {0}();
 """
 
+GENERATORS = ("rand", "randn", "rande", "randg", "randp")
+
+# Scripts from MATLAB take the control package for granted. s2s starts our worker before anything is timed.
+PREPARE = (
+    "set(0, 'defaultfigurevisible', 'off'); try, pkg load control; end; try, s2s(struct('m', 1), 1); end;"
+)
+
 
 @dataclass(frozen=True)
 class Call:
@@ -100,12 +107,11 @@ def _run(script: Path, package: Path, seed: int) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         folder, records = Path(scratch) / "functions", Path(scratch) / "records"
         records.mkdir()
-        generators = "".join(
-            f"{name}('state', {seed}); " for name in ("rand", "randn", "rande", "randg", "randp")
-        )
+        # A script that seeds one of the old generators switches them all on, so both kinds are seeded.
+        generators = "".join(f"{name}('seed', {seed}); {name}('state', {seed}); " for name in GENERATORS)
         code = (
             f"warning('off', 'Octave:function-name-clash'); {_lay_out(package, folder)}{generators}"
-            f"set(0, 'defaultfigurevisible', 'off'); try, source({_quote(script)}); "
+            f"{PREPARE} try, source({_quote(script)}); "
             f"catch, record_failure(lasterr()); end"
         )
         done = subprocess.run(

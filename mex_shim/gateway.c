@@ -182,6 +182,19 @@ static mxArray *decode(const char **cursor)
     }
 }
 
+/* A result's outputs, which come by name, as a cell array. */
+static mxArray *decode_outputs(const char **cursor)
+{
+    wire_value outputs = wire_next(cursor);
+    size_t count = outputs.tag == WIRE_STRUCT ? outputs.count : 0;
+    mxArray *cell = mxCreateCellMatrix(1, (mwSize)count);
+    for (size_t i = 0; i < count; i++) {
+        wire_next(cursor);
+        mxSetCell(cell, (mwIndex)i, decode(cursor));
+    }
+    return cell;
+}
+
 static mxArray *handles_of(const encoder *out)
 {
     mxArray *handles = mxCreateCellMatrix((mwSize)out->handle_count, 1);
@@ -219,6 +232,9 @@ void mexFunction(int nlhs, mxArray *plhs[], int nrhs, const mxArray *prhs[])
         return;
     }
     plhs[0] = mxCreateDoubleScalar(message.kind);
-    plhs[1] = message.value ? decode(&message.value) : mxCreateDoubleMatrix(0, 0, mxREAL);
+    if (message.kind == WIRE_RESULT)
+        plhs[1] = decode_outputs(&message.value);
+    else
+        plhs[1] = message.value ? decode(&message.value) : mxCreateDoubleMatrix(0, 0, mxREAL);
     client_release();
 }

@@ -12,7 +12,8 @@ end
 if isempty(count), count = 0; end
 count = count + 1;
 file = fullfile(getenv('SLRA_RECORDS'), sprintf('%09d.mat', count));
-states = {rand('state'), randn('state')};
+states.state = generators('state');
+states.seed = generators('seed');
 figures = NaN(1, 3); ph = []; message = ''; failure = [];
 
 inside = true;
@@ -26,9 +27,19 @@ catch failure
 end
 inside = [];
 
-rand('state', states{1}); randn('state', states{2});
+% Setting a 'state' selects the new generators and a 'seed' the old, so set only the kind that moved.
+for kind = {'state', 'seed'}
+  before = states.(kind{1});
+  if ~isequaln(before, generators(kind{1}))
+    rand(kind{1}, before{1}); randn(kind{1}, before{2});
+  end
+end
 save('-v6', file, 'name', 'figures', 'ph', 'message');
 if ~isempty(failure), rethrow(failure); end
+end
+
+function both = generators(kind)
+both = {rand(kind), randn(kind)};
 end
 
 function value = last_of(info, field)

@@ -69,8 +69,8 @@ def compare(script: Path, original: Path, seed: int) -> None:
     for package, run in zip(("the original", "slra-cy"), runs, strict=True):
         for number, call in enumerate(run.calls, 1):
             if call.error:
-                click.echo(f"Call {number} failed on {package}: {call.error.strip()}")
+                click.echo(f"Call {number} failed on {package}: {call.error}")
         if run.error:
-            click.echo(f"The script stopped on {package}: {run.error}")
+            click.echo(f"The script stopped on {package}: {run.error.splitlines()[0]}")
     if runs[1].error:
         raise SystemExit(1)

@@ -58,6 +58,12 @@ def test_each_package_answers_its_own_run_on_the_same_data(pretender):
     assert change == pytest.approx(np.sqrt(cost) / np.linalg.norm(np.sin(np.arange(1, 31)) + 0.05), rel=0.06)
 
 
+def test_a_script_on_the_old_generators_draws_the_same_data(pretender):
+    script = pretender / "script.m"
+    script.write_text("randn('seed', 0); for i = 1:2, slra(rand() * 2 .^ (1:9), struct('m', 2), 1); end")
+    assert [float(row[-1]) for row in run(script, pretender)[1]] == pytest.approx([0, 0], abs=1e-12)
+
+
 def test_a_script_that_stops(pretender):
     (pretender / "script.m").write_text("error('broken')")
     result, _ = run(pretender / "script.m", pretender)

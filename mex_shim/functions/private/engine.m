@@ -1,11 +1,10 @@
 function varargout = engine(name, inputs)
 %ENGINE  Call a function of slra_cy.compat in the worker process, with a cell array of inputs.
 %   The numbers of the kinds of message are those of compat/bridge/client/wire.h.
-[kind, value, ticket, handles] = gateway(1, {name, inputs});
+[kind, varargout, ticket, handles] = gateway(1, {name, inputs});
 if kind ~= 4
-  value = converse(name, kind, value, ticket, handles);
+  varargout = converse(name, kind, varargout, ticket, handles);
 end
-varargout = struct2cell(value);
 end
 
 function value = converse(name, kind, value, ticket, handles)
