@@ -115,6 +115,7 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
     iterinfo[1, -1] = cost.value(kernels[-1])
     covariance = np.zeros((0, 0)) if general else run.covariance
     if problem.scale != 1 or unit != 1:
+        problem.given_cost(iterinfo[1, -1])
         with np.errstate(over="ignore"):  # a gradient or a covariance may be beyond a double's range
             ph, iterinfo = ph * problem.scale, iterinfo * [[1], [unit], [unit]]
             covariance = covariance / (unit or 1)

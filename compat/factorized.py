@@ -54,7 +54,7 @@ def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info
             "lambda": found.penalty * unit,
             "outer_iterations": len(found.steps),
             "inner_iterations": np.array(found.steps),
-            "fmin": result.cost * problem.cost_scale,
+            "fmin": problem.given_cost(result.cost),
             "error_constraints": float(excess / (np.linalg.norm(product) or 1)) ** 2,
             "Rh": result.kernel,
             "iter": result.iterations,

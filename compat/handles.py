@@ -41,7 +41,7 @@ class _Object:
     def func(self, R: Any) -> float:
         kernel = self._kernel(R)
         self._cost.require_feasible(kernel)
-        return self._cost.value(kernel) * self._problem.cost_scale
+        return self._problem.given_cost(self._cost.value(kernel))
 
     def grad(self, R: Any) -> Array:
         return self._as_given(self._cost.gradient(self._kernel(R)))

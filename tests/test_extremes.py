@@ -4,7 +4,16 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from slra_cy import Affine, Hankel, InputError, MosaicHankel, approximate_gcd, compat, solve
+from slra_cy import (
+    Affine,
+    Hankel,
+    InputError,
+    MosaicHankel,
+    approximate_gcd,
+    compat,
+    decompose_symmetric,
+    solve,
+)
 from tests.dense_affine import dense_projection
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -47,6 +56,21 @@ def test_trust_regions_take_large_data_with_an_offset():
     assert result.cost / 1e200 == pytest.approx(solve(P, Hankel(3), 2).cost)
 
 
+def test_a_converged_divisor_divides():
+    polynomials = [[0, 1e-20, 2e-20, 3e-20], [1.059, -0.062, 1.296], 10.0 ** np.arange(6)]
+    weights = [[0, 1, np.inf, 1], [np.inf, 0, 0], [0, 1, np.inf, 1, 1, 1]]
+    found = approximate_gcd(polynomials, 1, weights=weights, method="sylvester")
+    product = np.convolve(found.divisor, found.cofactors[1])
+    assert found.converged == np.allclose(product, found.polynomials[1])
+
+
+def test_light_elements_obey_the_kernel_too():
+    weights, phi = np.array([1e-7, 2e7, 2e-6, 1e-4, 1e3, 7]), [[0.871, -0.041]]
+    mode = (0.871 / 0.041) ** np.arange(6)
+    ph = compat.slra(np.full(6, 3.0), {"m": 2, "phi": phi, "w": weights}, 0)[0]
+    assert_allclose(ph, mode * 3 * (weights @ mode) / (weights @ mode**2), atol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("argument", "call"),
     [
@@ -55,6 +79,9 @@ def test_trust_regions_take_large_data_with_an_offset():
         ("constraint", lambda: solve(P, Hankel(3), 2, constraint=1e-200 * np.eye(3))),
         ("phi", lambda: MosaicHankel(3, None, 1e200 * np.eye(3))),
         ("p", lambda: solve(1e300 * 0.9 ** np.arange(3), Hankel(2), 1, weights=np.inf)),
+        ("p", lambda: solve(1e200 * P, Affine([[0, 1], [1, 2]], np.eye(2)), 1, weights=np.full(14, 1e-300))),
+        ("p", lambda: compat.Mslra(P, {"m": 2, "w": np.r_[np.inf, np.full(13, 1e300)]}, [20, 1])),
+        ("tensor", lambda: decompose_symmetric(1e300 * np.eye(2), 1)),
         ("sys", lambda: compat.misfit(P, {"A": 0.5, "C": 1e-320})),
         ("sys", lambda: compat.misfit(P, {"A": 1e100, "C": 1})),
         ("sys", lambda: compat.misfit(P, 1e-320 * R)),

@@ -105,6 +105,8 @@ def decompose_symmetric(tensor: Any, rank: int, *, seed: int = 0) -> SymmetricDe
             f"{rank} cannot be reached: the terms grow without bound and cancel as they approach the tensor; "
             "try a higher rank, or a lower one",
         )
+    if float(best.cost) * scale * scale == np.inf:
+        raise InputError("tensor", f"reaches {scale:.3g}, so the squared distance overflows; scale it down")
     unused = rank - len(best.weights)
     return SymmetricDecomposition(
         np.append(scale * best.weights, np.zeros(unused)),

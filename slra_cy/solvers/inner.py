@@ -14,11 +14,17 @@ from ..kernels.trimmed import TrimmedCost
 from ..structures import MosaicHankel
 from .problem import Problem
 
+# The kernels measure their error in the cost, which hardly feels the lightest elements. With weights
+# further apart than this, p̂ always comes from the stable factorization.
+_WIDE_SPAN = 1e7
+
 
 def make_cost(problem: Problem, accuracy: Accuracy = BEST, ridge: float = 0) -> Cost:
     """The cost f(R) of a real problem. `ridge` regularizes a banded Γ where the problem is infeasible."""
     structure, size = problem.structure, problem.p.size
     if isinstance(structure, MosaicHankel) and problem.is_banded:
+        if problem.weight_span > _WIDE_SPAN:
+            accuracy = accuracy._replace(final_tolerance=-1)
         return _banded_cost(problem, structure, accuracy, ridge)
 
     from ..kernels.general import GeneralCost

@@ -10,10 +10,11 @@ from ..checks import Array, InputError, InputTypeError, as_array, as_integer, as
 from ..kernels.rows import product_norm
 from ..structures import MosaicHankel, Structure
 from ..structures.base import IndexedStructure
-from .weights import WEIGHT_SPAN, read_weights, require_weight_span
+from .weights import WEIGHT_SPAN, checked_span, read_weights
 
 MAX_ELEMENTS = 2**31 - 1
 _SAFE = 1e30  # data and weights within this factor of 1 are used as they are
+_LARGEST_AFFINE = 1e120  # of data that an offset keeps from being rescaled
 _LOW_RANK = 1e-10
 _NONE = np.zeros(0, np.intp)
 
@@ -95,6 +96,15 @@ class Problem:
         weights = self.element_weights()
         counted = (weights > 0) & (weights < np.inf)
         return float(weights[counted] @ np.abs(error[counted]) ** 2)
+
+    def given_cost(self, cost: float) -> float:
+        """A cost in the caller's units. Fixed elements can make it far larger than the data's norm."""
+        scaled = float(cost) * self.cost_scale
+        if scaled == math.inf:
+            raise InputError(
+                "p", "the squared distance to the answer overflows; scale it or the weights down"
+            )
+        return scaled
 
     def count_fixed(self) -> int:
         """The number of elements that must stay as they are."""
@@ -189,7 +199,9 @@ class Problem:
         if largest and not 1 / _SAFE < largest < _SAFE and self.is_linear():
             self.scale = _power_of_two(largest)
             self.p = self.p / self.scale
-        require_weight_span(given, heaviest)
+        elif largest > _LARGEST_AFFINE:
+            raise InputError("p", f"reaches {largest:.3g}, and S(0) is not zero; scale both down")
+        self.weight_span = checked_span(given, heaviest)
         if heaviest and not 1 / _SAFE < heaviest < _SAFE:
             self.weight_scale = _power_of_two(heaviest)
             self.block_weights, self._weights, self.weight_matrix = (

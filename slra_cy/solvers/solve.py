@@ -172,9 +172,9 @@ def run_verified(
         result.converged, result.covariance = False, None
         result.message = "not converged: S(p̂) is not of low rank to working accuracy"
     if problem.scale != 1 or problem.cost_scale != 1:
-        result.p = result.p * problem.scale
-        result.cost *= problem.cost_scale
-        result.history = result.history * problem.cost_scale
+        result.cost = problem.given_cost(result.cost)
+        with np.errstate(over="ignore"):  # the cost at a poor start may be beyond a double's range
+            result.p, result.history = result.p * problem.scale, result.history * problem.cost_scale
     return result
 
 

@@ -10,8 +10,8 @@ from ..structures import MosaicHankel, Structure
 WEIGHT_SPAN = 1e100  # the largest ratio of two positive finite weights
 
 
-def require_weight_span(weights: Array, heaviest: float) -> None:
-    """Refuse weights so far apart that their products leave the range of a double."""
+def checked_span(weights: Array, heaviest: float) -> float:
+    """The ratio of the heaviest finite weight to the lightest positive one."""
     lightest = float(weights.min()) or float(weights.min(where=weights > 0, initial=np.inf))
     if lightest * WEIGHT_SPAN < heaviest:
         raise InputError(
@@ -19,6 +19,7 @@ def require_weight_span(weights: Array, heaviest: float) -> None:
             f"range from {lightest:.3g} to {heaviest:.3g}, over the limit of a factor {WEIGHT_SPAN:g}; "
             "Inf fixes an element, and 0 makes it missing",
         )
+    return heaviest / lightest
 
 
 def read_weights(weights: Any, structure: Structure, size: int) -> tuple[Array | None, Array | None, Any]:

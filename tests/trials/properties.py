@@ -54,13 +54,13 @@ def assert_solves(trial, approximation, kernel, cost):
 
 def assert_solves_legacy(trial, ph, info, opt, converged=True):
     """Where solver c retraces, missing elements have the weight `tol_m`, and every iterate is a solution."""
-    weight = opt.get("tol_m", 1e-6)
+    weight, free = opt.get("tol_m", 1e-6), np.isfinite(trial.W.diagonal())
     retraces = (
         opt.get("solver", "c") == "c"
         and opt.get("method") != "auto"
         and "m" in trial.s
         and not np.iscomplexobj(ph)
-        and np.count_nonzero(trial.W) == np.count_nonzero(trial.W.diagonal())
+        and not np.triu(trial.W[np.ix_(free, free)], 1).any()
     )
     if not retraces:
         return converged and assert_solves(trial, ph, info.Rh, info.fmin)
