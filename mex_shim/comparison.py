@@ -36,10 +36,12 @@ end
 
 GENERATORS = ("rand", "randn", "rande", "randg", "randp")
 
-# Scripts from MATLAB take the control package for granted. s2s starts our worker before anything is timed.
-PREPARE = (
-    "set(0, 'defaultfigurevisible', 'off'); try, pkg load control; end; try, s2s(struct('m', 1), 1); end;"
-)
+# Scripts from MATLAB take the control package for granted. Our worker starts before anything is timed.
+PREPARE = """
+set(0, 'defaultfigurevisible', 'off');
+try, pkg load control; end
+try, slra_mex_obj('delete', slra_mex_obj('new', [1 2 4], struct('m', 2, 'n', 2), 1)); end
+"""
 
 
 @dataclass(frozen=True)

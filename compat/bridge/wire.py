@@ -23,6 +23,7 @@ Only a host sends these:
 """
 
 import dataclasses
+import functools
 import math
 import struct
 from collections.abc import Callable, Mapping
@@ -46,6 +47,7 @@ _HEAD_AND_SHAPE = [struct.Struct(f"=II{rank}Q") for rank in range(MAX_RANK + 1)]
 _DOUBLE = struct.Struct("=d")
 _SCALAR = struct.Struct("=IId")
 _REAL, _COMPLEX = np.dtype(float), np.dtype(complex)
+_SCALARS, _ARRAYS, _STRUCTS = (float, int), (np.ndarray, np.generic, complex), (dict, Mapping)
 _ARRAY_TAGS = {"f": REAL, "i": REAL, "u": REAL, "b": LOGICAL, "c": COMPLEX}
 
 
@@ -72,17 +74,16 @@ def encode(kind: int, value: Any) -> bytes:
 def _encode(value: Any, parts: list[Any], depth: int) -> None:
     if depth > MAX_DEPTH:
         raise WireError(f"values are nested more than {MAX_DEPTH} deep")
-    if isinstance(value, str):
-        text = value.encode(errors="replace").replace(b"\0", b" ")
-        parts.append(_HEAD_AND_SHAPE[1].pack(TEXT, 1, len(text)) + text + bytes(8 - len(text) % 8))
-    elif isinstance(value, float | int):
+    if isinstance(value, _SCALARS):
         parts.append(_SCALAR.pack(LOGICAL if isinstance(value, bool) else REAL, 0, value))
-    elif isinstance(value, np.ndarray | np.generic | complex):
+    elif isinstance(value, str):
+        parts.append(_text(value))
+    elif isinstance(value, _ARRAYS):
         _encode_array(np.asarray(value), parts)
-    elif isinstance(value, dict | Mapping):
+    elif isinstance(value, _STRUCTS):
         parts.append(_HEAD_AND_SHAPE[1].pack(STRUCT, 1, len(value)))
         for name, item in value.items():
-            _encode(str(name), parts, depth + 1)
+            parts.append(_field_name(str(name)))
             _encode(item, parts, depth + 1)
     elif isinstance(value, list | tuple):
         parts.append(_HEAD_AND_SHAPE[1].pack(LIST, 1, len(value)))
@@ -92,6 +93,14 @@ def _encode(value: Any, parts: list[Any], depth: int) -> None:
         parts.append(_HEAD.pack(NOTHING, 0))
     else:
         _encode(_fields(value), parts, depth)
+
+
+def _text(value: str) -> bytes:
+    text = value.encode(errors="replace").replace(b"\0", b" ")
+    return _HEAD_AND_SHAPE[1].pack(TEXT, 1, len(text)) + text + bytes(8 - len(text) % 8)
+
+
+_field_name = functools.lru_cache(maxsize=256)(_text)
 
 
 def _encode_array(array: np.ndarray, parts: list[Any]) -> None:
@@ -146,7 +155,7 @@ def _decode(body: bytes | bytearray, at: int, function: Callable[[int], Any], de
         return array if rank else array.item(), end
     if rank == 1:
         (count,) = shape
-        if tag in (TEXT, OPAQUE):
+        if tag == TEXT or tag == OPAQUE:
             end = at + count + 8 - count % 8
             if end > len(body) or body.find(0, at, end) != at + count:
                 raise WireError("a text does not end where it should")
@@ -157,7 +166,7 @@ def _decode(body: bytes | bytearray, at: int, function: Callable[[int], Any], de
         if tag == STRUCT:
             items, at = _decode_many(body, at, function, depth, 2 * count)
             names = items[::2]
-            if not all(type(name) is str for name in names):
+            if set(map(type, names)) - {str}:
                 raise WireError("a field's name is not text")
             return dict(zip(names, items[1::2], strict=True)), at
         if tag == FUNCTION:

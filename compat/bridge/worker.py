@@ -87,11 +87,10 @@ class Worker:
                 leave()
 
     def read(self, length: int) -> bytearray:
-        data = bytearray(length)
-        view, done = memoryview(data), 0
+        data, done = bytearray(length), 0
         while done < length:
             try:
-                done += self.channel.recv_into(view[done:]) or leave()
+                done += self.channel.recv_into(memoryview(data)[done:] if done else data) or leave()
             except OSError:
                 leave()
         return data
