@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+export PATH := $(abspath $(BIN)):$(PATH)
 NATIVE := $(shell find slra_cy -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
 
-.PHONY: demo test setup lint clean
+.PHONY: demo test setup lint sanitize check-dist clean
 
 demo: $(VENV)/built
 	$(BIN)/slra-cy approximate examples/sunspots.csv --rank 3
@@ -25,6 +26,22 @@ lint: setup
 .PHONY: fuzz-calls
 fuzz-calls: setup
 	$(BIN)/python -m tests.fuzz_calls $(CASES)
+# The engine's tests in a copy built with AddressSanitizer and Cython's bounds checks.
+SANITIZER := -fsanitize=address -fno-omit-frame-pointer -g
+sanitize: setup
+	rm -rf build/sanitize
+	$(BIN)/python -m build --sdist --no-isolation --outdir build/sanitize . >/dev/null
+	SLRA_CHECKED=1 CFLAGS='$(SANITIZER)' LDFLAGS='$(SANITIZER)' $(BIN)/pip install --quiet --no-deps \
+	    --no-build-isolation --no-cache-dir --target build/sanitize/site build/sanitize/*.tar.gz
+	cp -R tests legacy_tests pyproject.toml build/sanitize
+	cd build/sanitize && PYTHONPATH=site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
+	    LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+	    $(abspath $(BIN))/python -m pytest -q --capture=sys $(SANITIZED)
+SANITIZED ?= tests legacy_tests/test_records.py --ignore tests/test_docs.py --ignore tests/compat/bridge
+
+# The wheel, the sdist and a git URL, each in a new environment outside the checkout.
+check-dist: setup
+	$(BIN)/python -m tests.distributions
 
 .PHONY: fuzz-text
 fuzz-text: setup

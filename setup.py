@@ -1,5 +1,6 @@
 """Build the Cython modules, and the vector loops once for each instruction set."""
 
+import multiprocessing
 import os
 import platform
 from pathlib import Path
@@ -59,6 +60,7 @@ setup(
     include_package_data=True,
     ext_modules=cythonize(
         [extension(source) for source in sorted(Path("slra_cy").rglob("*.pyx"))],
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         build_dir="build/checked" if CHECKED else "build/cython",
         compiler_directives={
             "language_level": 3,

@@ -23,7 +23,7 @@ for k = 1:numel(calls)
   try
     if ~strcmp(name, 'slra'), obj = slra_mex_obj('new', a{1:3}); end
     [least, count, all] = deal(Inf, 0, tic);
-    while count < 2 || toc(all) < budget
+    while count < 1 + (budget > 0) || toc(all) < budget
       info = struct('fmin', NaN, 'iter', NaN);
       t = tic;
       if strcmp(name, 'slra'), [ph, info] = slra(a{:}); else, v = slra_mex_obj(name, obj, a{4:end}); end
@@ -52,7 +52,7 @@ def why_no_original() -> str | None:
     return None if shutil.which("octave-cli") else "Octave is not installed"
 
 
-def time_original(calls: Sequence[Sequence[Any]]) -> list[Timing]:
+def time_original(calls: Sequence[Sequence[Any]], budget: float = BUDGET) -> list[Timing]:
     """Time each call: ("slra", p, s, r, opt), or a command of slra_mex_obj with p, s, r and its operands."""
     if why_no_original():
         return [Timing(np.nan, np.nan, np.nan)] * len(calls)
@@ -61,7 +61,7 @@ def time_original(calls: Sequence[Sequence[Any]]) -> list[Timing]:
     environment["SLRA_ORIGINAL"] = os.path.abspath(environment["SLRA_ORIGINAL"])
     with tempfile.TemporaryDirectory() as folder:
         cells = _cell([_cell([_for_octave(value) for value in call]) for call in calls])
-        io.savemat(Path(folder, "calls.mat"), {"calls": cells, "budget": BUDGET}, oned_as="column")
+        io.savemat(Path(folder, "calls.mat"), {"calls": cells, "budget": float(budget)}, oned_as="column")
         command = ["octave-cli", "--quiet", "--norc", "--eval", _SCRIPT]
         subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
         return [Timing(*row) for row in io.loadmat(Path(folder, "out.mat"))["out"]]

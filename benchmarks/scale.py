@@ -55,7 +55,7 @@ def long_records() -> None:
         short, long = plant(10**6, lag), plant(10**7, lag)
         times = [iteration_time(p, [lag + 1] * 2, repeats=3) for p in (short, long)]
         print(
-            f"  lag {lag}: an iteration takes {times[1]:.3f} s, {times[1] / times[0]:.1f} times that at a million"
+            f"  lag {lag}: {times[1]:.3f} s an iteration, {times[1] / times[0]:.1f} times that at a million"
         )
         with tempfile.TemporaryDirectory() as folder:
             np.save(path := Path(folder, "p.npy"), long)

@@ -9,19 +9,18 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-BLOCK = re.compile(r"^( *)```python\n(.*?)^\1```", re.M | re.S)
 PAGES = [
     page
     for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-    if BLOCK.search(page.read_text("utf-8"))
+    if "```python" in page.read_text("utf-8")
 ]
 
 
-def script_of(page):
-    """The page with all but its Python blanked, so that a traceback gives the page's own line numbers."""
+def script_of(page, language="python"):
+    """The page with all but that language's blocks blanked, so that errors give the page's line numbers."""
     text = page.read_text("utf-8")
     lines = [""] * len(text.splitlines())
-    for block in BLOCK.finditer(text):
+    for block in re.finditer(rf"^( *)```{language}\n(.*?)^\1```", text, re.M | re.S):
         first = text.count("\n", 0, block.start(2))
         for number, line in enumerate(block[2].splitlines(), first):
             lines[number] = line.removeprefix(block[1])
