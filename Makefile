@@ -26,6 +26,7 @@ lint: setup
 .PHONY: fuzz-calls
 fuzz-calls: setup
 	$(BIN)/python -m tests.fuzz_calls $(CASES)
+
 # The engine's tests in a copy built with AddressSanitizer and Cython's bounds checks.
 SANITIZER := -fsanitize=address -fno-omit-frame-pointer -g
 sanitize: setup

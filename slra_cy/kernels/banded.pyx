@@ -281,7 +281,9 @@ cdef class BandedCost(Cost):
         multiply(H, k, self.T, n, self.right, k, k, n, k)
         return 0
 
-    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c) except -1 nogil:
+    cdef int compute_root(
+        self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c
+    ) except -1 nogil:
         cdef Index n = self.translate(E, k), d = self.d, width = self.normal.E.width, ld = padded(k + 1), i, j
         cdef const double* root = self.normal.H
         cdef const double* half

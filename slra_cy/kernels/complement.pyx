@@ -39,7 +39,9 @@ cdef class ComplementCost(Cost):
         self.inner.compute_gradient(gradient)
         return negate(gradient, self.d * self.m)
 
-    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c) except -1 nogil:
+    cdef int compute_root(
+        self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c
+    ) except -1 nogil:
         self.inner.compute_root(GAUSS_NEWTON, E, k, C, c)
         return negate(c, k)
 

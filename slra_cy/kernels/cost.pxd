@@ -18,5 +18,7 @@ cdef class Cost:
     cdef double rounding(self) noexcept nogil
     cdef int sharpen(self, double share) except -1 nogil
     cdef int compute_gradient(self, double* gradient) except -1 nogil
-    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c) except -1 nogil
+    cdef int compute_root(
+        self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c
+    ) except -1 nogil
     cdef int compute_gram(self, Kind kind, const double* E, Py_ssize_t k, double* H) except -1 nogil

@@ -95,7 +95,8 @@ cdef class Cost:
     def require_feasible(self, R):
         """Evaluate R, and say why if the cost is infinite."""
         if self.value(R) == INFINITY:
-            raise InputError("weights", "the fixed elements are infeasible: no p̂ that keeps them has this kernel")
+            cause = "the fixed elements are infeasible: no p̂ that keeps them has this kernel"
+            raise InputError("weights", cause)
 
     cdef object kernel(self):
         """The last R."""
@@ -118,7 +119,7 @@ cdef class Cost:
             return self._value(R) if np.isfinite(R).all() else INFINITY
 
     cdef double rounding(self) noexcept nogil:
-        """The relative error in f to expect from a plain Cholesky factorization of Γ, for R as it was given."""
+        """The relative error in f to expect from a plain Cholesky factor of Γ, for R as it was given."""
         return 0
 
     cdef int sharpen(self, double share) except -1 nogil:
@@ -136,8 +137,10 @@ cdef class Cost:
             np.asarray(<double[:k, :k]> H)[:] = self._gram(KINDS[kind], directions)
         return 0
 
-    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c) except -1 nogil:
-        """An upper triangular C with CᵀC the semidefinite matrix of `compute_gram`, and c with 2·Cᵀc = E·∇f."""
+    cdef int compute_root(
+        self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c
+    ) except -1 nogil:
+        """An upper triangular C with CᵀC the matrix of `compute_gram`, and c with 2·Cᵀc = E·∇f."""
         self.compute_gram(kind, E, k, C)
         with gil:
             H = np.asarray(<double[:k, :k]> C)

@@ -5,7 +5,9 @@ cdef void multiply(
     double* out, Index ldo, const double* A, Index lda, const double* B, Index ldb,
     Index rows, Index inner, Index columns,
 ) noexcept nogil
-cdef void transpose(double* out, Index ldo, const double* A, Index lda, Index rows, Index columns) noexcept nogil
+cdef void transpose(
+    double* out, Index ldo, const double* A, Index lda, Index rows, Index columns
+) noexcept nogil
 cdef double cholesky(double* H, Index k, Index ld, double floor) noexcept nogil
 cdef double least_pivot(const double* C, Index k, Index ld) noexcept nogil
 cdef void solve_upper(const double* C, Index k, Index ld, double* x) noexcept nogil

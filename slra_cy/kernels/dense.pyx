@@ -42,7 +42,9 @@ cdef void multiply(
         add_rows(out + i * ldo, columns, 0, 1, A + i * lda, 1, B, ldb, inner)
 
 
-cdef void transpose(double* out, Index ldo, const double* A, Index lda, Index rows, Index columns) noexcept nogil:
+cdef void transpose(
+    double* out, Index ldo, const double* A, Index lda, Index rows, Index columns
+) noexcept nogil:
     cdef Index i, j
     for i in range(rows):
         for j in range(columns):

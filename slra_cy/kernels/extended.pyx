@@ -9,6 +9,7 @@ from .dispatch cimport INFEASIBLE, UNDETERMINED, Index, Segment, loops
 from .threads cimport beat
 
 cdef double DEPENDENT = 1e-24  # a pivot this small, relative to its row, is zero
+cdef double UNSEEN = 1e12  # a filling this much larger than the data reaches them only through R's rounding
 cdef double SATISFIED = 1e-9  # a dependent constraint must hold this well, relative to its terms
 
 
@@ -64,6 +65,8 @@ cdef class ExtendedProjection:
                 beat(&self.pulse, work)
             cost += loops.extended_correct(S, g, self.x + g.x0, correction)
         self.determined = not flags & UNDETERMINED
+        for j in range(self.layout.size if self.layout.gaps else 0):
+            self.determined &= fabs(correction[j]) <= UNSEEN * self.largest
         return cost
 
     cdef int add_gram(self, const Columns* E, double sign, double* H, double* ring) except -1 nogil:

@@ -9,7 +9,7 @@ from .layout cimport tile_band
 from .threads cimport beat
 
 cdef double REPEAT = 1e-15  # columns this close have settled: reusing them is a backward error of this size
-cdef double IDLE_GAP = 1e-13  # a missing element is undetermined if its pivot is this small, relative to its weight
+cdef double IDLE_GAP = 1e-13  # a missing element with this relative pivot is undetermined
 cdef double WRONG_SIGN = 1e-7  # and rounding may make that pivot positive, up to this size
 cdef Index SCHUR_BAND = 8  # from this half-bandwidth on, O(b) a column beats the unrolled O(b²)
 

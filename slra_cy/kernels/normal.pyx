@@ -54,7 +54,8 @@ cdef class NormalMatrix:
 
     cdef void choose(self, const Index* block, const Index* lag, Index count) noexcept nogil:
         """Take the entries of R in these mosaic rows."""
-        self.E.block, self.E.lag, self.E.count, self.E.width = block, lag, count, padded(count * self.layout.S.d)
+        self.E.block, self.E.lag, self.E.count = block, lag, count
+        self.E.width = padded(count * self.layout.S.d)
 
     cdef const Columns* columns(self, double alpha, double beta, double gamma) noexcept nogil:
         self.E.alpha, self.E.beta, self.E.gamma = alpha, beta, gamma
@@ -81,9 +82,10 @@ cdef class NormalMatrix:
     cdef int reduce(self, const Columns* E, Reduction reduction) except -1 nogil:
         """H ← the Gram matrix or the QR triangle of one set of columns."""
         cdef Index j, end = self.layout.columns, middle = end
-        cdef double reducing = E.width * (0.5 if reduction == GRAM else 2), solving = self.layout.S.b + 12
+        cdef double reducing = E.width * (0.5 if reduction == GRAM else 2)
+        cdef double whole = reducing + self.layout.S.b + 12  # the work for one entry of J
         if self.large:  # in one long record, the second half must first solve its way through the first
-            middle = <Index> (end * (0.5 if self.layout.count > 1 else (reducing + solving) / (2 * reducing + solving)))
+            middle = end // 2 if self.layout.count > 1 else <Index> (end / (1 + reducing / whole))
             self.second.plan(E, reduction, self.other, middle, end)
         self.sweep.plan(E, reduction, self.H, 0, middle)
         if not self.large:

@@ -55,6 +55,7 @@ cdef class Projection:
         """x ← L⁻¹·[s; 0]"""
         cdef Mosaic* S = self.S
         cdef double* x = self.x + (g.y0 if self.x == self.y else g.x0)
+        cdef double* out
         cdef Index d = S.d, t0 = 0, t1, t, a, i, j, start, rows
         while t0 < g.n:
             t1 = min(t0 + S.tile, g.n)
@@ -66,7 +67,8 @@ cdef class Projection:
             if g.first:
                 memset(x + start, 0, rows * sizeof(double))
             for a in range(d):
-                loops.combine(x + t0 if self.x == self.y else self.line, t1 - t0, self.series, S.R + a * S.M, S.M)
+                out = x + t0 if self.x == self.y else self.line
+                loops.combine(out, t1 - t0, self.series, S.R + a * S.M, S.M)
                 if g.first:
                     for t in range(t0, t1):
                         x[g.first[t] + a] = self.line[t - t0]
@@ -152,7 +154,6 @@ cdef class Projection:
                     terms[0], terms[1] = S.p + at, self.correction + at
                     loops.combine(self.line, n + S.m[i] - 1, terms, signs, 2)
                     for a in range(S.d):
-                        loops.dots(
-                            out + a * S.M + S.offset[i], self.y + a * S.plane + g.y0 + t0, n, self.series, S.m[i]
-                        )
+                        at = a * S.plane + g.y0 + t0
+                        loops.dots(out + a * S.M + S.offset[i], self.y + at, n, self.series, S.m[i])
                 t0 += n

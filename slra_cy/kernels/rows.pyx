@@ -30,7 +30,7 @@ cdef class _Blocks:
 
     cdef Index advance(self) except -1 nogil:
         """Move to the next block, and return its number of columns; 0 after the last."""
-        cdef Index i, j, row = 0
+        cdef Index i, _lag, row = 0
         self.t += self.n
         if self.t == self.sizes[self.q + self.segment]:
             self.start += self.M + self.q * (self.t - 1)
@@ -39,7 +39,7 @@ cdef class _Blocks:
                 return 0
         cdef Index columns = self.sizes[self.q + self.segment]
         for i in range(self.q):
-            for j in range(self.sizes[i]):
+            for _lag in range(self.sizes[i]):
                 self.series[row] = &self.p[self.start + row + i * (columns - 1) + self.t]
                 row += 1
         self.n = min(self.block, columns - self.t)

@@ -38,7 +38,9 @@ cdef class Sweep:
     cdef Index begin, end, resume
     cdef bint listens, cancelled
 
-    cdef void plan(self, const Columns* E, Reduction reduction, double* result, Index begin, Index end) noexcept nogil
+    cdef void plan(
+        self, const Columns* E, Reduction reduction, double* result, Index begin, Index end
+    ) noexcept nogil
     cdef int run(self) except -1 nogil
     cdef void fill(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil
     cdef void block_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil

@@ -43,8 +43,10 @@ cdef class Sweep:
         self.at = <Index*> arena.take(self.span + S.q + 1, sizeof(Index))
         self.starts = self.at + self.span
 
-    cdef void plan(self, const Columns* E, Reduction reduction, double* result, Index begin, Index end) noexcept nogil:
-        """Prepare to reduce the tiles that start in the columns begin ≤ t < end of S(p) into a zeroed result."""
+    cdef void plan(
+        self, const Columns* E, Reduction reduction, double* result, Index begin, Index end
+    ) noexcept nogil:
+        """Prepare to reduce the tiles that start in the columns begin ≤ t < end of S(p)."""
         self.E, self.reduction, self.result, self.begin, self.end = E[0], reduction, result, begin, end
         self.stored, self.resume, self.listens, self.cancelled = result, 0, True, False
         cdef Index i, r = 0
@@ -64,7 +66,9 @@ cdef class Sweep:
         cdef double* X = self.X + S.b * width
         for segment in range(self.layout.count):
             g = self.layout.segments + segment
-            t0 = g.n if column + g.n <= self.begin else (max(0, self.resume - column) + S.tile - 1) // S.tile * S.tile
+            t0 = (max(0, self.resume - column) + S.tile - 1) // S.tile * S.tile
+            if column + g.n <= self.begin:
+                t0 = g.n
             if t0 == 0:
                 memset(self.X, 0, S.b * width * sizeof(double))
             while t0 < g.n and column + t0 < self.end and not self.cancelled:
@@ -147,6 +151,7 @@ cdef class Sweep:
         cdef Mosaic* S = self.S
         cdef Columns* E = &self.E
         cdef Index r, i, a, l, back = 0, used = -S.d
+        cdef double* image
         for r in range(E.count):
             i = E.block[r]
             if g.variance[i] == 0:
@@ -158,7 +163,8 @@ cdef class Sweep:
                 for a in range(S.d):
                     for l in range(S.m[i]):
                         self.series[l] = E.y + a * S.plane + g.y0 + t0 - back + l
-                    loops.combine(self.images + (used + a) * self.span, n + back, self.series, self.factors, S.m[i])
+                    image = self.images + (used + a) * self.span
+                    loops.combine(image, n + back, self.series, self.factors, S.m[i])
             for a in range(S.d):
                 self.minus[r * S.d + a] = self.images + (used + a) * self.span + back - E.lag[r]
 
@@ -214,10 +220,11 @@ cdef class Sweep:
             t0 += CHUNK
         for r in range(E.count):
             for s in range(r, self.starts[E.block[r] + 1]):
+                l = E.lag[s] - E.lag[r]
                 for a in range(d):
                     for e in range(d):
                         H[(r * d + a) * E.width + s * d + e] += (
-                            sign * g.variance[E.block[r]] * correlation[(a * d + e) * S.mu + E.lag[s] - E.lag[r]]
+                            sign * g.variance[E.block[r]] * correlation[(a * d + e) * S.mu + l]
                         )
 
     cdef void element_shift_gram(self, const Segment* g, double* H, double sign) noexcept nogil:

@@ -97,7 +97,9 @@ cdef class TrimmedCost(Cost):
     cdef int compute_gram(self, Kind kind, const double* E, Py_ssize_t k, double* H) except -1 nogil:
         return self.inner.compute_gram(kind, E, k, H)
 
-    cdef int compute_root(self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c) except -1 nogil:
+    cdef int compute_root(
+        self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c
+    ) except -1 nogil:
         return self.inner.compute_root(kind, E, k, C, c)
 
 

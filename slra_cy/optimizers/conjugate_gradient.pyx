@@ -7,7 +7,7 @@ from .run cimport Run
 
 
 def minimize(Objective objective, start, Run run, bint polak_ribiere):
-    """direction ← β·direction − g, with β = gᵀ(g − g₀)/g₀ᵀg₀ (Polak-Ribière) or gᵀg/g₀ᵀg₀ (Fletcher-Reeves)."""
+    """d ← β·d − g, with β = gᵀ(g − g₀)/g₀ᵀg₀ (Polak-Ribière) or gᵀg/g₀ᵀg₀ (Fletcher-Reeves)."""
     cdef LineSearch line = LineSearch(objective, start, run, False)
     cdef Py_ssize_t n = objective.n, i
     cdef double length = run.step, before, beta

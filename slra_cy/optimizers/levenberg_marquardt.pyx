@@ -68,7 +68,9 @@ def minimize(Objective objective, start, Run run, bint scaled):
         run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
 
 
-cdef int linearize(Objective objective, TrustStep trust, double* gradient, bint scaled, bint first) except -1 nogil:
+cdef int linearize(
+    Objective objective, TrustStep trust, double* gradient, bint scaled, bint first
+) except -1 nogil:
     cdef Py_ssize_t n = trust.n, i, j
     cdef double squares
     objective.model(trust.C, trust.c)

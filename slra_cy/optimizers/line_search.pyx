@@ -27,7 +27,8 @@ cdef class LineSearch:
         self.objective, self.run, self.n, self.wolfe = objective, run, n, wolfe
         self.x = run.begin(objective, start)
         self.gradient = run.arena.doubles(7 * n)
-        self.direction, self.step, self.change = self.gradient + n, self.gradient + 2 * n, self.gradient + 3 * n
+        self.direction, self.step = self.gradient + n, self.gradient + 2 * n
+        self.change = self.gradient + 3 * n
         self.trial, self.trial_gradient = self.gradient + 4 * n, self.gradient + 5 * n
         self.best_gradient = self.gradient + 6 * n
 
@@ -44,7 +45,7 @@ cdef class LineSearch:
             self.direction[i] = -self.gradient[i]
 
     cdef int iterate(self, double length) except -1 nogil:
-        """Search from a first step of this length, log and test. Returns 0 if it fell back on the gradient."""
+        """Search from a step of this length, log and test. Returns 0 if it fell back on the gradient."""
         cdef Py_ssize_t n = self.n, i
         cdef double distance = self.search(length)
         cdef bint followed = distance > 0

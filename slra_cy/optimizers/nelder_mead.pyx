@@ -45,7 +45,8 @@ def minimize(Objective objective, start, Run run, axes, bint root_mean_square):
                 if f_further < f:
                     f, trial, further = f_further, further, trial
             elif f >= values[second]:
-                f_further = objective.value(along(further, total, moved, -0.5 if f < values[worst] else 0.5, n))
+                along(further, total, moved, -0.5 if f < values[worst] else 0.5, n)
+                f_further = objective.value(further)
                 if f_further <= f and f_further < values[worst]:
                     f, trial, further = f_further, further, trial
                 else:
@@ -75,7 +76,9 @@ cdef void add_corners(double* total, const double* corners, Py_ssize_t n) noexce
             total[j] += corners[i * n + j]
 
 
-cdef double* along(double* out, const double* total, const double* corner, double share, Py_ssize_t n) noexcept nogil:
+cdef double* along(
+    double* out, const double* total, const double* corner, double share, Py_ssize_t n
+) noexcept nogil:
     """The point at this share of the way from the other corners' centre to the corner."""
     cdef Py_ssize_t j
     for j in range(n):
@@ -83,7 +86,9 @@ cdef double* along(double* out, const double* total, const double* corner, doubl
     return out
 
 
-cdef double size(const double* corners, const double* total, Py_ssize_t n, bint root_mean_square) noexcept nogil:
+cdef double size(
+    const double* corners, const double* total, Py_ssize_t n, bint root_mean_square
+) noexcept nogil:
     cdef Py_ssize_t i, j
     cdef double mean = 0, squares, offset
     for i in range(n + 1):

@@ -105,4 +105,5 @@ cdef class Chart(Objective):
 
 
 def require_chart_memory(n, size):
-    require_memory("rank", 10.0 * n * size, f"a search over {n} kernel entries", "use the factorization method")
+    what = f"a search over {n} kernel entries"
+    require_memory("rank", 10.0 * n * size, what, "use the factorization method")

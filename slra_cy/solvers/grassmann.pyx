@@ -89,7 +89,7 @@ cdef class GrassmannChart(Chart):
         memcpy(self.origin, self.point, d * m * sizeof(double))
         memcpy(self.Q, self.rows, d * m * sizeof(double))
         self.choose_pivots()
-        # Off the pivots, the unit vectors' projections have the Gram matrix I − QᵀQ = KᵀK; take K⁻¹'s columns.
+        # Off the pivots, the unit vectors' projections have the Gram matrix I − QᵀQ = KᵀK; use K⁻¹.
         for i in range(r):
             for j in range(i, r):
                 self.K[i * r + j] = i == j

@@ -49,7 +49,7 @@ def _count_workers(workers: Any) -> int:
             raise InputError("workers", "must be at least 1, or -1 for every core, not 0")
         if workers > 0:
             return workers
-    elif "joblib" not in sys.modules:
+    elif sys.modules.get("joblib") is None:
         return 1
 
     import joblib

@@ -42,7 +42,7 @@ cdef class Structure:
         basis = sparse.csc_array((np.concatenate(values), np.concatenate(rows), starts), (offset.size, size))
         probe = np.random.default_rng(0).standard_normal(size)
         change = (self._checked_matrix(probe) - offset).ravel("F")
-        if not np.allclose(change, basis @ probe, rtol=0, atol=1e-9 * (abs(change).max() + abs(offset).max())):
+        if abs(change - basis @ probe).max() > 1e-9 * (abs(change).max() + abs(offset).max()):
             raise InputError("structure", f"{type(self).__name__}.matrix(p) must be affine in p")
         return offset, basis.tocsr()
 

@@ -46,7 +46,7 @@ cdef class MosaicHankel(IndexedStructure):
         if self.n is not None:
             needed = q * sum(self.n) + (rows - q) * len(self.n)
             if size != needed:
-                raise InputError("p", f"has {size} elements, but the blocks' heights and widths need {needed}")
+                raise InputError("p", f"has {size} elements, but the blocks' sizes need {needed}")
             return self.n
         if size < rows:
             raise InputError("p", f"has {size} elements, but {rows} rows need at least {rows}")
@@ -69,9 +69,8 @@ cdef class MosaicHankel(IndexedStructure):
         lengths = self.lengths(size)
         starts = (np.cumsum(lengths) - lengths).reshape(len(widths), -1)
         within = np.concatenate([np.arange(height) for height in self.m])
-        return np.hstack(
-            [np.add.outer(np.repeat(start, self.m) + within, np.arange(n)) for start, n in zip(starts, widths)]
-        )
+        firsts = np.repeat(starts, self.m, axis=1) + within
+        return np.hstack([np.add.outer(first, np.arange(n)) for first, n in zip(firsts, widths)])
 
 
 cdef class Hankel(MosaicHankel):
