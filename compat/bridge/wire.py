@@ -155,7 +155,7 @@ def _decode(body: bytes | bytearray, at: int, function: Callable[[int], Any], de
         return array if rank else array.item(), end
     if rank == 1:
         (count,) = shape
-        if tag == TEXT or tag == OPAQUE:
+        if tag in (TEXT, OPAQUE):
             end = at + count + 8 - count % 8
             if end > len(body) or body.find(0, at, end) != at + count:
                 raise WireError("a text does not end where it should")
