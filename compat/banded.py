@@ -23,6 +23,7 @@ from .translate import Info
 # Where the original's arithmetic gets the cost wrong by more than this, its iterations follow rounding
 # errors. There is then no path to retrace, and `solve` goes on in their place.
 _MAX_ROUNDING = 1e-3
+_SAFE_SPAN = 1e12  # of the weights
 
 
 @dataclass
@@ -52,6 +53,18 @@ def legacy_cost(problem: Problem, options: Options, image: bool) -> tuple[Proble
         problem = problem.softened(options.tol_m)
     cost = make_cost(problem, RETRACE, options.reggamma * problem.weight_scale)
     return problem, ComplementCost(cost, problem.p, problem.element_weights()) if image else cost
+
+
+def require_resolved(problem: Problem, cost: Cost, ph: Array, kernel: Array) -> None:
+    """Refuse a `ph` that misses the kernel because no factorization resolves its weights."""
+    if problem.weight_span < _SAFE_SPAN or isinstance(cost, ComplementCost):
+        return
+    if not problem.has_low_rank(ph, kernel):
+        raise InputError(
+            "weights",
+            f"span a factor {problem.weight_span:.3g}, counting opt.tol_m, too wide for this problem; "
+            "use Inf for a fixed element, and opt.tol_m = 0 for missing ones",
+        )
 
 
 def solve_banded(problem: Problem, options: Options, image: bool = False) -> tuple[Array, Info]:
@@ -111,6 +124,8 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
         cost, kernel, psi, run, method=method, true_jacobian=options.ls_correction, whole=whole
     )
     ph = cost.approximation(kernels[-1])
+    if not (run.ill_conditioned or options.reggamma):
+        require_resolved(problem, cost, ph, kernels[-1])
     iterinfo = run.history[:, :3].T
     iterinfo[1, -1] = cost.value(kernels[-1])
     covariance = np.zeros((0, 0)) if general else run.covariance

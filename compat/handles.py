@@ -11,7 +11,7 @@ from slra_cy.checks import Array, InputError, as_array, as_matrix, require_moder
 from slra_cy.kernels.banded import BandedCost
 from slra_cy.solvers.start import svd_start
 
-from .banded import legacy_cost, solve_banded
+from .banded import legacy_cost, require_resolved, solve_banded
 from .options import Options, merge_options, read_options
 from .translate import Info, fields, is_absent, is_image_form, read_problem, renamed
 
@@ -47,7 +47,10 @@ class _Object:
         return self._as_given(self._cost.gradient(self._kernel(R)))
 
     def getPh(self, R: Any) -> Array:
-        return self._cost.approximation(self._kernel(R)) * self._problem.scale
+        kernel = self._kernel(R)
+        ph = self._cost.approximation(kernel)
+        require_resolved(self._problem, self._cost, ph, kernel)
+        return ph * self._problem.scale
 
     def mhess(self, R: Any, E: Any) -> Array:
         kernel, direction = self._kernel(R), as_matrix("E", E)

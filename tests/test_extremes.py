@@ -1,4 +1,4 @@
-"""Arguments at the ends of a double's range: the right value, or a refusal that names them."""
+"""Degenerate and extreme arguments: the right value, or a refusal that names them."""
 
 import numpy as np
 import pytest
@@ -13,6 +13,7 @@ from slra_cy import (
     compat,
     decompose_symmetric,
     solve,
+    solve_global,
 )
 from tests.dense_affine import dense_projection
 
@@ -35,6 +36,24 @@ def test_data_whose_square_underflows(p, solver):
 def test_a_negligible_tol_m_is_exact_missing_data():
     info = compat.slra(GAPPED, {"m": 3}, 2, Rini=R, maxiter=0, tol_m=1e-300)[1]
     assert info.fmin == pytest.approx(dense_projection(Hankel(3), GAPPED, R)[0], rel=1e-10)
+
+
+def test_tol_m_is_negligible_beside_great_weights():
+    p = np.where(np.arange(14) % 5 < 2, np.nan, P)
+    ph, info = compat.Mslra(p, {"m": 3, "w": 1e30}, R)
+    cost, approximation = dense_projection(Hankel(3), p, R)
+    assert_allclose([info.fmin / 1e30, *ph], [cost, *approximation], rtol=1e-9)
+
+
+def test_weights_that_cannot_be_resolved_give_no_wrong_answer():
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        p, kernel, weights = rng.normal(size=33), rng.normal(size=3), rng.choice([1, 1e26, 1e26], 33)
+        try:
+            ph = compat.Mslra(p, {"m": 3, "w": weights}, kernel)[0]
+        except InputError:
+            continue
+        assert_allclose(kernel @ Hankel(3).matrix(ph), 0, atol=1e-8 * abs(ph).max())
 
 
 def test_a_handle_drops_missing_elements_from_a_weight_matrix():
@@ -64,6 +83,12 @@ def test_a_converged_divisor_divides():
     assert found.converged == np.allclose(product, found.polynomials[1])
 
 
+def test_a_global_search_takes_a_weight_matrix_over_missing_elements_alone():
+    W = [[1, 0.3, 0], [0.3, 1, 0], [0, 0, np.inf]]
+    result = solve_global([np.nan, np.nan, 0], Hankel(1), 0, weights=W)
+    assert result.converged and result.cost == 0 and not result.p.any()
+
+
 def test_light_elements_obey_the_kernel_too():
     weights, phi = np.array([1e-7, 2e7, 2e-6, 1e-4, 1e3, 7]), [[0.871, -0.041]]
     mode = (0.871 / 0.041) ** np.arange(6)
@@ -82,6 +107,7 @@ def test_light_elements_obey_the_kernel_too():
         ("p", lambda: solve(1e200 * P, Affine([[0, 1], [1, 2]], np.eye(2)), 1, weights=np.full(14, 1e-300))),
         ("p", lambda: compat.Mslra(P, {"m": 2, "w": np.r_[np.inf, np.full(13, 1e300)]}, [20, 1])),
         ("tensor", lambda: decompose_symmetric(1e300 * np.eye(2), 1)),
+        ("sys", lambda: compat.misfit(P, {"A": [], "C": [], "D": np.ones((2, 2, 2))})),
         ("sys", lambda: compat.misfit(P, {"A": 0.5, "C": 1e-320})),
         ("sys", lambda: compat.misfit(P, {"A": 1e100, "C": 1})),
         ("sys", lambda: compat.misfit(P, 1e-320 * R)),
@@ -89,7 +115,7 @@ def test_light_elements_obey_the_kernel_too():
         ("polynomials", lambda: approximate_gcd([PAIR[0], 1e-320 * np.array(PAIR[1])], 1)),
     ],
 )
-def test_what_would_overflow_is_refused(argument, call):
+def test_what_cannot_be_used_is_refused(argument, call):
     with pytest.raises(InputError) as refusal:
         call()
     assert refusal.value.argument == argument

@@ -10,11 +10,12 @@ from ..checks import Array, InputError, InputTypeError, as_array, as_integer, as
 from ..kernels.rows import product_norm
 from ..structures import MosaicHankel, Structure
 from ..structures.base import IndexedStructure
-from .weights import WEIGHT_SPAN, checked_span, read_weights
+from .weights import checked_span, read_weights
 
 MAX_ELEMENTS = 2**31 - 1
 _SAFE = 1e30  # data and weights within this factor of 1 are used as they are
 _LARGEST_AFFINE = 1e120  # of data that an offset keeps from being rescaled
+_NEGLIGIBLE = 1e-18  # of the lightest weight: as good as missing, and far easier to solve as such
 _LOW_RANK = 1e-10
 _NONE = np.zeros(0, np.intp)
 
@@ -158,8 +159,9 @@ class Problem:
         if not self.missing.size:
             return self
         weights = self.element_weights() * self.weight_scale
-        if weight * WEIGHT_SPAN < float(weights.max(where=weights < np.inf, initial=0)):
-            return self  # as good as missing
+        heaviest = float(weights.max(where=weights < np.inf, initial=0))
+        if weight < _NEGLIGIBLE * heaviest / (self.weight_span or 1):
+            return self
         weights[self.missing] = weight
         return Problem(self._given, self.structure, self.rank, weights)
 

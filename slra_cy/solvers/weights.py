@@ -7,16 +7,16 @@ import numpy as np
 from ..checks import Array, InputError, as_array, require_memory
 from ..structures import MosaicHankel, Structure
 
-WEIGHT_SPAN = 1e100  # the largest ratio of two positive finite weights
+_MAX_SPAN = 1e100  # the largest ratio of two positive finite weights
 
 
 def checked_span(weights: Array, heaviest: float) -> float:
     """The ratio of the heaviest finite weight to the lightest positive one."""
     lightest = float(weights.min()) or float(weights.min(where=weights > 0, initial=np.inf))
-    if lightest * WEIGHT_SPAN < heaviest:
+    if lightest * _MAX_SPAN < heaviest:
         raise InputError(
             "weights",
-            f"range from {lightest:.3g} to {heaviest:.3g}, over the limit of a factor {WEIGHT_SPAN:g}; "
+            f"range from {lightest:.3g} to {heaviest:.3g}, over the limit of a factor {_MAX_SPAN:g}; "
             "Inf fixes an element, and 0 makes it missing",
         )
     return heaviest / lightest

@@ -161,6 +161,8 @@ def read_system(name: str, model: Any) -> System | None:
     A, B, C, D = (
         np.atleast_2d(as_array(name, [] if get(key, None) is None else get(key, None))) for key in "ABCD"
     )
+    if max(A.ndim, B.ndim, C.ndim, D.ndim) > 2:
+        raise InputError(name, "its A, B, C and D must be matrices, but one has more than two dimensions")
     n = len(A) if A.size else 0
     if n > 1 and B.shape == (1, n):
         B = B.T

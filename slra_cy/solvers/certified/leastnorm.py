@@ -39,7 +39,7 @@ class LeastNorm:
         self.S = offset + (basis @ problem.p).reshape(m, n)
         self.S_size = np.abs(offset) + (abs(basis) @ np.abs(problem.p)).reshape(m, n)
         self.basis, self.B = basis[:, weighted], basis[:, np.flatnonzero(weights == 0)]
-        if problem.weight_matrix is None:
+        if problem.weight_matrix is None or not weighted.size:
             self.root = sparse.csr_array(
                 sparse.dia_array((weights[weighted] ** -0.5, 0), (weighted.size,) * 2)
             )
