@@ -5,9 +5,11 @@ from ..checks import require_memory
 cimport cython
 from libc.math cimport INFINITY, fabs
 
+from .dense cimport norm
 from .dispatch cimport INFEASIBLE, UNDETERMINED, Index, Segment, loops
 from .threads cimport beat
 
+cdef double EPSILON = 1e-32
 cdef double DEPENDENT = 1e-24  # a pivot this small, relative to its row, is zero
 cdef double UNSEEN = 1e12  # a filling this much larger than the data reaches them only through R's rounding
 cdef double SATISFIED = 1e-9  # a dependent constraint must hold this well, relative to its terms
@@ -28,12 +30,15 @@ cdef class ExtendedProjection:
             self.largest = max(self.largest, fabs(self.S.p[j]))
 
     cdef double compute(self, double* y, double* correction) except -1 nogil:
-        """Write y and Δp, rounded, and return the cost; infinite if the fixed elements are infeasible."""
+        """Write y and Δp, rounded, and return the cost.
+
+        It is infinite if the fixed elements are infeasible, or if even these digits leave it in doubt.
+        """
         cdef Mosaic* S = self.S
         cdef const Segment* g
         cdef Extended* F
         cdef Index segment, tile, tiles, a, i, j
-        cdef double cost = 0, terms = 0, work = 20.0 * self.layout.tile_rows * S.b * (S.b + S.M)
+        cdef double cost = 0, doubt = 0, terms = 0, work = 20.0 * self.layout.tile_rows * S.b * (S.b + S.M)
         cdef int flags = 0
         for j in range(S.d * S.M):
             terms += fabs(S.R[j]) * self.largest
@@ -64,6 +69,10 @@ cdef class ExtendedProjection:
                 )
                 beat(&self.pulse, work)
             cost += loops.extended_correct(S, g, self.x + g.x0, correction)
+            for a in range(S.d):
+                doubt += EPSILON * self.floors[a] / DEPENDENT * norm(y + a * S.plane + g.y0, g.n) ** 2
+        if doubt > 1e-3 * cost:
+            return INFINITY
         self.determined = not flags & UNDETERMINED
         for j in range(self.layout.size if self.layout.gaps else 0):
             self.determined &= fabs(correction[j]) <= UNSEEN * self.largest

@@ -16,6 +16,10 @@ from .result import Callback, Result
 from .start import row_root, weakest
 from .variable_projection import Infeasible
 
+_BEYOND_PRECISION = (
+    "leads to a kernel too ill-conditioned to evaluate, as many close poles on a long record are; "
+    "lower the rank, or take every few samples"
+)
 _MOST_FACTORIZED = 10**5  # entries of S(p), for the factorization as a last resort
 
 
@@ -35,6 +39,8 @@ def run(
         try:
             result = variable_projection.run(problem, kernel0, constraint, max_iterations, callback)
         except Infeasible:
+            if problem.is_banded and not problem.count_fixed():
+                raise InputError("p" if kernel0 is None else "kernel0", _BEYOND_PRECISION) from None
             return _around_fixed_elements(problem, kernel0, constraint, max_iterations, callback)
         if constraint is not None or not _lost_too_much_rank(problem, result):
             return result

@@ -188,6 +188,7 @@ def test_daisy_ends_lower_than_the_original():
         ({"weights": np.eye(60) + np.eye(60, k=1) + np.eye(60, k=-1)}, "weights: .* indefinite"),
         ({"weights": np.eye(60) + np.eye(60, k=1)}, "weights: must be a symmetric"),
         ({"kernel0": np.ones((2, 5))}, "kernel0: must be 1×5"),
+        ({"p": np.resize(P, 10**5), "kernel0": [1, -4, 6, -4, 1]}, "kernel0: .* too ill-conditioned"),
         ({"method": "fast"}, "method: must be one of"),
         ({"starts": 0}, "starts: must be at least 1"),
         ({"starts": 2, "seed": "x"}, "seed: must be"),
