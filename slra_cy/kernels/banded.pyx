@@ -73,6 +73,9 @@ cdef class BandedCost(Cost):
         self.layout, self.S, self.projection, self.arena = layout, S, Projection(layout), Arena()
         self.tolerance, self.model_tolerance, self.final_tolerance, self.trust, self.refine = accuracy
         self.ridge = ridge
+        # A mode that rounding has swamped shows in the error only by its own share of a long record's cost.
+        self.tolerance = min(self.tolerance, 0.5 / (layout.columns * S.d))
+        self.model_tolerance = min(self.model_tolerance, 3.0 / (layout.columns * S.d))
         self.mixed = phi is not None
         if self.mixed:
             self.phi = np.ascontiguousarray(phi)

@@ -1,7 +1,10 @@
 """A trust-region Gauss-Newton method on a manifold, which finishes with Newton steps.
 
+Where it creeps and the Hessian is indefinite, it takes turns with a method that follows negative curvature.
 Its tests compare costs with costs, so they do not depend on the scale of the data.
 """
+
+from . import newton_trust_region
 
 from libc.math cimport INFINITY
 from libc.string cimport memcpy
@@ -13,6 +16,8 @@ from .trust_step cimport TrustStep
 
 cdef double NEGLIGIBLE = 1e-13  # of the cost: what the model must promise for the run to go on
 cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
+cdef int STALL = 25  # Gauss-Newton steps in a row that each gain under CREEP of the cost
+cdef double CREEP = 1e-4
 cdef double SMALLEST = 1e-17  # radius, in coordinates whose unit is the manifold's size
 
 
@@ -25,7 +30,7 @@ def minimize(Objective objective, Run run):
     cdef TrustStep trust = TrustStep(n)
     cdef double f, f_trial, radius = 1, promise, predicted, ratio = 1
     cdef bint newton = False
-    cdef int wait = 0, patience = 1
+    cdef int wait = 0, patience = 1, slow = 0
     with nogil:
         f = objective.value(x)
         run.record(f, 0)
@@ -45,7 +50,6 @@ def minimize(Objective objective, Run run):
                 continue
             if promise <= NEGLIGIBLE * f:
                 run.stop(SMALL_DECREASE)
-                run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
                 break
             while True:
                 trust.solve(radius)
@@ -64,14 +68,21 @@ def minimize(Objective objective, Run run):
                     f, radius = objective.value(x), 1
                     continue
                 run.stop(ROUNDING if promise <= NOISE * f + objective.floor else NO_PROGRESS)
-                run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
                 break
             wait -= 1
+            slow = 0 if newton or f - f_trial > CREEP * f else slow + 1
             newton = newton or (wait < 0 and f - f_trial < 0.01 * f and not 0.9 < ratio < 1.1)
             f = f_trial
             memcpy(x, trust.step, n * sizeof(double))
             objective.recenter(x)
             run.record(f, 0)
+            if slow == STALL:
+                with gil:
+                    newton_trust_region.resume(objective, run, run.iterations + STALL)
+                f, slow = objective.value(x), 0
+                objective.model(trust.C, trust.c)
+    if run.converged and f > objective.floor:
+        run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
 
 
 cdef int newton_model(Objective objective, TrustStep trust, double* gradient) except -1 nogil:

@@ -18,15 +18,19 @@ cdef double LARGEST = 1, SMALLEST = 1e-17  # radii, in coordinates whose unit is
 
 def minimize(Objective objective, Run run):
     """Start from the origin of the objective's chart, which follows the iterates."""
+    run.record(objective.value(run.begin(objective, [0.0] * objective.n)), 0)
+    resume(objective, run, run.max_iterations)
+
+
+def resume(Objective objective, Run run, Py_ssize_t last):
+    """Go on, up to iteration `last`, with a run that is at the origin of the objective's chart."""
     cdef Py_ssize_t n = objective.n
-    run.begin(objective, [0.0] * n)
     cdef double[::1] x = np.zeros(n + 1)
     cdef double f = objective.value(&x[0]), f_trial, radius = LARGEST / 8, ratio
-    run.record(f, 0)
     while f < INFINITY:
         if f <= objective.floor:
             run.stop(EXACT)
-        if not run.going():
+        if not run.going() or run.iterations >= last:
             break
         values, vectors, slope = quadratic_model(objective) if n else (None, None, None)
         promise = subproblem(values, slope, LARGEST)[1] if n else 0

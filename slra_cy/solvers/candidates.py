@@ -16,6 +16,7 @@ from .subspace import recurrence
 Descent = Callable[[Problem, Array | None], list[Array]]
 
 _SUBSPACE_SAMPLES = 2**15  # a longer record starts from the answer for a part of it
+_AVERAGES = 256  # a slow record is shortened to this many
 _GROWTH = 4  # the record is this many times as long as that part
 _MOST_ENTRIES = 10**7  # of a matrix S(p) that is formed to pick its complete columns
 
@@ -50,6 +51,9 @@ def candidates(problem: Problem, psi: Array | None, descend: Descent) -> Iterato
     if is_scalar_recurrence(problem) and problem.rank:
         lengths = structure.lengths(p.size)
         start, length = int(lengths[: lengths.argmax()].sum()), int(lengths.max())
+        if length >= 4 * _AVERAGES >= 16 * problem.rows:
+            for row in _from_averages(p[start : start + length], problem.rank, descend):
+                yield from _as_kernel(row, structure, psi)
         if length > max(_SUBSPACE_SAMPLES, 4 * _GROWTH * problem.rows):
             yield from _from_part(problem, structure, psi, start, length, descend)
         elif length >= 2 * problem.rows + 2:
@@ -64,10 +68,31 @@ def _from_subspace(
     missing = problem.missing[(problem.missing >= start) & (problem.missing < start + record.size)] - start
     with single_threaded_blas() if record.size > 64 else contextlib.nullcontext():
         kernel = recurrence(record, missing, problem.rank)
-    if np.isfinite(kernel).all():
-        kernel /= abs(kernel).max()
+    return _as_kernel(kernel, structure, psi)
+
+
+def _as_kernel(row: Array, structure: MosaicHankel, psi: Array | None) -> Iterator[Array]:
+    """A recurrence, lowest lag first, in the coordinates of Φ and within the constraint."""
+    if np.isfinite(row).all():
+        kernel = row.reshape(1, -1) * 2.0 ** -np.frexp(abs(row).max())[1]
         kernel = kernel if structure.phi is None else kernel @ np.linalg.inv(structure.phi)
         yield kernel if psi is None else nearest_kernel(kernel, psi)
+
+
+def _from_averages(record: Array, order: int, descend: Descent) -> Iterator[Array]:
+    """For a slow signal: a polynomial's recurrence, and the one that its block averages lead to."""
+    block = record.size // _AVERAGES
+    averages = record[: block * _AVERAGES].reshape(_AVERAGES, block).mean(axis=1)
+    if not np.linalg.norm(averages) ** 2 / _AVERAGES > 0.5 * np.mean(abs(record[:: 1 + block // 8]) ** 2):
+        return
+    yield np.poly(np.ones(order))[::-1]
+    for kernel in descend(Problem(averages, MosaicHankel(order + 1), order), None):
+        poles = np.roots(kernel[0, ::-1]).astype(complex)
+        if poles.size == order:
+            if record.dtype.kind != "c":
+                poles = np.where(poles.imag == 0, abs(poles), poles)
+            row = np.poly(poles ** (1 / block))[::-1]
+            yield row if record.dtype.kind == "c" else row.real
 
 
 def _from_part(

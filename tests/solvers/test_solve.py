@@ -71,6 +71,21 @@ def test_long_sinusoids_with_gaps_need_no_start(frequencies, size):
     assert np.linalg.norm(result.p - signal) < 1.7 * unavoidable
 
 
+@pytest.mark.parametrize(("degree", "size"), [(1, 1_000_000), (2, 50_000), (3, 10_000), (4, 2000)])
+def test_noisy_polynomial_is_fitted_no_worse_than_by_least_squares(degree, size):
+    x = np.linspace(-1, 1, size)
+    p = np.polyval(np.ones(degree + 1), x) + 0.01 * np.random.default_rng(0).standard_normal(size)
+    least_squares = np.sum((p - np.polynomial.Legendre.fit(x, p, degree)(x)) ** 2)
+    assert solve(p, Hankel(degree + 2), degree + 1).cost <= least_squares * (1 + 1e-6)
+
+
+def test_slow_signal_in_much_noise():
+    x = np.linspace(0, 1, 30_000)
+    signal = np.exp(-x) * np.sin(20 * x) + np.exp(x)
+    p = signal + 0.5 * np.random.default_rng(0).standard_normal(x.size)
+    assert solve(p, Hankel(4), 3).cost <= np.sum((p - signal) ** 2)
+
+
 def test_long_record_whose_first_part_is_silent():
     signal, p, _ = gappy_sinusoids([0.7], 40_000)
     p[:33_000] = np.nan
@@ -188,7 +203,7 @@ def test_daisy_ends_lower_than_the_original():
         ({"weights": np.eye(60) + np.eye(60, k=1) + np.eye(60, k=-1)}, "weights: .* indefinite"),
         ({"weights": np.eye(60) + np.eye(60, k=1)}, "weights: must be a symmetric"),
         ({"kernel0": np.ones((2, 5))}, "kernel0: must be 1×5"),
-        ({"p": np.resize(P, 10**5), "kernel0": [1, -4, 6, -4, 1]}, "kernel0: .* too ill-conditioned"),
+        ({"p": np.sqrt(np.arange(10**5)), "kernel0": [1, -4, 6, -4, 1]}, "kernel0: .* too ill-conditioned"),
         ({"method": "fast"}, "method: must be one of"),
         ({"starts": 0}, "starts: must be at least 1"),
         ({"starts": 2, "seed": "x"}, "seed: must be"),
