@@ -56,6 +56,11 @@ def test_weights_that_cannot_be_resolved_give_no_wrong_answer():
         assert_allclose(kernel @ Hankel(3).matrix(ph), 0, atol=1e-8 * abs(ph).max())
 
 
+def test_weights_far_apart_in_an_unstructured_block():
+    ph, info = compat.slra([1, 0.9, 0.8], {"m": 1, "w": [1, 1e60, 1]}, 0)
+    assert_allclose([info.fmin / 1e60, *ph], [0.81, 0, 0, 0], atol=1e-14)
+
+
 def test_a_handle_drops_missing_elements_from_a_weight_matrix():
     W = np.eye(14) + 0.3 * (np.eye(14, k=1) + np.eye(14, k=-1))
     handle = compat.slra_mex_obj("new", GAPPED, {"m": 3, "w": W}, 2)

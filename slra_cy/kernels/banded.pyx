@@ -320,8 +320,11 @@ cdef class BandedCost(Cost):
 
     cdef int finish(self) except -1 nogil:
         """Bring p̂ to the final tolerance. The measured error does not cover missing elements' values."""
+        cdef double f = self.f
         if not self.stable and (self.projection.error > self.final_tolerance or self.layout.gaps):
-            self.stabilize()
+            if self.stabilize() == INFINITY:  # it takes the rows of far heavier elements for dependent
+                self.projection.compute()
+                self.f, self.stable = f, False
         if self.stable and not self.extended.determined and not self.S.gap_ridge:
             self.S.gap_ridge = LEAST_NORM
             self.stabilize()

@@ -159,8 +159,7 @@ class Problem:
         if not self.missing.size:
             return self
         weights = self.element_weights() * self.weight_scale
-        heaviest = float(weights.max(where=weights < np.inf, initial=0))
-        if weight < _NEGLIGIBLE * heaviest / (self.weight_span or 1):
+        if weight < _NEGLIGIBLE * weights.min(where=weights > 0, initial=np.inf) < np.inf:
             return self
         weights[self.missing] = weight
         return Problem(self._given, self.structure, self.rank, weights)

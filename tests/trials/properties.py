@@ -65,7 +65,7 @@ def assert_solves_legacy(trial, ph, info, opt, converged=True):
     if not retraces:
         return converged and assert_solves(trial, ph, info.Rh, info.fmin)
     p, weights = trial.p, trial.W.diagonal().real
-    if weight > 1e-18 * min(weights[(weights > 0) & free], default=0):
+    if weight > 1e-18 * min(weights[(weights > 0) & free & ~np.isnan(p)], default=0):
         p, weights = np.nan_to_num(p), np.where(np.isnan(p) | (weights == 0), weight, weights)
     assert_low_rank(trial, ph, info.Rh, 1e-6)
     assert_distance(p, ph, np.diag(weights), info.fmin, 1e-5)
