@@ -57,9 +57,13 @@ def legacy_cost(problem: Problem, options: Options, image: bool) -> tuple[Proble
 
 def require_resolved(problem: Problem, cost: Cost, ph: Array, kernel: Array) -> None:
     """Refuse a `ph` that misses the kernel because no factorization resolves its weights."""
-    if problem.weight_span < _SAFE_SPAN or isinstance(cost, ComplementCost):
+    if isinstance(cost, ComplementCost):
         return
-    if not problem.has_low_rank(ph, kernel):
+    if problem.count_fixed() and not problem.has_low_rank(ph, kernel, RETRACE.final_tolerance):
+        raise InputError(
+            "weights", "the fixed elements are infeasible, or too ill-conditioned to keep, with this kernel"
+        )
+    if problem.weight_span >= _SAFE_SPAN and not problem.has_low_rank(ph, kernel):
         raise InputError(
             "weights",
             f"span a factor {problem.weight_span:.3g}, counting opt.tol_m, too wide for this problem; "

@@ -61,6 +61,19 @@ def test_weights_far_apart_in_an_unstructured_block():
     assert_allclose([info.fmin / 1e60, *ph], [0.81, 0, 0, 0], atol=1e-14)
 
 
+def test_an_unstable_mode_from_rest_gives_a_trajectory_or_a_refusal():
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        w = np.cos(0.7 * np.arange(25)) + 0.05 * rng.standard_normal(25)
+        kernel = [rng.uniform(1, 2), 0.27]
+        try:
+            cost, wh, _ = compat.misfit(w, [kernel], wini=0, ss=0)
+        except InputError:
+            continue
+        assert cost <= 1.001 * (w @ w)
+        assert_allclose(kernel @ Hankel(2).matrix(np.append(0, wh)), 0, atol=1e-9)
+
+
 def test_a_handle_drops_missing_elements_from_a_weight_matrix():
     W = np.eye(14) + 0.3 * (np.eye(14, k=1) + np.eye(14, k=-1))
     handle = compat.slra_mex_obj("new", GAPPED, {"m": 3, "w": W}, 2)
@@ -110,7 +123,7 @@ def test_light_elements_obey_the_kernel_too():
         ("phi", lambda: MosaicHankel(3, None, 1e200 * np.eye(3))),
         ("p", lambda: solve(1e300 * 0.9 ** np.arange(3), Hankel(2), 1, weights=np.inf)),
         ("p", lambda: solve(1e200 * P, Affine([[0, 1], [1, 2]], np.eye(2)), 1, weights=np.full(14, 1e-300))),
-        ("p", lambda: compat.Mslra(P, {"m": 2, "w": np.r_[np.inf, np.full(13, 1e300)]}, [20, 1])),
+        ("p", lambda: compat.Mslra(P, {"m": 2, "w": np.r_[np.inf, np.full(13, 1e300)]}, [5, 1])),
         ("tensor", lambda: decompose_symmetric(1e300 * np.eye(2), 1)),
         ("sys", lambda: compat.misfit(P, {"A": [], "C": [], "D": np.ones((2, 2, 2))})),
         ("sys", lambda: compat.misfit(P, {"A": 0.5, "C": 1e-320})),

@@ -20,6 +20,7 @@ from .projection cimport Projection
 from .sweep cimport STORE
 
 cdef double LEAST_NORM = 1e-20  # the weight that picks the smallest of many fillings
+cdef double SOUND = 1e-9  # a fast factorization with this error stands, even if the stable one fails
 cdef double SHARP = 1e-7  # a gradient with this relative error finds the minimum to the cost's last digits
 
 
@@ -322,8 +323,8 @@ cdef class BandedCost(Cost):
         """Bring p̂ to the final tolerance. The measured error does not cover missing elements' values."""
         cdef double f = self.f
         if not self.stable and (self.projection.error > self.final_tolerance or self.layout.gaps):
-            if self.stabilize() == INFINITY:  # it takes the rows of far heavier elements for dependent
-                self.projection.compute()
+            if self.stabilize() == INFINITY and self.projection.error <= SOUND:
+                self.projection.compute()  # the stable one took far heavier elements' rows for dependent
                 self.f, self.stable = f, False
         if self.stable and not self.extended.determined and not self.S.gap_ridge:
             self.S.gap_ridge = LEAST_NORM

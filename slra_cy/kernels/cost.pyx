@@ -48,7 +48,10 @@ cdef class Cost:
     def approximation(self, R):
         """The p̂ that attains f(R)."""
         self.require_feasible(R)
-        return self._approximation()
+        approximation = self._approximation()
+        if self.f == INFINITY:  # found so by the more exact arithmetic that p̂ takes
+            self.require_feasible(R)
+        return approximation
 
     def gram(self, R, kind, directions=None):
         """JᵀJ for the "pseudo" or the true ("gauss-newton") J, or half the "hessian".

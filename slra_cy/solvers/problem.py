@@ -120,7 +120,7 @@ class Problem:
         lightest = float(given.min()) or float(given.min(where=given > 0, initial=math.inf))
         return _norm(self.p) ** 2 * (lightest if lightest < math.inf else 0)
 
-    def has_low_rank(self, approximation: Array, kernel: Array) -> bool:
+    def has_low_rank(self, approximation: Array, kernel: Array, tolerance: float = _LOW_RANK) -> bool:
         """Whether the kernel annihilates S(p̂) to working accuracy, relative to S(p) and S(p̂)."""
         structure = self.structure
         kernel = kernel / np.linalg.norm(kernel, axis=1, keepdims=True)
@@ -134,7 +134,7 @@ class Problem:
             matrix = structure.matrix(approximation)
             defect = float(np.linalg.norm(kernel @ matrix))
             size = float(np.linalg.norm(structure.matrix(self.p)) + np.linalg.norm(matrix))
-        return defect <= _LOW_RANK * size
+        return defect <= tolerance * size
 
     def restructured(self, structure: MosaicHankel) -> "Problem":
         """The same data, weights and rank under a mosaic with blocks of the same lengths."""
