@@ -5,7 +5,7 @@ from ..kernels.cost import KINDS
 
 from libc.string cimport memcpy, memset
 
-from ..kernels.cost cimport HESSIAN
+from ..kernels.cost cimport HESSIAN, PSEUDO
 from ..kernels.dense cimport dot, multiply, solve_upper, transpose
 from ..kernels.memory cimport copy_in, copy_out
 
@@ -102,6 +102,43 @@ cdef class Chart(Objective):
     cdef int hessian(self, double* H) except -1 nogil:
         """There is none where the cost is so ill-conditioned that rounding would swamp it."""
         return not self.cost.ill_conditioned and self.cost.compute_gram(HESSIAN, self.E, self.n, H) == 0
+
+
+cdef class RedundantChart(Chart):
+    """A chart with directions that change no row space: R itself, and for the true Jacobian every A·R.
+
+    J is zero along them. They are taken out first, or J's rounding would invite huge steps there.
+    """
+
+    cdef double* effective
+
+    def __init__(self, Cost cost, Py_ssize_t n, kind):
+        Chart.__init__(self, cost, n, kind)
+        self.effective = self.arena.doubles((n + 1) * self.size)
+
+    cdef int model(self, double* C, double* c) except -1 nogil:
+        cdef Py_ssize_t d = 1 if self.kind == PSEUDO else self.cost.d, k, a, e
+        cdef double* rows = self.effective + self.n * self.size
+        memcpy(rows, self.point, self.size * sizeof(double))
+        memcpy(self.effective, self.E, self.n * self.size * sizeof(double))
+        for a in range(d):
+            for e in range(a + 1, d):
+                remove(rows + e, rows + a, self.size, d)
+            for k in range(self.n):
+                for e in range(d):
+                    remove(self.effective + k * self.size + e, rows + a, self.size, d)
+        return self.cost.compute_root(self.kind, self.effective, self.n, C, c)
+
+
+cdef void remove(double* x, const double* along, Py_ssize_t size, Py_ssize_t step) noexcept nogil:
+    """Make x orthogonal to `along`. Each is every step-th element of an array of this size."""
+    cdef double product = 0, squares = 0
+    cdef Py_ssize_t j
+    for j in range(size // step):
+        product += x[j * step] * along[j * step]
+        squares += along[j * step] * along[j * step]
+    for j in range(size // step):
+        x[j * step] -= product / squares * along[j * step]
 
 
 def require_chart_memory(n, size):

@@ -10,7 +10,7 @@ from ..kernels.cost import Cost
 from ..optimizers import bfgs, conjugate_gradient, levenberg_marquardt, nelder_mead, pseudoinverse
 from ..optimizers.objective import Objective
 from ..optimizers.run import Run
-from .charts import Chart, require_chart_memory
+from .charts import Chart, RedundantChart, require_chart_memory
 from .constraint import general_form, nearest_kernel, orthonormal
 
 _SINGULAR = 1e-13  # a kernel's last block is singular if it is this small, once the rows are orthonormal
@@ -62,7 +62,7 @@ def minimize(
             x = _coordinates(nearest_kernel(kernel, directions).reshape(1, -1, order="F"), directions)[0]
     else:
         origin, directions, x = normal_form(kernel, psi)
-    chart = Chart(cost, len(x), "gauss-newton" if true_jacobian else "pseudo")
+    chart = (RedundantChart if whole else Chart)(cost, len(x), "gauss-newton" if true_jacobian else "pseudo")
     chart.move(origin, directions)
     if not len(x):
         method, run.max_iterations = "ll", 0

@@ -107,6 +107,14 @@ def test_exact_missing_data():
     assert info.fmin == pytest.approx(np.nansum((p - ph) ** 2), rel=1e-10)
 
 
+@pytest.mark.parametrize("correction", [0, 1])
+@pytest.mark.parametrize("seed", range(8))
+def test_avoid_xi_takes_no_step_along_the_kernel_itself(seed, correction):
+    p = np.where(np.random.default_rng(seed).random(40) < 0.1, np.nan, P)
+    info = slra(p, S, 2, avoid_xi=1, ls_correction=correction)[1]
+    assert np.linalg.norm(info.RhK, axis=(0, 1)).max() < 100
+
+
 def test_nan_in_several_blocks_without_widths():
     p = np.r_[P, np.nan, P[1:] ** 2]
     w = np.where(np.isnan(p), 1e-6, 1)
