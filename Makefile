@@ -34,7 +34,7 @@ sanitize: setup
 	$(BIN)/python -m build --sdist --no-isolation --outdir build/sanitize . >/dev/null
 	SLRA_CHECKED=1 CFLAGS='$(SANITIZER)' LDFLAGS='$(SANITIZER)' $(BIN)/pip install --quiet --no-deps \
 	    --no-build-isolation --no-cache-dir --target build/sanitize/site build/sanitize/*.tar.gz
-	cp -R tests legacy_tests pyproject.toml build/sanitize
+	cp -R tests legacy_tests benchmarks examples pyproject.toml build/sanitize
 	cd build/sanitize && PYTHONPATH=site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	    $(abspath $(BIN))/python -m pytest -q --capture=sys $(SANITIZED)

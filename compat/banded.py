@@ -127,8 +127,11 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
     kernels = fixed_chart.minimize(
         cost, kernel, psi, run, method=method, true_jacobian=options.ls_correction, whole=whole
     )
+    if run.ill_conditioned:  # the run goes on elsewhere, and p̂ is costly just here
+        iterinfo = run.history[:, :3].T * [[1], [unit], [unit]]
+        return _Path(problem.p, kernels, iterinfo, run.covariance, run.message, lost=True)
     ph = cost.approximation(kernels[-1])
-    if not (run.ill_conditioned or options.reggamma):
+    if not options.reggamma:
         require_resolved(problem, cost, ph, kernels[-1])
     iterinfo = run.history[:, :3].T
     iterinfo[1, -1] = cost.value(kernels[-1])
@@ -142,7 +145,7 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
     # Here the original would have regularized Γ and solved another problem. With a singular Γ, our own
     # iteration stalls short of the minimum.
     singular = bool(options.reggamma) and cost.stable and run.converged
-    return _Path(ph, kernels, iterinfo, covariance, message, run.ill_conditioned or singular)
+    return _Path(ph, kernels, iterinfo, covariance, message, singular)
 
 
 def _by_solve(problem: Problem, options: Options, method: str, printed: int = 0) -> _Path:

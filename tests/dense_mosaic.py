@@ -55,16 +55,18 @@ class Dense:
     def G(self, R):
         return (R @ self.basis).reshape(-1, self.p.size)
 
-    def correction(self, R):
+    def correction(self, R, s=None):
+        """The least change Δ with G·Δ = s, which is by default vec(R·S(p))."""
         G = self.G(R)
+        s = G @ self.p if s is None else s
         rest = linalg.null_space(G[:, self.missing].T).T if self.missing.any() else np.eye(len(G))
         root = np.sqrt(self.variance)
-        change = root * np.linalg.lstsq(rest @ G * root, rest @ G @ self.p, rcond=1e-13)[0]
-        change[self.missing] = np.linalg.lstsq(G[:, self.missing], G @ (self.p - change), rcond=None)[0]
+        change = root * np.linalg.lstsq(rest @ G * root, rest @ s, rcond=1e-13)[0]
+        change[self.missing] = np.linalg.lstsq(G[:, self.missing], s - G @ change, rcond=None)[0]
         return change
 
-    def residual(self, R):
-        return np.sqrt(self.weights[self.counted]) * self.correction(R)[self.counted]
+    def residual(self, R, s=None):
+        return np.sqrt(self.weights[self.counted]) * self.correction(R, s)[self.counted]
 
     def value(self, R):
         return np.sum(self.residual(R) ** 2)

@@ -139,7 +139,10 @@ cdef class NormalMatrix:
         """H ← a triangular root, by Cholesky if its pivots stay above `trust`. Returns 0 if there is none."""
         cdef Index k = self.E.count * self.layout.S.d
         if not self.by_qr:
-            self.gram(kind)
+            if self.layout.gaps:  # Kaufman's UᵀU takes about as many iterations there, in one sweep each
+                self.reduce(self.columns(1, 1, 0), GRAM)
+            else:
+                self.gram(kind)
             if cholesky(self.H, k, self.E.width, 0) > trust:
                 return 1
             if self.layout.gaps:

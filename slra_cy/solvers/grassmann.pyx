@@ -36,7 +36,7 @@ cdef class GrassmannChart(Chart):
         self.free = <Py_ssize_t*> self.arena.take(m, sizeof(Py_ssize_t))
         copy_in(self.rows, kernel, d * m)
         self.orthonormalize()
-        if d == 1:  # a factor of 44 bits keeps a row of small integers, such as a trend's, in exact proportion
+        if d == 1:  # a 44-bit factor keeps a row of small integers, such as a trend's, in exact proportion
             mantissa, exponent = math.frexp(1 / math.hypot(*kernel[0]))
             copy_in(self.point, kernel * math.ldexp(round(mantissa * 2**44), exponent - 44), m)
         self.follow()

@@ -11,7 +11,7 @@ from slra_cy.optimizers.run import Run
 from slra_cy.solvers.charts import Chart
 from slra_cy.solvers.inner import make_cost
 from slra_cy.solvers.problem import Problem
-from tests.dense_mosaic import SHAPES, WEIGHTS, Dense, difference, distance, random_problem
+from tests.dense_mosaic import SHAPES, WEIGHTS, Dense, difference, distance, random_problem, units
 
 FAST = Accuracy(np.inf, np.inf, np.inf, 0)
 BY_QR = Accuracy(np.inf, np.inf, np.inf, 2)
@@ -62,10 +62,21 @@ def test_every_path_agrees_with_dense_formulas_and_differences(shape, weights, e
             assert distance(directions @ cost.gradient(R).ravel("F"), slope) < 1e-5
             for kind, matrix in expected.items():
                 assert distance(directions @ cost.gram(R, kind) @ directions.T, matrix) < 1e-5
-                assert distance(model(cost, R, kind, directions), matrix) < 1e-5
+                if accuracy is not FAST or not problem.missing.size:
+                    assert distance(model(cost, R, kind, directions), matrix) < 1e-5
             bend = 2 * cost.gram(R, "hessian") @ directions[0]
             assert distance(bend, difference(cost.gradient, R, E).ravel("F")) < 1e-5
             assert distance(problem.p - cost.approximation(R), correction) < 1e-9
+
+
+@pytest.mark.parametrize("weights", ["missing", "missing_elements"])
+@pytest.mark.parametrize("shape", ["scalar", "two_tiles", "uneven", "wide_band"])
+def test_the_fast_model_of_missing_data_is_kaufmans(shape, weights):
+    problem, R = random_problem(shape, weights)
+    dense, count = Dense(problem), problem.d * problem.rank
+    approximation = problem.p - dense.correction(R)
+    U = np.array([dense.residual(R, dense.G(E) @ approximation) for E in units(R.shape)[:count]]).T
+    assert distance(model(make_cost(problem, FAST), R, "gauss-newton", np.eye(count, R.size)), U.T @ U) < 1e-9
 
 
 @pytest.mark.parametrize("shape", ["scalar", "uneven", "two_outputs"])
