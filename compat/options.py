@@ -61,6 +61,8 @@ def merge_options(arguments: Sequence[Any], keywords: dict[str, Any] | None = No
     merged: dict[str, Any] = {}
     if arguments and (is_absent(arguments[0]) or not isinstance(arguments[0], str)):
         merged, arguments = fields("opt", arguments[0]), arguments[1:]
+    if not (arguments or keywords):
+        return merged
     if len(arguments) % 2 or not all(isinstance(name, str) for name in arguments[::2]):
         raise InputError("opt", "must be a struct, or pairs of a name and a value")
     merged.update(zip(arguments[::2], arguments[1::2], strict=True))

@@ -48,9 +48,11 @@ def renamed(names: Mapping[str, str] = LEGACY_NAMES) -> Iterator[None]:
 
 def is_absent(value: Any) -> bool:
     """Whether the value is None or empty."""
+    if type(value) is float or type(value) is dict:
+        return False
     if isinstance(value, np.ndarray):
         return value.size == 0
-    if isinstance(value, list | tuple):
+    if isinstance(value, (list, tuple)):
         return len(value) == 0 or (len(value) == 1 and isinstance(value[0], list) and not value[0])
     return value is None or (isinstance(value, str) and not value)
 
@@ -59,7 +61,7 @@ def fields(name: str, struct: Any) -> dict[str, Any]:
     """The fields of a dict, or the attributes of an object, that are not empty."""
     if is_absent(struct):
         return {}
-    if not isinstance(struct, Mapping):
+    if type(struct) is not dict and not isinstance(struct, Mapping):
         if isinstance(struct, np.ndarray) or np.isscalar(struct) or type(struct) in (list, tuple):
             raise InputTypeError(name, f"must be a struct (a dict), not {type(struct).__name__}")
         struct = {key: getattr(struct, key, None) for key in dir(struct) if not key.startswith("_")}
@@ -101,4 +103,6 @@ def legacy_weights(w: Any, p: Any) -> Any:
 
 
 def is_image_form(s: Any) -> bool:
+    if type(s) is dict and "gcd" not in s:
+        return False
     return as_number("s.gcd", fields("s", s).get("gcd", 0.0)) != 0

@@ -39,6 +39,8 @@ def as_array(name: str, value: Any, *, allow_complex: bool = False) -> Array:
     """`value` as float64 or complex128, masked entries as NaN. It may share memory with `value`."""
     if type(value) is np.ndarray and value.dtype == np.float64:
         return value
+    if type(value) is float:
+        return np.array(value)
     try:
         array = np.asarray(value)
     except (ValueError, TypeError):
@@ -68,15 +70,15 @@ def as_matrix(name: str, value: Any, *, allow_complex: bool = False) -> Array:
     matrix = np.array(as_array(name, value, allow_complex=allow_complex), ndmin=2)
     if matrix.ndim != 2 or matrix.size == 0:
         raise InputError(name, f"must be a matrix with at least one element, but has shape {matrix.shape}")
-    if not np.isfinite(matrix).all():
+    if np.count_nonzero(np.isfinite(matrix)) < matrix.size:
         raise InputError(name, "must be finite, but holds NaN or Inf")
     return matrix
 
 
 def as_number(name: str, value: Any) -> float:
     """One real number, which may come wrapped in an array."""
-    if type(value) is float:
-        return value
+    if type(value) is float or (type(value) is int and abs(value) < 2**53):
+        return float(value)
     array = as_array(name, value)
     if array.size != 1:
         raise InputError(name, f"must be one number, but has {array.size} elements")
@@ -97,13 +99,24 @@ def as_integer(name: str, value: Any, minimum: int = 0) -> int:
 
 def as_sizes(name: str, value: Any) -> tuple[int, ...]:
     """One or more positive whole numbers."""
-    sizes = as_array(name, value).ravel("F").tolist()
+    plain = type(value) is float or (type(value) is int and abs(value) < 2**53)
+    sizes = [float(value)] if plain else as_array(name, value).ravel("F").tolist()
     if not sizes:
         raise InputError(name, "must hold at least one size")
     for size in sizes:
         if not (size >= 1 and size.is_integer()):
             raise InputError(name, f"must hold positive whole numbers, not {size:g}")
     return tuple(map(int, sizes))
+
+
+def greatest(values: Array) -> float:
+    """`values.max()`, in a fifth of the time on a small array."""
+    return float(values.item(values.argmax()) if values.size < 1000 else values.max())
+
+
+def least(values: Array) -> float:
+    """`values.min()`, likewise."""
+    return float(values.item(values.argmin()) if values.size < 1000 else values.min())
 
 
 def require_moderate(name: str, size: float, what: str = "its largest element") -> None:
@@ -117,10 +130,10 @@ def require_moderate(name: str, size: float, what: str = "its largest element") 
 def require_full_row_rank(name: str, matrix: Array) -> None:
     """Refuse dependent rows, whatever their scales, and rows of extreme size."""
     rows, columns = matrix.shape
-    largest = np.abs(matrix).max(axis=1, keepdims=True)
-    for size in largest.ravel().tolist():
+    largest = [greatest(np.abs(matrix))] if rows == 1 else np.abs(matrix).max(axis=1).tolist()
+    for size in largest:
         require_moderate(name, size, "a row")
-    if rows > columns or not largest.all() or (rows > 1 and np.linalg.matrix_rank(matrix / largest) < rows):
+    if rows > columns or not all(largest) or (rows > 1 and np.linalg.matrix_rank(matrix.T / largest) < rows):
         raise InputError(
             name, f"must have full row rank, but the rows of this {rows}×{columns} matrix are dependent"
         )

@@ -29,12 +29,14 @@ cdef class Cost:
 
     def value(self, R):
         """f(R); infinite if no p̂ that keeps the fixed elements has this kernel."""
-        if np.shape(R) != (self.d, self.m):
-            raise InputError("R", f"must be {self.d}×{self.m}, but has shape {np.shape(R)}")
-        cdef const double[::1] vector = np.asarray(R, float).ravel("F")
+        R = np.asarray(R, float)
+        if R.shape != (self.d, self.m):
+            raise InputError("R", f"must be {self.d}×{self.m}, but has shape {R.shape}")
+        cdef bytes vector = R.tobytes("F")
+        cdef const double* entries = <const double*> <const char*> vector
         cdef double f
         with nogil:
-            f = self.value_at(&vector[0])
+            f = self.value_at(entries)
         return f
 
     def gradient(self, R):

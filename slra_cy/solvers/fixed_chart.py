@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ..checks import Array
+from ..checks import Array, greatest
 from ..kernels.cost import Cost
 from ..optimizers import bfgs, conjugate_gradient, levenberg_marquardt, nelder_mead, pseudoinverse
 from ..optimizers.objective import Objective
@@ -98,7 +98,7 @@ def normal_form(kernel: Array, psi: Array | None) -> tuple[Array, Array, Array]:
     require_chart_memory(d * r, d * m)
     basis = np.eye(m) if psi is None else psi
     if d == 1:
-        regular = abs(theta[0, -1]) > _SINGULAR * abs(theta).max()
+        regular = abs(theta.item(-1)) > _SINGULAR * greatest(abs(theta))
     else:
         regular = np.linalg.svd(orthonormal(theta)[:, r:], compute_uv=False)[-1] > _SINGULAR
     if not regular:
@@ -106,7 +106,9 @@ def normal_form(kernel: Array, psi: Array | None) -> tuple[Array, Array, Array]:
 
         order = qr(orthonormal(theta), mode="r", pivoting=True)[1][::-1]
         theta, basis = theta[:, order], basis[order]
-    X = -theta[:, :r] / theta[0, r] if d == 1 else -np.linalg.solve(theta[:, r:], theta[:, :r])
+    if d == 1:
+        return -basis[r:], basis[:r], theta[0, :r] / -theta.item(r)
+    X = -np.linalg.solve(theta[:, r:], theta[:, :r])
     directions = np.zeros((r, d, m, d))
     for a in range(d):
         directions[:, a, :, a] = basis[:r]

@@ -6,7 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError, InputTypeError, as_array, as_integer, as_matrix, require_full_row_rank
+from ..checks import (
+    Array,
+    InputError,
+    InputTypeError,
+    as_array,
+    as_integer,
+    as_matrix,
+    greatest,
+    least,
+    require_full_row_rank,
+)
 from ..kernels.rows import product_norm
 from ..structures import MosaicHankel, Structure
 from ..structures.base import IndexedStructure
@@ -70,8 +80,10 @@ class Problem:
         if self.weight_matrix is not None and self.weight_matrix.dtype.kind == "c":
             return True
         if isinstance(self.structure, IndexedStructure):
-            parts = self.structure.phi, self.structure.offset
-            return any(part is not None and part.dtype.kind == "c" for part in parts)
+            phi, offset = self.structure.phi, self.structure.offset
+            return (phi is not None and phi.dtype.kind == "c") or (
+                offset is not None and offset.dtype.kind == "c"
+            )
         return np.iscomplexobj(self.structure.matrix(np.ones(self.p.size)))
 
     @property
@@ -109,7 +121,7 @@ class Problem:
 
     def count_fixed(self) -> int:
         """The number of elements that must stay as they are."""
-        if self.block_weights is not None and self.block_weights.max() < math.inf:
+        if self.block_weights is not None and greatest(self.block_weights) < math.inf:
             return 0
         return int(np.count_nonzero(self.element_weights() == math.inf))
 
@@ -117,7 +129,7 @@ class Problem:
         """The scale of the cost: the squared norm of p, times the least positive weight."""
         given = self.block_weights if self._weights is None else self._weights
         assert given is not None
-        lightest = float(given.min()) or float(given.min(where=given > 0, initial=math.inf))
+        lightest = least(given) or float(given.min(where=given > 0, initial=math.inf))
         return _norm(self.p) ** 2 * (lightest if lightest < math.inf else 0)
 
     def has_low_rank(self, approximation: Array, kernel: Array, tolerance: float = _LOW_RANK) -> bool:
@@ -169,7 +181,7 @@ class Problem:
         given = self.block_weights if self._weights is None else self._weights
         assert given is not None
         largest = _largest(self.p)
-        if math.isfinite(largest) and given.all():
+        if math.isfinite(largest) and least(given) > 0:
             return largest
         if np.isinf(self.p).any():
             bad = int(np.isinf(self.p).argmax())
@@ -190,7 +202,7 @@ class Problem:
     def _rescale(self, largest: float) -> None:
         given = self.block_weights if self._weights is None else self._weights
         assert given is not None
-        heaviest = float(given.max())
+        heaviest = greatest(given)
         if heaviest == math.inf:
             heaviest = float(given.max(where=given < math.inf, initial=0.0))
         if largest * math.sqrt((heaviest or 1) * self.p.size) > 1e153:
@@ -221,7 +233,7 @@ class Problem:
 def _largest(values: Array) -> float:
     """The largest magnitude of a real or imaginary part, with no temporary array; NaN if there is one."""
     parts = values.view(float)
-    return float(max(parts.max(), -parts.min()))
+    return max(greatest(parts), -least(parts))
 
 
 def _norm(vector: Array) -> float:

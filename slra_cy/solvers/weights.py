@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError, as_array, require_memory
+from ..checks import Array, InputError, as_array, least, require_memory
 from ..structures import MosaicHankel, Structure
 
 _MAX_SPAN = 1e100  # the largest ratio of two positive finite weights
@@ -12,7 +12,7 @@ _MAX_SPAN = 1e100  # the largest ratio of two positive finite weights
 
 def checked_span(weights: Array, heaviest: float) -> float:
     """The ratio of the heaviest finite weight to the lightest positive one."""
-    lightest = float(weights.min()) or float(weights.min(where=weights > 0, initial=np.inf))
+    lightest = least(weights) or float(weights.min(where=weights > 0, initial=np.inf))
     if lightest * _MAX_SPAN < heaviest:
         raise InputError(
             "weights",
@@ -46,7 +46,7 @@ def read_weights(weights: Any, structure: Structure, size: int) -> tuple[Array |
             "weights",
             f"has {values.size} elements; give {counts}{size} (one an element), or a {size}×{size} matrix",
         )
-    if not values.min() >= 0:
+    if not least(values) >= 0:
         bad = int(np.argmin(values >= 0))
         raise InputError(
             "weights", f"must be nonnegative, but element {bad + 1} of {values.size} is {values[bad]}"
