@@ -8,6 +8,7 @@ import numpy as np
 
 from slra_cy.checks import Array, InputError
 from slra_cy.kernels.accuracy import RETRACE
+from slra_cy.kernels.banded import BandedCost
 from slra_cy.kernels.complement import ComplementCost
 from slra_cy.kernels.cost import Cost
 from slra_cy.solvers import fixed_chart
@@ -142,10 +143,10 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
             ph, iterinfo = ph * problem.scale, iterinfo * [[1], [unit], [unit]]
             covariance = covariance / (unit or 1)
     message = "changes its chart" if switching and run.left_bounds else run.message
-    # Here the original would have regularized Γ and solved another problem. With a singular Γ, our own
-    # iteration stalls short of the minimum.
-    singular = bool(options.reggamma) and cost.stable and run.converged
-    return _Path(ph, kernels, iterinfo, covariance, message, singular)
+    # A singular Γ stops the original, or with reggamma gives it another problem. Our own iteration stalls
+    # there, short of the minimum.
+    singular = isinstance(cost, BandedCost) and (cost.stable if options.reggamma else cost.ill_conditioned)
+    return _Path(ph, kernels, iterinfo, covariance, message, singular and run.converged and not switching)
 
 
 def _by_solve(problem: Problem, options: Options, method: str, printed: int = 0) -> _Path:

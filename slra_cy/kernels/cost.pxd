@@ -10,7 +10,7 @@ cdef class Cost:
     cdef double f
     cdef bint evaluated
     cdef readonly bint stable  # whether it took a slow path to stay accurate
-    cdef bint ill_conditioned  # whether its matrices must take that path too
+    cdef readonly bint ill_conditioned  # whether its matrices must take that path too
 
     cdef object kernel(self)
     cdef double value_at(self, const double* R) except? -1 nogil
