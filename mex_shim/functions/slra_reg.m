@@ -1,7 +1,7 @@
 function [ph, info] = slra_reg(varargin)
 %SLRA_REG  SLRA with a penalty that keeps the kernel's rows orthonormal.
 %   [PH, INFO] = SLRA_REG(P, S, R, OPT) takes the arguments of SLRA.
-%   OPT.g is the weight of the penalty. It needs no toolbox.
+%   The penalty is exact, so OPT.g is not needed and is ignored. It needs no toolbox.
 %
 %   Example:
 %     [ph, info] = slra_reg(sin((1:30)') + 0.1 * randn(30, 1), struct('m', 3), 2);

@@ -11,11 +11,10 @@ from libc.string cimport memcpy
 
 from ..kernels.dense cimport cholesky, dot, solve_lower
 from .objective cimport Objective
-from .run cimport EXACT, NO_PROGRESS, ROUNDING, SMALL_DECREASE, Run
+from .run cimport EXACT, SMALL_DECREASE, Run
 from .trust_step cimport TrustStep
 
 cdef double NEGLIGIBLE = 1e-13  # of the cost: what the model must promise for the run to go on
-cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
 cdef int STALL = 25  # Gauss-Newton steps in a row that each gain under CREEP of the cost
 cdef double CREEP = 1e-4
 cdef double SMALLEST = 1e-17  # radius, in coordinates whose unit is the manifold's size
@@ -67,7 +66,7 @@ def minimize(Objective objective, Run run):
                 if objective.sharpen(0):
                     f, radius = objective.value(x), 1
                     continue
-                run.stop(ROUNDING if promise <= NOISE * f + objective.floor else NO_PROGRESS)
+                run.stall(objective, f, promise)
                 break
             wait -= 1
             slow = 0 if newton or f - f_trial > CREEP * f else slow + 1

@@ -10,9 +10,9 @@ import numpy as np
 from libc.math cimport INFINITY
 
 from .objective cimport Objective
-from .run cimport EXACT, NO_PROGRESS, ROUNDING, SMALL_DECREASE, Run
+from .run cimport EXACT, SMALL_DECREASE, Run
 
-cdef double NEGLIGIBLE = 1e-14, NOISE = 1e-6  # fractions of the cost, as in gauss_newton
+cdef double NEGLIGIBLE = 1e-14  # of the cost: what the model must promise for the run to go on
 cdef double LARGEST = 1, SMALLEST = 1e-17  # radii, in coordinates whose unit is the manifold's size
 
 
@@ -49,7 +49,7 @@ def resume(Objective objective, Run run, Py_ssize_t last):
             if ratio > 0.1 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
                 break
         if not ratio > 0.1:
-            run.stop(ROUNDING if promise <= NOISE * f + objective.floor else NO_PROGRESS)
+            run.stall(objective, f, promise)
             break
         f = f_trial
         objective.recenter(&x[0])

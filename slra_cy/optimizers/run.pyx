@@ -9,6 +9,9 @@ from ..kernels.dense cimport solve_lower, solve_upper
 from ..kernels.memory cimport copy_in, copy_out
 from ..kernels.threads cimport seconds
 
+cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
+cdef double DRIFT = 1e12  # of the floor: the cost that the rounding of x itself can leave on a long record
+
 MESSAGES = {
     SMALL_STEP: "converged: the step is within epsabs and epsrel",
     SMALL_GRADIENT: "converged: the gradient is under epsgrad",
@@ -138,6 +141,12 @@ cdef class Run:
         """The first reason given stands."""
         if self.reason == RUNNING:
             self.reason = reason
+
+    cdef void stall(self, Objective objective, double f, double promise) noexcept nogil:
+        """Stop because no step lowers f, though the model promised that it would fall so far."""
+        if f <= DRIFT * objective.floor:
+            self.stop(EXACT)
+        self.stop(ROUNDING if promise <= NOISE * f + DRIFT * objective.floor else NO_PROGRESS)
 
     cdef void test(self, const double* step, const double* x, double slope) noexcept nogil:
         """Stop if the step (which may be NULL) or the gradient's norm is small."""

@@ -2,13 +2,15 @@
 
 import contextlib
 import functools
+import sys
 import threading
 from collections.abc import Iterator
 from typing import Any
 
 
-@functools.cache
-def _libraries() -> Any:
+@functools.lru_cache(maxsize=1)
+def _libraries(modules: int) -> Any:
+    """The search is slow, so it is repeated only when an import may have loaded another BLAS."""
     try:
         import threadpoolctl
     except ImportError:  # the engine needs NumPy and SciPy alone
@@ -27,8 +29,8 @@ class _SingleThreaded:
     @contextlib.contextmanager
     def held(self) -> Iterator[None]:
         with self._lock:
-            if not self._holders and _libraries():
-                self._restore.enter_context(_libraries().limit(limits=1, user_api="blas"))
+            if not self._holders and (libraries := _libraries(len(sys.modules))):
+                self._restore.enter_context(libraries.limit(limits=1, user_api="blas"))
             self._holders += 1
         try:
             yield

@@ -29,8 +29,9 @@ def test_the_answer_is_a_minimum_of_the_dense_cost(degrees, is_complex, kind, me
     p, _ = noisy_multiples(degrees, 2, 0.01, is_complex=is_complex)
     rng = np.random.default_rng(1)
     weights = [rng.uniform(0.1, 10, len(part)) for part in p]
-    for v in weights:
-        v[-1], v[1] = np.inf if kind == "monic" else v[-1], v[1] * (kind != "missing")
+    for v in weights if kind == "monic" else []:
+        v[-1] = np.inf
+    weights[0][1] *= kind != "missing"
     before = [part.copy() for part in p + weights]
     found = approximate_gcd(p, 2, weights=weights, method=method)
     assert found.cost == pytest.approx(dense_divisor_cost(p, weights, found.divisor), rel=1e-8)

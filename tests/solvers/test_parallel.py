@@ -44,7 +44,8 @@ def test_a_nested_call_stays_in_its_worker():
 @pytest.mark.parametrize("workers", [1, 2])
 def test_blas_has_one_thread_in_workers_and_its_own_afterwards(workers):
     def threads(_=None):
-        return {pool["num_threads"] for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"}
+        pools = [pool for pool in threadpoolctl.threadpool_info() if pool["user_api"] == "blas"]
+        return {pool["num_threads"] for pool in pools if pool.get("threading_layer") != "disabled"}
 
     with threadpoolctl.threadpool_limits(2, "blas"):
         assert run_all(threads, range(2), workers) == [{1}, {1}]

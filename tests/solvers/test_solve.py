@@ -26,6 +26,28 @@ def test_result_is_consistent():
     assert np.array_equal(seen[-1][2], result.kernel)
 
 
+EXACT = {
+    "sinusoid": (lambda t: np.sin(t), 2),
+    "slow sinusoid": (lambda t: np.sin(0.01 * t), 2),
+    "constant": (lambda t: 0.3 + 0 * t, 1),
+    "parabola": (lambda t: 0.1 + (t / t.size) ** 2, 3),
+    "offset": (lambda t: 100 + np.sin(0.2 * t), 3),
+    "complex": (lambda t: np.exp(0.3j * t), 1),
+    "gaps": (lambda t: np.where(t % 7 == 3, np.nan, np.sin(0.4 * t)), 2),
+}
+
+
+@pytest.mark.parametrize("method", ["auto", "trust-region", "constraint", "penalty"])
+@pytest.mark.parametrize("length", [100, 3000])
+@pytest.mark.parametrize("name", EXACT)
+def test_exact_data_converge(name, length, method):
+    signal, rank = EXACT[name]
+    p = signal(np.arange(length))
+    result = solve(p, Hankel(rank + 1), rank, method=method)
+    assert result.converged, result.message
+    assert np.nanmax(abs(result.p - p)) < 1e-8
+
+
 def test_a_run_that_is_cut_short_says_so():
     limited = solve(P, Hankel(5), 4, max_iterations=1)
     stopped = solve(P, Hankel(5), 4, callback=lambda iteration, *_: iteration == 1)
