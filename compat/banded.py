@@ -12,11 +12,9 @@ from slra_cy.kernels.banded import BandedCost
 from slra_cy.kernels.complement import ComplementCost
 from slra_cy.kernels.cost import Cost
 from slra_cy.solvers import fixed_chart
-from slra_cy.solvers.constraint import checked_constraint
 from slra_cy.solvers.inner import make_cost
 from slra_cy.solvers.problem import Problem
 from slra_cy.solvers.solve import solve_problem
-from slra_cy.solvers.start import svd_start
 
 from .options import Options
 from .translate import Info
@@ -110,12 +108,12 @@ def retrace(problem: Problem, cost: Cost, options: Options, switching: bool = Fa
 
 def _constraint(problem: Problem, options: Options) -> tuple[Array | None, bool]:
     """Ψ, and whether it has the general form."""
-    psi = None if options.psi is None else checked_constraint(problem, options.psi)
+    psi = options.constraint(problem)
     return psi, psi is not None and psi.shape[1] != problem.rows
 
 
 def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: bool = False) -> _Path:
-    kernel = svd_start(problem) if options.Rini is None else problem.checked_kernel("kernel0", options.Rini)
+    kernel = options.start(problem)
     psi, general = _constraint(problem, options)
     whole = options.avoid_xi or general
     method = "ll" if options.method == "auto" else options.method
@@ -177,8 +175,7 @@ def _by_solve(problem: Problem, options: Options, method: str, printed: int = 0)
 
 
 def _report(path: _Path, options: Options, started: float) -> tuple[Array, Info]:
-    if options.disp != "off":
-        print(f"SLRA optimization {path.message}.")
+    options.announce(path.message)
     return path.ph, Info(
         Rh=path.kernels[-1].copy(),
         Vh=path.covariance,

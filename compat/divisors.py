@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from slra_cy.applications.gcd import search, starts
-from slra_cy.applications.gcd.forms import Form, with_finite_weights
+from slra_cy.applications.gcd.forms import Form
+from slra_cy.applications.gcd.multipliers import with_finite_weights
 from slra_cy.applications.gcd.polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
 from slra_cy.checks import Array, InputError, as_integer, as_matrix
 from slra_cy.kernels.accuracy import RETRACE

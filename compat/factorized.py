@@ -41,8 +41,7 @@ def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info
     found = factorize(part, image0, Schedule(min(first, last), last, steps))
 
     result = found.result
-    if options.disp != "off":
-        print(f"SLRA optimization {result.message}.")
+    options.announce(result.message)
     if not result.converged and "lambda_max" not in opt:
         warnings.warn(result.message, stacklevel=4)
     product = found.P @ found.L

@@ -9,13 +9,12 @@ import numpy as np
 
 from slra_cy.checks import Array, InputError, InputTypeError, as_array, as_matrix, as_number
 from slra_cy.solvers import orthonormality, variable_projection
-from slra_cy.solvers.constraint import checked_constraint, general_form
+from slra_cy.solvers.constraint import general_form
 from slra_cy.solvers.kernel_map import Function, KernelMap
 from slra_cy.solvers.manifold import has_spare_elements
 from slra_cy.solvers.problem import Problem
 from slra_cy.solvers.result import Result
 from slra_cy.solvers.solve import require_enough_data, run_verified, solve_problem
-from slra_cy.solvers.start import svd_start
 from slra_cy.solvers.variable_projection import Infeasible
 from slra_cy.structures import Structure
 
@@ -42,11 +41,9 @@ def read_toolbox_options(opt: dict[str, Any]) -> Options:
     return read_options({name: value for name, value in {**aliases, **opt}.items() if name != "method"})
 
 
-def legacy_start(problem: Problem, given: Any) -> Array | None:
+def legacy_start(problem: Problem, options: Options) -> Array | None:
     """The given kernel, or that of the SVD. With missing data, None leaves the choice to the engine."""
-    if given is not None:
-        return problem.checked_kernel("kernel0", given)
-    return None if problem.missing.size else svd_start(problem)
+    return None if options.Rini is None and problem.missing.size else options.start(problem)
 
 
 def solve_general(
@@ -55,7 +52,7 @@ def solve_general(
     """`ph` and `info`. Call it within `renamed()`."""
     started = time.perf_counter()
     options, method = read_toolbox_options(opt), read_text(opt, "method", "")
-    psi = None if options.psi is None else checked_constraint(problem, options.psi)
+    psi = options.constraint(problem)
     mapping = _read_map(problem, psi, opt.get("R0"), th2R, C)
     limit = options.iteration_limit()
     if limit != 0:
@@ -78,7 +75,7 @@ def solve_general(
         weight = _read_penalty(problem, opt) if method in ("reg", "fminunc") else None
         run = partial(orthonormality.run_mapped, mapping, weight, thetas)
         try:
-            result = run_verified(run, problem, psi, limit, report, legacy_start(problem, options.Rini))
+            result = run_verified(run, problem, psi, limit, report, legacy_start(problem, options))
         except Infeasible:
             if not mapping.is_plain or limit == 0:
                 raise InputError(
@@ -88,8 +85,7 @@ def solve_general(
         result = solve_problem(
             problem, kernel0=options.Rini, constraint=psi, max_iterations=limit, callback=report_kernel
         )
-    if options.disp != "off":
-        print(f"SLRA optimization {result.message}.")
+    options.announce(result.message)
     if not result.converged and result.iterations != limit:
         warnings.warn(result.message, stacklevel=4)
     return result.p, Info(

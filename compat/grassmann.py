@@ -10,9 +10,8 @@ import numpy as np
 
 from slra_cy.checks import Array, InputError
 from slra_cy.solvers.chart_switching import BOUND, bounded_basis, require_charts
-from slra_cy.solvers.constraint import checked_constraint, nearest_kernel
+from slra_cy.solvers.constraint import nearest_kernel
 from slra_cy.solvers.problem import Problem
-from slra_cy.solvers.start import svd_start
 
 from .approximate import slra
 from .banded import legacy_cost, retrace, solve_by_method
@@ -57,17 +56,17 @@ def _on_manifold(method: str, problem: Problem, opt: dict[str, Any], image: bool
     if image:
         raise InputError("s.gcd", "needs slra, slra_ddlc or slra_mex_chp")
     options = read_toolbox_options(opt)
-    options.Rini, options.avoid_xi = legacy_start(problem, options.Rini), True
+    options.Rini, options.avoid_xi = legacy_start(problem, options), True
     return solve_by_method(problem, options, method)
 
 
 def _switch_charts(problem: Problem, opt: dict[str, Any], image: bool) -> tuple[Array, Info]:
     started = time.perf_counter()
     options = read_options(opt)
-    psi = None if options.psi is None else checked_constraint(problem, options.psi)
+    psi = options.constraint(problem)
     require_charts(problem, psi)
     problem, cost = legacy_cost(problem, options, image)
-    kernel = svd_start(problem) if options.Rini is None else problem.checked_kernel("kernel0", options.Rini)
+    kernel = options.start(problem)
     kernel = kernel if psi is None else nearest_kernel(kernel, psi)
     basis, left = np.eye(problem.rows) if psi is None else psi, options.new_run().max_iterations
     stages: list[Info] = []

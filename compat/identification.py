@@ -5,12 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from slra_cy.applications.identification.experiments import (
-    Experiments,
-    LowRank,
-    read_experiments,
-    transposition_hint,
-)
+from slra_cy.applications.identification.arguments import read_experiments, with_pasts
+from slra_cy.applications.identification.experiments import Experiments, LowRank, transposition_hint
 from slra_cy.applications.identification.model import scipy_system
 from slra_cy.applications.identification.model_class import ModelClass
 from slra_cy.applications.identification.smoothing import (
@@ -157,7 +153,7 @@ def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit
     """By the kernel, as `ident` would, if that has just the system's trajectories; else by the states."""
     require_variables("sys", system.inputs + system.outputs, data)
     if "wini" in options:
-        data = data.with_pasts(options["wini"], system.shortest_kernel().shape[1] // data.variables - 1)
+        data = with_pasts(data, options["wini"], system.shortest_kernel().shape[1] // data.variables - 1)
     kernel = exact_kernel(system, data)
     if kernel is None:
         return smooth(system, data)

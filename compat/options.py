@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from slra_cy.checks import InputError, InputTypeError, as_number
+from slra_cy.checks import Array, InputError, InputTypeError, as_number
 from slra_cy.optimizers.run import Run
+from slra_cy.solvers.constraint import checked_constraint
 from slra_cy.solvers.fixed_chart import OPTIMIZERS
+from slra_cy.solvers.problem import Problem
+from slra_cy.solvers.start import svd_start
 
 from .translate import fields, is_absent
 
@@ -38,6 +41,18 @@ class Options:
     avoid_xi: bool = False
     reggamma: float = 0
     tol_m: float = 1e-6
+
+    def announce(self, message: str) -> None:
+        """Say why the run stopped, unless `disp` is off."""
+        if self.disp != "off":
+            print(f"SLRA optimization {message}.")
+
+    def start(self, problem: Problem) -> Array:
+        """`Rini`, or else the kernel of the SVD."""
+        return svd_start(problem) if self.Rini is None else problem.checked_kernel("kernel0", self.Rini)
+
+    def constraint(self, problem: Problem) -> Array | None:
+        return None if self.psi is None else checked_constraint(problem, self.psi)
 
     def iteration_limit(self) -> int | None:
         return None if self.maxiter is None else int(min(self.maxiter, 2**62))

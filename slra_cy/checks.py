@@ -70,8 +70,7 @@ def as_matrix(name: str, value: Any, *, allow_complex: bool = False) -> Array:
     matrix = np.array(as_array(name, value, allow_complex=allow_complex), ndmin=2)
     if matrix.ndim != 2 or matrix.size == 0:
         raise InputError(name, f"must be a matrix with at least one element, but has shape {matrix.shape}")
-    if np.count_nonzero(np.isfinite(matrix)) < matrix.size:
-        raise InputError(name, "must be finite, but holds NaN or Inf")
+    require_finite(name, matrix)
     return matrix
 
 
@@ -117,6 +116,12 @@ def greatest(values: Array) -> float:
 def least(values: Array) -> float:
     """`values.min()`, likewise."""
     return float(values.item(values.argmin()) if values.size < 1000 else values.min())
+
+
+def require_finite(name: str, values: Array) -> None:
+    """Refuse NaN and Inf."""
+    if np.count_nonzero(np.isfinite(values)) < values.size:
+        raise InputError(name, "must be finite, but holds NaN or Inf")
 
 
 def require_moderate(name: str, size: float, what: str = "its largest element") -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..checks import InputError, InputTypeError
 from ..labels import is_labelled
 from ..structures import Structure
-from .parallel import run_all
+from .parallel import run_all, shareable_seed
 from .result import Result
 from .solve import solve
 
@@ -58,8 +58,8 @@ def solve_many(
     unknown = set(options) - set(solve.__kwdefaults__ or ())
     if unknown:
         raise TypeError(f"solve_many() got an unexpected keyword argument {min(unknown)!r}")
-    if isinstance(options.get("seed"), np.random.Generator):
-        options["seed"] = int(options["seed"].integers(2**63))  # threads must not share its state
+    if "seed" in options:
+        options["seed"] = shareable_seed(options["seed"])
     common = {"structure": structure, "rank": rank, **options}
     return run_all(functools.partial(_solve_one, common), problems, workers)
 

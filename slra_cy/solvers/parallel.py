@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
+import numpy as np
+
 from ..checks import InputError, as_integer
 from .blas import single_threaded_blas
 
@@ -40,6 +42,11 @@ def run_all(
     with single_threaded_blas():
         batches = joblib.Parallel(count, prefer="threads", batch_size=1)(tasks)
     return [value for batch in batches for value in batch]
+
+
+def shareable_seed(seed: Any) -> Any:
+    """A number in place of a generator, whose state workers must not share."""
+    return int(seed.integers(2**63)) if isinstance(seed, np.random.Generator) else seed
 
 
 def _count_workers(workers: Any) -> int:

@@ -22,7 +22,7 @@ from .result import Callback, Result
 MAX_ITERATIONS = 500
 _ROUGH_ITERATIONS = 10
 _MOST_COVARIANCE = 1000  # kernel entries
-_ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
+ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
 
 
 class Infeasible(Exception):
@@ -98,7 +98,7 @@ def _descend(
     cost = make_cost(problem)
     starts = list(starts)
     kernel = min(starts, key=cost.value) if len(starts) > 1 else starts[0]
-    floor = _ZERO * problem.rows * problem.squared_norm()
+    floor = ZERO * problem.rows * problem.squared_norm()
     chart = method.chart(cost, kernel, psi, floor)
     run = Run(MAX_ITERATIONS if max_iterations is None else max_iterations)
     if callback is not None:

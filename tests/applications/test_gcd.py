@@ -4,8 +4,9 @@ from numpy.polynomial import Chebyshev, Polynomial
 from scipy import linalg
 
 from slra_cy import InputError, approximate_gcd
+from slra_cy.applications.gcd.division import divide
 from slra_cy.applications.gcd.forms import FORMS, Form
-from slra_cy.applications.gcd.polynomials import divide, read_polynomials
+from slra_cy.applications.gcd.polynomials import read_polynomials
 from tests.true_systems import dense_divisor_cost, noisy_multiples
 
 TWO = [[5, -6, 1], [5.72, -6.3, 1]]

@@ -7,8 +7,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import least_squares
 
 from slra_cy import InputError, decompose_symmetric
-from slra_cy.applications.forms import read_form
-from slra_cy.applications.tensors import moment_vectors
+from slra_cy.applications.tensors.forms import read_form
+from slra_cy.applications.tensors.moments import moment_vectors
 
 
 def build(weights, vectors, order):

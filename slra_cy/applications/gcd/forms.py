@@ -9,13 +9,9 @@ cofactor    The kernel is the stacked gₖ, in the image form of a mosaic with a
 sylvester   The kernel is the stacked gₖ too, and annihilates the subresultant matrix: p̂₁∗gₖ = p̂ₖ∗g₁.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
-from typing import TypeVar
-
 import numpy as np
 
-from ...checks import Array, InputError, require_memory
+from ...checks import Array, require_memory
 from ...kernels.accuracy import BEST, Accuracy
 from ...kernels.complement import ComplementCost
 from ...kernels.cost import Cost
@@ -26,10 +22,6 @@ from ...structures import Affine, MosaicHankel
 from .polynomials import Polynomials
 
 FORMS = ("divisor", "cofactor", "sylvester")
-Outcome = TypeVar("Outcome")
-
-_STIFFNESS = (1e2, 1e4, 1e6, *[1e8] * 9)  # of a fixed coefficient, round by round
-_KEPT = 1e-13  # of its polynomial's norm: how near a fixed coefficient must come
 
 
 class Form:
@@ -128,36 +120,3 @@ def _subresultant_problem(data: Polynomials, degree: int) -> tuple[Problem, Arra
     p[positions], weights[positions] = data.p, data.weights
     phi = np.diag(signs)[:, np.r_[heights[0] - 1 : -1 : -1, heights.sum() - 1 : heights[0] - 1 : -1]]
     return Problem(p, MosaicHankel(heights, width, phi), None, weights), positions
-
-
-def with_finite_weights(
-    data: Polynomials, attempt: Callable[[Polynomials], tuple[Array, Outcome]]
-) -> tuple[Array, Outcome]:
-    """Solve a problem with fixed or missing coefficients by a few that have neither.
-
-    A fixed coefficient gets a great weight, and a target that moves until the coefficient is kept (the
-    method of multipliers). Unlike elimination, that works when the fixed coefficients restrict the kernel,
-    as a wholly exact polynomial does. A missing one gets a slight weight, and its last estimate as a target.
-    `attempt` returns the approximation and anything else, and should start where it last ended.
-    """
-    if data.is_plain:
-        return attempt(data)
-    fixed, missing = data.weights == np.inf, data.weights == 0
-    ordinary = data.weights[~fixed & ~missing]
-    lightest, heaviest = (ordinary.min(), ordinary.max()) if ordinary.size else (1.0, 1.0)
-    norms = np.repeat([abs(part).max() for part in data.split(data.p)], data.lengths)
-    targets, multipliers = data.p.copy(), np.zeros_like(data.p[fixed])
-    for stiffness in _STIFFNESS:
-        weights = np.where(fixed, heaviest * stiffness, np.where(missing, lightest / stiffness, data.weights))
-        targets[fixed] = data.p[fixed] + multipliers / stiffness
-        approximation, outcome = attempt(replace(data, p=targets.copy(), weights=weights))
-        multipliers = stiffness * (targets - approximation)[fixed]
-        error = abs(np.where(fixed, data.p, targets) - approximation) / norms
-        targets[missing] = approximation[missing]
-        if error[fixed].max(initial=0) <= _KEPT and error[missing].max(initial=0) <= 1e-6:
-            break
-    if error[fixed].max(initial=0) > 1e3 * _KEPT:
-        raise InputError(
-            "weights", "the fixed coefficients are infeasible: no common divisor that keeps them was found"
-        )
-    return np.where(fixed, data.p, approximation), outcome

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from ...checks import Array, InputError
 from ...optimizers.run import Run
-from ...solvers.variable_projection import DEFAULT
+from ...solvers.variable_projection import DEFAULT, ZERO
 from . import starts
-from .forms import Form, cheapest_form, with_finite_weights
+from .forms import Form, cheapest_form
+from .multipliers import with_finite_weights
 from .polynomials import Polynomials
 
-_ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
-_NEAR = 1e-8  # at this fraction the data's own starts are trusted
+_NEAR = 1e-8  # of the data's squared norm: at this cost the data's own starts are trusted
 _MOST_EXPLORED = 60  # coefficients of a polynomial, for random starts
 
 
@@ -71,7 +71,7 @@ def _descend(data: Polynomials, name: str, shared: Form | None, divisor: Array, 
     def attempt(finite: Polynomials) -> tuple[Array, Run]:
         nonlocal factor, iterations
         form = shared or Form(name, finite, degree)
-        floor = _ZERO * finite.distance(0 * finite.p) / form.unit
+        floor = ZERO * finite.distance(0 * finite.p) / form.unit
         chart = DEFAULT.chart(form.cost, form.kernel(factor / abs(factor).max()), form.constraint(), floor)
         run = Run(limit)
         DEFAULT.minimize(chart, run)

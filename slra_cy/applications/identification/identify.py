@@ -8,8 +8,9 @@ from ...checks import InputError
 from ...solvers.problem import Problem
 from ...solvers.result import Callback
 from ...solvers.solve import solve_problem
+from .arguments import read_data
 from .experiments import Experiments
-from .model import Model, fitted_fields, read_data
+from .model import Model, fitted_fields
 from .model_class import ModelClass
 from .poles import pole_polynomial, solve_with_poles
 from .refinement import from_other_lags, refined

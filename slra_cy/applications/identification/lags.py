@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...checks import Array, InputError, as_array, as_integer, as_number
-from ...solvers.parallel import run_all
+from ...solvers.parallel import run_all, shareable_seed
+from .arguments import read_data
 from .experiments import Experiments
 from .identify import identify_experiments
-from .model import Model, read_data
+from .model import Model
 from .smoothing import smooth
 
 _SLACK = 1.02  # a shorter lag is preferred while its error is within this factor of the least
@@ -101,14 +102,12 @@ def search_lags(
     first, rest = read_data(w, inputs, weights, exact).split(fraction)
     if min(map(len, rest.records)) < 2:
         raise InputError("holdout", f"{fraction} leaves fewer than 2 samples of an experiment to score")
-    if isinstance(seed, np.random.Generator):
-        seed = int(seed.integers(2**63))
     options = {
         "initial": initial,
         "poles": poles,
         "max_iterations": max_iterations,
         "starts": starts,
-        "seed": seed,
+        "seed": shareable_seed(seed),
     }
     outcomes = run_all(partial(_fit_and_score, first, rest, inputs, options), tried, workers)
 

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Array, InputError, as_array, as_integer, as_number, require_memory
+from ...checks import Array, InputError, as_array, as_integer, as_number, require_finite, require_memory
 from ...labels import unlabelled
-from .experiments import Experiments, read_experiments, transposition_hint
+from .arguments import read_data, read_experiments, with_pasts
+from .experiments import Experiments, transposition_hint
 from .smoothing import Fit, require_variables, smooth
 from .statespace import System
 
@@ -110,9 +111,8 @@ class Model:
         start = as_array("initial_state", initial_state).ravel()
         if start.size != self.order:
             raise InputError("initial_state", f"must have {self.order} elements, but has {start.size}")
-        for name, values in (("u", samples), ("initial_state", start)):
-            if not np.isfinite(values).all():
-                raise InputError(name, "must be finite, but holds NaN or Inf")
+        require_finite("u", samples)
+        require_finite("initial_state", start)
         return self._system.simulate(samples, start)
 
     def smooth(self, w: Any, *, exact: Any = None, initial: Any = None, weights: Any = None) -> "Model":
@@ -126,7 +126,7 @@ class Model:
             weights = self._variable_weights
         data = read_data(w, self.inputs, weights, exact)
         require_variables("w", self.inputs + self.outputs, data)
-        data = data.with_pasts(initial, self.lag)
+        data = with_pasts(data, initial, self.lag)
         return replace(self, **fitted_fields(smooth(self._system, data), data))
 
     def score(self, w: Any, *, exact: Any = None, initial: Any = None, weights: Any = None) -> float:
@@ -151,15 +151,6 @@ def scipy_system(system: System, dt: float) -> Any:
     from scipy import signal
 
     return signal.StateSpace(*(matrix.copy() for matrix in system), dt=dt)
-
-
-def read_data(w: Any, inputs: Any, weights: Any, exact: Any) -> Experiments:
-    """`read_experiments`, where `exact` may be "inputs"."""
-    if isinstance(exact, str):
-        if exact != "inputs":
-            raise InputError("exact", f"must be column numbers or 'inputs', not {exact!r}")
-        exact = np.arange(min(as_integer("inputs", inputs), read_experiments(w).variables))
-    return read_experiments(w, weights, exact)
 
 
 def fitted_fields(fit: Fit, data: Experiments) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...checks import Array, InputError, as_integer, as_matrix
+from .arguments import with_pasts
 from .experiments import Experiments, LowRank, transposition_hint
 from .reduction import reductions
 from .smoothing import Fit, smooth, smoothed_states, with_states
@@ -49,7 +50,7 @@ class ModelClass:
             raise InputError("lag" if order is None else "order", "must be at least 1 if there are no inputs")
         if self.lag > 2 * max(map(len, data.records)) + 1000:
             self._refuse_short_record(data, 0, self.lag + 1)
-        self.series = self.data = data.with_pasts(initial, self.lag)
+        self.series = self.data = with_pasts(data, initial, self.lag)
         if not self.inputs:
             self.series, self.rows, self.lag = self.data.by_variable(), 1, self.order
 

@@ -1,13 +1,14 @@
 """Identification with some poles known."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import linalg
 
-from ...checks import Array, InputError, as_array
+from ...checks import Array, InputError, as_array, require_finite
 from ...kernels.cost import Cost
 from ...optimizers import gauss_newton
 from ...solvers import manifold
@@ -16,7 +17,7 @@ from ...solvers.kernel_map import KernelMap
 from ...solvers.orthonormality import Constrained
 from ...solvers.problem import Problem
 from ...solvers.result import Result
-from ...solvers.solve import solve_problem
+from ...solvers.solve import run_verified, solve_problem
 from ...solvers.variable_projection import Method
 from .model_class import ModelClass
 from .statespace import realize
@@ -51,8 +52,7 @@ class _KnownPoles(KernelMap):
 def pole_polynomial(poles: Any, models: ModelClass) -> Array:
     """The real monic polynomial with these roots and their conjugates, lowest degree first."""
     given = as_array("poles", poles, allow_complex=True).ravel().astype(complex)
-    if not np.isfinite(given).all():
-        raise InputError("poles", "must be finite, but holds NaN or Inf")
+    require_finite("poles", given)
     roots: list[complex] = []
     unpaired: list[complex] = []
     for pole in given:
@@ -97,14 +97,12 @@ def solve_with_poles(
         )
         return Constrained(cost, mapping, kernel.ravel("F"), floor)
 
-    method, unit = Method(chart, gauss_newton.minimize), problem.cost_scale
-    report = callback and (lambda iteration, cost, kernel: callback(iteration, unit * cost, kernel))
+    run = partial(manifold.run, Method(chart, gauss_newton.minimize))
     start = _moved_poles(free.kernel, models, np.roots(factor[::-1]))
     try:
-        result = manifold.run(method, problem, start, None, None if limit is None else int(limit), report)
+        return run_verified(run, problem, None, None if limit is None else int(limit), callback, start)
     except InputError:
         raise InputError("poles", "no model with these poles was found; a start near one may help") from None
-    return replace(result, p=result.p * problem.scale, cost=unit * result.cost, history=unit * result.history)
 
 
 def _moved_poles(kernel: Array, models: ModelClass, poles: Array) -> Array:

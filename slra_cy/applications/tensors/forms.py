@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError, as_array, as_integer
+from ...checks import Array, InputError, as_array, as_integer, require_finite
 
 MAX_ENTRIES = 200_000
 MAX_ORDER = 100
@@ -129,8 +129,7 @@ def _read_polynomial(terms: Mapping[Any, Any]) -> Form:
 
 def _finite(values: Any) -> Array:
     array = as_array("tensor", values, allow_complex=True)
-    if not np.isfinite(array).all():
-        raise InputError("tensor", "must be finite, but holds NaN or Inf")
+    require_finite("tensor", array)
     return array if array.imag.any() else array.real
 
 

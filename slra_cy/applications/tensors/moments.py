@@ -1,0 +1,59 @@
+"""The directions of a symmetric tensor's terms, from its matrix of moments.
+
+The entries of Σ wᵢ·vᵢ⊗…⊗vᵢ are moments of the points vᵢ/vᵢ₀, so the quasi-Hankel matrix of moments has
+rank r. Where that matrix needs moments of a higher degree than the tensor holds, they are missing elements,
+which the penalized factorization fills. Its image is spanned by the points' monomials, so multiplication
+by each variable acts on it by commuting matrices, whose joint eigenvectors give the points.
+"""
+
+import itertools
+
+import numpy as np
+
+from ...checks import Array, InputError
+from .forms import Form, count, monomials, multiplicities, products
+
+MAX_MATRIX_ROWS = 500
+_COMPLETION_STEPS = 30
+_SHRINK = 0.3  # scales the points down, so that the missing moments do not dominate the known ones
+
+
+def moment_vectors(form: Form, rank: int, rng: np.random.Generator) -> Array:
+    """The terms' directions, from the completed quasi-Hankel matrix by joint diagonalization."""
+    n = form.n
+    degree = next(k for k in itertools.count() if count(n, k) >= rank)
+    shifted = _moment_image(form, degree, rank)[products(n, degree, 1)]  # [monomial, variable, term]
+    combination = np.linalg.lstsq(shifted[:, 0], rng.standard_normal(n) @ shifted, rcond=None)[0]
+    separated = shifted @ np.linalg.eig(combination)[1]
+    return np.linalg.svd(separated.transpose(2, 1, 0), full_matrices=False)[0][:, :, 0].T
+
+
+def _moment_image(form: Form, degree: int, rank: int) -> Array:
+    """A basis of the image of a moment matrix of this rank, whose rows are the monomials of `degree` + 1."""
+    from scipy import sparse
+
+    from ...kernels.free_part import FreePart
+    from ...solvers.factorization import Schedule, factorize
+    from ...solvers.image import leading_image
+
+    n, height = form.n, degree + 1
+    complete = form.order >= height + degree
+    width = form.order - height if complete else height
+    if not complete and count(n, height) > MAX_MATRIX_ROWS:
+        raise InputError(
+            "rank",
+            f"needs the completion of a matrix of {count(n, height)} rows, over the limit of "
+            f"{MAX_MATRIX_ROWS}; a rank up to {count(n, (form.order - 1) // 2)} needs no completion",
+        )
+    table = products(n, height, width)
+    rows = np.sqrt(multiplicities(n, height))[:, None]
+    if complete:
+        return leading_image(rows * form.entries[table] * np.sqrt(multiplicities(n, width)), rank) / rows
+
+    rows = rows * _SHRINK ** np.count_nonzero(monomials(n, height), axis=1)[:, None]
+    basis = sparse.csr_array(((rows * rows.T).ravel(), (np.arange(table.size), table.ravel())))
+    missing = np.zeros(count(n, 2 * height) - form.entries.size)
+    weights = np.append(np.full(form.entries.size, np.inf), missing)
+    part = FreePart(np.append(form.entries, missing), np.zeros(table.shape), basis, weights, None)
+    image0 = leading_image(part.data[:, : count(n, degree)], rank)
+    return factorize(part, image0, Schedule(), _COMPLETION_STEPS).P / rows
