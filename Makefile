@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 export PATH := $(abspath $(BIN)):$(PATH)
-NATIVE := $(shell find slra_cy -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]')
+NATIVE := $(shell find slra_cy -name '*.pyx' -o -name '*.pxd' -o -name '*.[ch]') compat/bridge/wire.pyx
 
 .PHONY: demo test setup lint sanitize check-dist clean
 
@@ -38,7 +38,7 @@ sanitize: setup
 	cd build/sanitize && PYTHONPATH=site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	    $(abspath $(BIN))/python -m pytest -q --capture=sys $(SANITIZED)
-SANITIZED ?= tests legacy_tests/test_records.py --ignore tests/test_docs.py --ignore tests/compat/bridge
+SANITIZED ?= tests legacy_tests/test_records.py --ignore tests/test_docs.py
 
 # The wheel, the sdist and a git URL, each in a new environment outside the checkout.
 check-dist: setup
@@ -65,7 +65,7 @@ fuzz-wire: setup
 
 clean:
 	rm -rf build dist *.egg-info $(VENV)
-	find slra_cy -name '*.so' -delete
+	find slra_cy compat -name '*.so' -delete
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -45,7 +45,7 @@ class BuildWithLoops(build_ext):
 def extension(source: Path) -> Extension:
     loops = "*.[ch]" if source.stem == "dispatch" else "loops.h"
     return Extension(
-        ".".join(source.with_suffix("").parts),
+        ".".join(["slra_cy"] * (source.parts[0] in NESTED) + [*source.with_suffix("").parts]),
         [str(source)],
         include_dirs=[str(LOOPS)],
         depends=[str(path) for path in LOOPS.glob(loops)],
@@ -59,7 +59,7 @@ setup(
     package_dir={"slra_cy": "slra_cy"} | {f"slra_cy.{top}": top for top in NESTED},
     include_package_data=True,
     ext_modules=cythonize(
-        [extension(source) for source in sorted(Path("slra_cy").rglob("*.pyx"))],
+        [extension(source) for top in ("slra_cy", *NESTED) for source in sorted(Path(top).rglob("*.pyx"))],
         nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         build_dir="build/checked" if CHECKED else "build/cython",
         compiler_directives={

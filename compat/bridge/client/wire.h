@@ -1,4 +1,4 @@
-/* Writing and reading the wire format, which ../wire.py defines. */
+/* Writing and reading the wire format, which ../wire.pyx defines. */
 #ifndef SLRA_WIRE_H
 #define SLRA_WIRE_H
 
