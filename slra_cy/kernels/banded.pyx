@@ -189,7 +189,11 @@ cdef class BandedCost(Cost):
 
     cdef int sharpen(self, double share) except -1 nogil:
         cdef double error = self.projection.error
-        if self.stable or error <= SHARP or share > 100 * error * error:
+        if error <= SHARP or self.model_tolerance <= SHARP:
+            return 0
+        if share == 0:  # a stall: the fast path may have hidden a mode from the model, or from trial steps
+            self.model_tolerance, self.ill_conditioned = SHARP, True
+        elif self.stable or share > 100 * error * error:
             return 0
         self.tolerance = SHARP
         self.stabilize()

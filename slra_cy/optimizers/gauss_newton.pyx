@@ -66,7 +66,7 @@ def minimize(Objective objective, Run run):
                 if objective.sharpen(0):
                     f, radius = objective.value(x), 1
                     continue
-                run.stall(objective, f, promise)
+                run.stall(objective, f, promise, dot(trust.C, trust.C, n * n))
                 break
             wait -= 1
             slow = 0 if newton or f - f_trial > CREEP * f else slow + 1

@@ -49,7 +49,7 @@ def resume(Objective objective, Run run, Py_ssize_t last):
             if ratio > 0.1 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
                 break
         if not ratio > 0.1:
-            run.stall(objective, f, promise)
+            run.stall(objective, f, promise, values[n - 1])
             break
         f = f_trial
         objective.recenter(&x[0])

@@ -36,5 +36,5 @@ cdef class Run:
     cdef bint going(self) noexcept nogil
     cdef bint in_bounds(self, Objective objective) noexcept nogil
     cdef void stop(self, Reason reason) noexcept nogil
-    cdef void stall(self, Objective objective, double f, double promise) noexcept nogil
+    cdef void stall(self, Objective objective, double f, double promise, double curvature) noexcept nogil
     cdef void test(self, const double* step, const double* x, double slope) noexcept nogil

@@ -1,6 +1,7 @@
 """What all optimizers share: limits, tests of convergence, the log of iterations, and why a run ended."""
 
 cimport cython
+from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
 from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
@@ -10,6 +11,7 @@ from ..kernels.memory cimport copy_in, copy_out
 from ..kernels.threads cimport seconds
 
 cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
+cdef double COARSE = 1e-3  # and so is one up to this size, if the rounding of x changes the cost as much
 cdef double DRIFT = 1e12  # of the floor: the cost that the rounding of x itself can leave on a long record
 
 MESSAGES = {
@@ -142,11 +144,12 @@ cdef class Run:
         if self.reason == RUNNING:
             self.reason = reason
 
-    cdef void stall(self, Objective objective, double f, double promise) noexcept nogil:
+    cdef void stall(self, Objective objective, double f, double promise, double curvature) noexcept nogil:
         """Stop because no step lowers f, though the model promised that it would fall so far."""
         if f <= DRIFT * objective.floor:
             self.stop(EXACT)
-        self.stop(ROUNDING if promise <= NOISE * f + DRIFT * objective.floor else NO_PROGRESS)
+        cdef double grain = min(DBL_EPSILON * DBL_EPSILON * curvature, COARSE * f)  # what x's last digit does
+        self.stop(ROUNDING if promise <= NOISE * f + grain + DRIFT * objective.floor else NO_PROGRESS)
 
     cdef void test(self, const double* step, const double* x, double slope) noexcept nogil:
         """Stop if the step (which may be NULL) or the gradient's norm is small."""

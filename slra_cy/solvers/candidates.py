@@ -1,6 +1,7 @@
 """The starting kernels among which the default method chooses by cost."""
 
 import contextlib
+import math
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -17,6 +18,8 @@ Descent = Callable[[Problem, Array | None], list[Array]]
 
 _SUBSPACE_SAMPLES = 2**15  # a longer record starts from the answer for a part of it
 _AVERAGES = 256  # a slow record is shortened to this many
+_FEW_AVERAGES = 10  # and these tell whether a short one is slow
+_SLOW = 0.4  # the share of the mean square that its averages keep
 _GROWTH = 4  # the record is this many times as long as that part
 _MOST_ENTRIES = 10**7  # of a matrix S(p) that is formed to pick its complete columns
 
@@ -51,9 +54,8 @@ def candidates(problem: Problem, psi: Array | None, descend: Descent) -> Iterato
     if is_scalar_recurrence(problem) and problem.rank:
         lengths = structure.lengths(p.size)
         start, length = int(lengths[: lengths.argmax()].sum()), int(lengths.max())
-        if length >= 4 * _AVERAGES >= 16 * problem.rows:
-            for row in _from_averages(p[start : start + length], problem.rank, descend):
-                yield from _as_kernel(row, structure, psi)
+        for row in _if_slow(p[start : start + length], problem.rank, descend):
+            yield from _as_kernel(row, structure, psi)
         if length > max(_SUBSPACE_SAMPLES, 4 * _GROWTH * problem.rows):
             yield from _from_part(problem, structure, psi, start, length, descend)
         elif length >= 2 * problem.rows + 2:
@@ -79,13 +81,19 @@ def _as_kernel(row: Array, structure: MosaicHankel, psi: Array | None) -> Iterat
         yield kernel if psi is None else nearest_kernel(kernel, psi)
 
 
-def _from_averages(record: Array, order: int, descend: Descent) -> Iterator[Array]:
+def _if_slow(record: Array, order: int, descend: Descent) -> Iterator[Array]:
     """For a slow signal: a polynomial's recurrence, and the one that its block averages lead to."""
-    block = record.size // _AVERAGES
-    averages = record[: block * _AVERAGES].reshape(_AVERAGES, block).mean(axis=1)
-    if not np.linalg.norm(averages) ** 2 / _AVERAGES > 0.5 * np.mean(abs(record[:: 1 + block // 8]) ** 2):
+    is_long = record.size >= 4 * _AVERAGES >= 16 * (order + 1)
+    count = _AVERAGES if is_long else _FEW_AVERAGES
+    block = record.size // count
+    if block < 4 or count < 2 * order:
         return
-    yield np.poly(np.ones(order))[::-1]
+    averages, some = record[: block * count].reshape(count, block).mean(axis=1), record[:: 1 + block // 8]
+    if not np.vdot(averages, averages).real / count > _SLOW * np.sum(abs(some) ** 2) / some.size:
+        return
+    yield np.array([(-1.0) ** k * math.comb(order, k) for k in range(order + 1)])
+    if not is_long:
+        return
     for kernel in descend(Problem(averages, MosaicHankel(order + 1), order), None):
         poles = np.roots(kernel[0, ::-1]).astype(complex)
         if poles.size == order:
