@@ -70,6 +70,14 @@ def test_degenerate_problems_agree_with_the_projections(row):
     np.testing.assert_allclose(result.matrix, swept.matrix, atol=1e-8)
 
 
+@pytest.mark.parametrize(("n", "width", "digits"), [(20, 5, 2), (20, 5, 4), (20, 10, 4), (40, 5, 2)])
+def test_a_rounded_smooth_autocorrelation_converges(n, width, digits):
+    F = toeplitz(np.round(np.exp(-((np.arange(n) / width) ** 2)), digits))
+    result = nearest_psd_toeplitz(F)
+    assert result.converged
+    assert result.cost <= nearest_psd_toeplitz(F, method="projections", max_iterations=2000).cost * (1 + 1e-9)
+
+
 def test_order_100_meets_the_optimality_conditions():
     F = np.random.default_rng(0).standard_normal((100, 100))
     result = nearest_psd_toeplitz(F)

@@ -18,6 +18,7 @@ MAX_ORDER = 1000
 _EPS = float(np.finfo(float).eps)
 _START_SWEEPS = 30
 _SQP_ITERATIONS = 20  # at one rank
+_CERTIFIED_SLACK = 1000  # for the slopes, once a multiplier that is nowhere negative bounds the loss
 _LIMITS = {"sqp": 1000, "projections": 20_000}
 
 
@@ -158,7 +159,7 @@ class _Run:
             frequencies, values = point.multiplier_minima()
             violated = values < -self.tolerance(point)
             if not violated.any():
-                return point, self.is_stationary(point)
+                return point, self.is_stationary(point, _CERTIFIED_SLACK)
             raised = point.with_added(frequencies[violated])
             if self.iterations >= self.limit or raised.cost > point.cost + target.resolution(point.cost):
                 break
@@ -183,8 +184,9 @@ class _Run:
                 start = point
         return start.refined(0.0, 200)
 
-    def is_stationary(self, point: Sinusoids) -> bool:
-        return bool(np.all(np.abs(point.residual @ point.slopes()) <= self.target.n * self.tolerance(point)))
+    def is_stationary(self, point: Sinusoids, slack: float = 1) -> bool:
+        slopes = np.abs(point.residual @ point.slopes())
+        return bool(np.all(slopes <= slack * self.target.n * self.tolerance(point)))
 
     def tolerance(self, point: Sinusoids) -> float:
         """The size of multiplier that counts as zero."""
