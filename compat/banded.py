@@ -134,7 +134,7 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
         require_resolved(problem, cost, ph, kernels[-1])
     iterinfo = run.history[:, :3].T
     iterinfo[1, -1] = cost.value(kernels[-1])
-    covariance = np.zeros((0, 0)) if general else run.covariance
+    covariance = _no_covariance(problem, psi, general) if whole else run.covariance
     if problem.scale != 1 or unit != 1:
         problem.given_cost(iterinfo[1, -1])
         with np.errstate(over="ignore"):  # a gradient or a covariance may be beyond a double's range
@@ -170,8 +170,14 @@ def _by_solve(problem: Problem, options: Options, method: str, printed: int = 0)
         problem, kernel0=options.Rini, constraint=psi, method=method, max_iterations=limit, callback=record
     )
     kernels[-1:], rows[-1:] = [result.kernel], [[time.perf_counter() - started, result.cost, 0]]
+    covariance = _no_covariance(problem, psi, general)
+    return _Path(result.p, represent(kernels), np.array(rows).T, covariance, result.message)
+
+
+def _no_covariance(problem: Problem, psi: Array | None, general: bool) -> Array:
+    """The `Vh` of a method that has none: zeros, as many as for vec(X)."""
     count = 0 if general else problem.d * ((problem.rows if psi is None else len(psi)) - problem.d)
-    return _Path(result.p, represent(kernels), np.array(rows).T, np.zeros((count, count)), result.message)
+    return np.zeros((count, count))
 
 
 def _report(path: _Path, options: Options, started: float) -> tuple[Array, Info]:

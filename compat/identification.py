@@ -7,6 +7,7 @@ import numpy as np
 
 from slra_cy.applications.identification.arguments import read_experiments, with_pasts
 from slra_cy.applications.identification.experiments import Experiments, LowRank, transposition_hint
+from slra_cy.applications.identification.identify import identify_experiments
 from slra_cy.applications.identification.model import scipy_system
 from slra_cy.applications.identification.model_class import ModelClass
 from slra_cy.applications.identification.smoothing import (
@@ -16,6 +17,7 @@ from slra_cy.applications.identification.smoothing import (
     smooth,
     with_states,
 )
+from slra_cy.applications.identification.starts import start_from_past
 from slra_cy.applications.identification.statespace import System, read_system, realize
 from slra_cy.checks import (
     Array,
@@ -26,6 +28,7 @@ from slra_cy.checks import (
     require_full_row_rank,
     require_moderate,
 )
+from slra_cy.solvers.problem import Problem
 
 from .approximate import slra
 from .options import DEFAULT_ITERATIONS, merge_options
@@ -87,15 +90,30 @@ def identified(w: Any, m: Any, ell: Any, options: dict[str, Any]) -> tuple[Fit |
         models = ModelClass(data, m, ell, order, options.get("wini"))
         if "sys0" in options:
             options = {**options, "Rini": models.kernel_of("opt.sys0", options["sys0"])}
-        is_free = "psi" not in options and as_number("opt.maxiter", options.get("maxiter", 1)) != 0
-        p, info = _solve(models.problem(0 if is_free else np.inf), options)
-        kernel, records, fit = info["Rh"].copy(), models.records(p), None
-        if _wants_states(options) or models.is_reduced:
-            fit = models.fit(kernel, p, info["fmin"])
-            records, info["fmin"] = fit.records, fit.cost
-            kernel = fit.system.shortest_kernel() if models.is_reduced else kernel
+        try:
+            fit, kernel, info, records = _fitted(models, options)
+        except InputError:
+            if {"Rini", "psi", "maxiter"} & set(options):
+                raise
+            # The original's start has led to no model, as it can for a step or for spare poles.
+            model = identify_experiments(data, m, ell, order=order, initial=options.get("wini"))
+            evaluation = {"Rini": models.kernel_of("opt.sys0", model), "maxiter": 0, "tol_m": 0}
+            fit, kernel, info, records = _fitted(models, options | evaluation)
     info["M"] = info["fmin"]
     return fit if _wants_states(options) else None, kernel, info, data.shaped_as_given(records)
+
+
+def _fitted(models: ModelClass, options: dict[str, Any]) -> tuple[Fit | None, Array, Info, list[Array]]:
+    is_free = "psi" not in options and as_number("opt.maxiter", options.get("maxiter", 1)) != 0
+    p, info = _solve(models.problem(0 if is_free else np.inf), options, models)
+    kernel, records, fit = info["Rh"].copy(), models.records(p), None
+    if _wants_states(options) or models.is_reduced:
+        if is_free:
+            models.require_proper(kernel)
+        fit = models.fit(kernel, p, info["fmin"])
+        records, info["fmin"] = fit.records, fit.cost
+        kernel = fit.system.shortest_kernel() if models.is_reduced else kernel
+    return fit, kernel, info, records
 
 
 def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, Any]:
@@ -163,7 +181,7 @@ def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit
     return with_states(system, data, data.unstacked(p), info["fmin"])
 
 
-def _solve(problem: LowRank, options: dict[str, Any]) -> tuple[Array, Info]:
+def _solve(problem: LowRank, options: dict[str, Any], models: ModelClass | None = None) -> tuple[Array, Info]:
     """`slra`. Where the original's start or iteration fails, the default method gives a new start.
 
     An exact input that excites little, as an impulse, can make that start infeasible, or nearly so.
@@ -175,7 +193,9 @@ def _solve(problem: LowRank, options: dict[str, Any]) -> tuple[Array, Info]:
         return slra(problem.p, s, problem.rank, {**options, "w": None, **changes})
 
     def restarted() -> tuple[Array, Info]:
-        return attempt(Rini=attempt(method="auto", solver="c", disp="off", maxiter=None)[1]["Rh"])
+        start = models and start_from_past(models, Problem(*problem))
+        best = attempt(method="auto", solver="c", disp="off", maxiter=None, Rini=start)
+        return attempt(Rini=best[1]["Rh"])
 
     if "Rini" in options:
         return attempt()

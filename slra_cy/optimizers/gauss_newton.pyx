@@ -77,7 +77,7 @@ def minimize(Objective objective, Run run):
             run.record(f, 0)
             if slow == STALL:
                 with gil:
-                    newton_trust_region.resume(objective, run, run.iterations + STALL)
+                    newton_trust_region.resume(objective, run, STALL)
                 f, slow = objective.value(x), 0
                 objective.model(trust.C, trust.c)
     if run.converged and f > objective.floor:

@@ -8,6 +8,7 @@ Where the objective offers no Hessian, its Gauss-Newton matrix stands in.
 import numpy as np
 
 from libc.math cimport INFINITY
+from libc.string cimport memset
 
 from .objective cimport Objective
 from .run cimport EXACT, SMALL_DECREASE, Run
@@ -19,23 +20,28 @@ cdef double LARGEST = 1, SMALLEST = 1e-17  # radii, in coordinates whose unit is
 def minimize(Objective objective, Run run):
     """Start from the origin of the objective's chart, which follows the iterates."""
     run.record(objective.value(run.begin(objective, [0.0] * objective.n)), 0)
-    resume(objective, run, run.max_iterations)
+    resume(objective, run)
 
 
-def resume(Objective objective, Run run, Py_ssize_t last):
-    """Go on, up to iteration `last`, with a run that is at the origin of the objective's chart."""
-    cdef Py_ssize_t n = objective.n
+def resume(Objective objective, Run run, Py_ssize_t turn=0):
+    """Go on with a run that is at the origin of the objective's chart.
+
+    With a `turn`, take at most so many steps, and leave it to the caller to find that none helps:
+    an ill-conditioned Hessian can mislead where the Gauss-Newton triangle does not.
+    """
+    cdef Py_ssize_t n = objective.n, last = run.iterations + turn
     cdef double[::1] x = np.zeros(n + 1)
     cdef double f = objective.value(&x[0]), f_trial, radius = LARGEST / 8, ratio
     while f < INFINITY:
         if f <= objective.floor:
             run.stop(EXACT)
-        if not run.going() or run.iterations >= last:
+        if not run.going() or (turn and run.iterations >= last):
             break
         values, vectors, slope = quadratic_model(objective) if n else (None, None, None)
         promise = subproblem(values, slope, LARGEST)[1] if n else 0
         if promise <= NEGLIGIBLE * f:
-            run.stop(SMALL_DECREASE)
+            if not turn:
+                run.stop(SMALL_DECREASE)
             break
         while True:
             step, predicted = subproblem(values, slope, radius)
@@ -49,6 +55,12 @@ def resume(Objective objective, Run run, Py_ssize_t last):
             if ratio > 0.1 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
                 break
         if not ratio > 0.1:
+            if turn:
+                break
+            objective.value(<double*> memset(&x[0], 0, n * sizeof(double)))
+            if objective.sharpen(0):
+                f, radius = objective.value(&x[0]), LARGEST / 8
+                continue
             run.stall(objective, f, promise, values[n - 1])
             break
         f = f_trial

@@ -148,7 +148,8 @@ cdef class Run:
         """Stop because no step lowers f, though the model promised that it would fall so far."""
         if f <= DRIFT * objective.floor:
             self.stop(EXACT)
-        cdef double grain = min(DBL_EPSILON * DBL_EPSILON * curvature, COARSE * f)  # what x's last digit does
+        cdef double grain = DBL_EPSILON * DBL_EPSILON * curvature  # what the last digit of x does to f
+        grain = min(grain, COARSE * f + 1e4 * DRIFT * objective.floor)
         self.stop(ROUNDING if promise <= NOISE * f + grain + DRIFT * objective.floor else NO_PROGRESS)
 
     cdef void test(self, const double* step, const double* x, double slope) noexcept nogil:

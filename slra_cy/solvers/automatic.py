@@ -66,7 +66,9 @@ def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
         return False
     if is_scalar_recurrence(problem) or result.cost <= 1e-20 * problem.squared_norm():
         return False
-    values = np.linalg.svd(row_root(problem, result.p), compute_uv=False)
+    root = row_root(problem, result.p)
+    sizes = np.maximum(*(abs(rows).max(axis=1) for rows in (root, row_root(problem, problem.p))))
+    values = np.linalg.svd(root / np.where(sizes > 0, sizes, 1)[:, None], compute_uv=False)
     return bool(values[problem.rank - 1] <= 1e-12 * values[0])
 
 

@@ -19,6 +19,7 @@ Descent = Callable[[Problem, Array | None], list[Array]]
 _SUBSPACE_SAMPLES = 2**15  # a longer record starts from the answer for a part of it
 _AVERAGES = 256  # a slow record is shortened to this many
 _FEW_AVERAGES = 10  # and these tell whether a short one is slow
+_BLOCK = 4  # the fewest samples in an average
 _SLOW = 0.4  # the share of the mean square that its averages keep
 _GROWTH = 4  # the record is this many times as long as that part
 _MOST_ENTRIES = 10**7  # of a matrix S(p) that is formed to pick its complete columns
@@ -34,7 +35,7 @@ def candidates(problem: Problem, psi: Array | None, descend: Descent) -> Iterato
     """Kernels that obey the constraint; at least one. `descend` gives a smaller problem's kernel, if any."""
     structure, p, d = problem.structure, problem.p, problem.d
     if problem.missing.size and isinstance(structure, MosaicHankel):
-        p = _interpolated(problem, structure)
+        p = interpolated(problem, structure)
     root = row_root(problem, p)
     yield weakest(root, d, psi)
     if not isinstance(structure, MosaicHankel):
@@ -81,19 +82,24 @@ def _as_kernel(row: Array, structure: MosaicHankel, psi: Array | None) -> Iterat
         yield kernel if psi is None else nearest_kernel(kernel, psi)
 
 
+def _averages(record: Array, count: int) -> Array:
+    return np.asarray(record[: record.size // count * count].reshape(count, -1).mean(axis=1))
+
+
 def _if_slow(record: Array, order: int, descend: Descent) -> Iterator[Array]:
     """For a slow signal: a polynomial's recurrence, and the one that its block averages lead to."""
-    is_long = record.size >= 4 * _AVERAGES >= 16 * (order + 1)
+    is_long = record.size >= _BLOCK * _AVERAGES
     count = _AVERAGES if is_long else _FEW_AVERAGES
-    block = record.size // count
-    if block < 4 or count < 2 * order:
+    if record.size < _BLOCK * count or count < 2 * order:
         return
-    averages, some = record[: block * count].reshape(count, block).mean(axis=1), record[:: 1 + block // 8]
+    averages, some = _averages(record, count), record[:: 1 + record.size // (8 * count)]
     if not np.vdot(averages, averages).real / count > _SLOW * np.sum(abs(some) ** 2) / some.size:
         return
     yield np.array([(-1.0) ** k * math.comb(order, k) for k in range(order + 1)])
-    if not is_long:
+    count = _AVERAGES if is_long else 8 * (order + 1)
+    if (block := record.size // count) < _BLOCK or count < 4 * (order + 1):
         return
+    averages = averages if is_long else _averages(record, count)
     for kernel in descend(Problem(averages, MosaicHankel(order + 1), order), None):
         poles = np.roots(kernel[0, ::-1]).astype(complex)
         if poles.size == order:
@@ -115,7 +121,7 @@ def _from_part(
         yield from descend(Problem(problem.p[best], shorter, problem.rank, weights[best]), psi)
 
 
-def _interpolated(problem: Problem, structure: MosaicHankel) -> Array:
+def interpolated(problem: Problem, structure: MosaicHankel) -> Array:
     """p with its gaps bridged by straight lines; by each block's mean if there is no shift structure."""
     p, gaps = problem.p.copy(), np.zeros(problem.p.size, bool)
     gaps[problem.missing] = True

@@ -6,6 +6,9 @@ from typing import Any
 
 from ..checks import Array
 
+SPARSE = "the data are too sparse to determine every missing element"
+UNDETERMINED = f"not converged: {SPARSE}"  # though the kernel has converged
+
 Callback = Callable[[int, float, Array], Any]
 """Called as callback(iteration, cost, kernel) at the start and after each iteration. True stops the run."""
 
@@ -46,3 +49,8 @@ class Result:
     history: Array = field(repr=False)
     covariance: Array | None = field(default=None, repr=False)
     lower_bound: float | None = field(default=None, repr=False)
+
+
+def is_settled(result: Result) -> bool:
+    """Whether the kernel has converged, whatever became of the missing elements."""
+    return result.converged or result.message == UNDETERMINED

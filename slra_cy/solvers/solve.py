@@ -13,7 +13,7 @@ from ..labels import labelled_like, unlabelled
 from ..structures import Structure
 from .constraint import checked_constraint
 from .problem import Problem
-from .result import Callback, Result
+from .result import Callback, Result, is_settled
 
 # Each is run(problem, kernel0, constraint, max_iterations, callback), whose module is loaded on first use.
 METHODS = {
@@ -168,7 +168,7 @@ def run_verified(
     """One run of a method, checked for low rank, with its costs and its p in the caller's units."""
     report = callback and (lambda iteration, cost, R: callback(iteration, cost * problem.cost_scale, R))
     result: Result = run(problem, kernel, psi, max_iterations, report)
-    if result.converged and not problem.has_low_rank(result.p, result.kernel):
+    if is_settled(result) and not problem.has_low_rank(result.p, result.kernel):
         result.converged, result.covariance = False, None
         result.message = "not converged: S(p̂) is not of low rank to working accuracy"
     if problem.scale != 1 or problem.cost_scale != 1:
@@ -201,4 +201,4 @@ def _best(attempt: Any, kernels: list[Array | None], workers: int | None) -> Res
     results = [outcome for outcome in outcomes if isinstance(outcome, Result)]
     if not results:
         raise next(outcome for outcome in outcomes if isinstance(outcome, Exception))
-    return min(results, key=lambda result: result.cost * (1 if result.converged else 1 + 1e-9))
+    return min(results, key=lambda result: result.cost * (1 if is_settled(result) else 1 + 1e-9))

@@ -17,7 +17,7 @@ from .grassmann import GrassmannChart
 from .inner import make_cost
 from .problem import Problem
 from .real_form import RealForm, real_matrix
-from .result import Callback, Result
+from .result import SPARSE, UNDETERMINED, Callback, Result
 
 MAX_ITERATIONS = 500
 _ROUGH_ITERATIONS = 10
@@ -112,8 +112,7 @@ def _descend(
     history[-1] = f = cost.value(kernel)
     converged, message = run.converged, run.message
     if not cost.is_determined(kernel):
-        converged = False
-        message = "not converged: the data are too sparse to determine every missing element"
+        converged, message = False, UNDETERMINED if converged else f"{message}, and {SPARSE}"
     if psi is not None and (problem.d == 1 or psi.shape[1] == problem.rows):
         kernel = orthonormal(kernel)
     covariance = _covariance(problem, cost, chart, run.root, f) if converged and method is DEFAULT else None

@@ -298,11 +298,13 @@ def test_tracking_by_missing_inputs(n, m, p):
 
 @pytest.mark.skipif(shared_folder() is None, reason=NO_SHARED)
 @pytest.mark.parametrize("name", PUBLISHED)
+@pytest.mark.filterwarnings("ignore:the model has an unstable pole")
 def test_the_published_fits_are_reached(name):
     file, inputs, outputs, lag, fits = PUBLISHED[name]
     assert round(identify(columns(file, inputs, outputs), len(inputs), lag).fit, 2) >= max(fits)
 
 
+@pytest.mark.filterwarnings("ignore:the model has an unstable pole")
 def test_other_lags_lead_to_lower_minima():
     ratios = []
     for seed in range(20):

@@ -248,3 +248,8 @@ def test_ctrl_c_stops_a_solve_that_would_run_for_hours():
         slra(p, {"m": [40, 40]}, method="n", maxiter=10**9, epsx=0)
     signal.signal(signal.SIGINT, before)
     assert slra(P, S)[1].fmin < 0.1
+
+
+def test_vh_is_sized_for_x_under_avoid_xi():
+    p = np.random.default_rng(0).standard_normal(60)
+    assert slra(p, {"m": [3, 3]}, 4, avoid_xi=1)[1].Vh.shape == (8, 8)

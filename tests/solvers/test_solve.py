@@ -48,6 +48,16 @@ def test_exact_data_converge(name, length, method):
     assert np.nanmax(abs(result.p - p)) < 1e-8
 
 
+@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize(("length", "cycle"), [(300, 0), (1000, 0), (5000, 0), (730, 1), (1095, 1)])
+def test_slow_signals_converge_below_the_true_signals_cost(length, cycle, seed):
+    t = np.arange(length)
+    signal = 10 + 3 * t / length + (np.sin(2 * np.pi * t / 365) if cycle else (t / length) ** 2)
+    noise = 0.1 * np.random.default_rng(seed).standard_normal(length)
+    result = solve(signal + noise, Hankel(4 + cycle), 3 + cycle)
+    assert result.converged and result.cost <= noise @ noise, result.message
+
+
 def test_a_run_that_is_cut_short_says_so():
     limited = solve(P, Hankel(5), 4, max_iterations=1)
     stopped = solve(P, Hankel(5), 4, callback=lambda iteration, *_: iteration == 1)

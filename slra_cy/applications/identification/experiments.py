@@ -72,13 +72,18 @@ class Experiments:
         structure = MosaicHankel([lag + 1] * self.variables, [len(w) - lag for w in records])
         return LowRank(stacked(records), structure, self.variables * (lag + 1) - outputs, weights)
 
+    def whole_records_of(self, p: Array) -> list[Array]:
+        """The records, with their pasts, in a vector ordered as the data of `problem`."""
+        ends = np.cumsum([past.size + w.size for w, past in zip(self.records, self.pasts, strict=True)])
+        return [part.reshape(self.variables, -1).T for part in np.split(p, ends[:-1])]
+
     def unstacked(self, p: Array) -> list[Array]:
-        """The records, without their pasts, in a vector ordered as the data of `problem`."""
-        records, end = [], 0
-        for w, past in zip(self.records, self.pasts, strict=True):
-            start, end = end, end + past.size + w.size
-            records.append(p[start:end].reshape(self.variables, -1).T[len(past) :])
-        return records
+        """The same without their pasts."""
+        return [w[len(past) :] for w, past in zip(self.whole_records_of(p), self.pasts, strict=True)]
+
+    def sizes(self) -> Array:
+        """The largest magnitude of each variable; 0 if none is known."""
+        return np.max([np.fmax.reduce(abs(w), axis=0, initial=0) for w in self.records], axis=0)
 
     def by_variable(self) -> "Experiments":
         """Each variable of each experiment as an experiment of its own."""

@@ -1,19 +1,30 @@
 """The public entry point."""
 
+import warnings
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import InputError
+from ...checks import Array, InputError
 from ...solvers.problem import Problem
-from ...solvers.result import Callback
+from ...solvers.result import Callback, Result, is_settled
 from ...solvers.solve import solve_problem
 from .arguments import read_data
 from .experiments import Experiments
-from .model import Model, fitted_fields
+from .freedom import excited_rows, least_kernel, within
+from .model import Model, fitted_fields, outgrows
 from .model_class import ModelClass
 from .poles import pole_polynomial, solve_with_poles
-from .refinement import from_other_lags, refined
+from .refinement import from_other_starts, is_exact, refined
+from .starts import start_from_past
+
+_UNEXCITED = (
+    "the inputs do not excite a model of this lag, so other B and D fit as well. An input is constant or "
+    "follows from the others, or is a step, impulse or sinusoid from the first sample on. If the system "
+    "starts at rest, say so"
+)
+_UNDETERMINED = "converged: the model is at a minimum, but the data do not determine every missing sample"
 
 
 def identify(
@@ -60,7 +71,7 @@ def identify(
         Poles that the model must have. A complex pole brings its conjugate.
     start : model or array_like, optional
         A `Model`, a discrete-time system of SciPy or python-control, or a kernel. Without it and
-        `max_iterations`, a small problem is also started from the models of a shorter and a longer lag.
+        `max_iterations`, a small problem is also started from a subspace estimate and from other lags.
     max_iterations, starts, seed, callback, workers
         As for `solve`.
 
@@ -81,8 +92,9 @@ def identify(
     >>> identify(np.column_stack([u, y]), inputs=1, lag=1).poles.round(6)
     array([0.5])
     """
-    return identify_experiments(
-        read_data(w, inputs, weights, exact),
+    data = read_data(w, inputs, weights, exact)
+    model = identify_experiments(
+        data,
         inputs,
         lag,
         order=order,
@@ -95,6 +107,14 @@ def identify(
         callback=callback,
         workers=workers,
     )
+    if start is None and outgrows(model, data):
+        warnings.warn(
+            f"the model has an unstable pole, of modulus {abs(model.poles[0]):.3g}, though the data do not "
+            "grow, so its simulation will diverge. Unless the plant is unstable, try a shorter lag or a "
+            "lower order",
+            stacklevel=2,
+        )
+    return model
 
 
 def identify_experiments(
@@ -114,19 +134,30 @@ def identify_experiments(
     try:
         problem = Problem(*models.problem(known=len(factor) - 1))
         kernel = None if start is None else models.kernel_of("start", start)
+        excited = excited_rows(models, problem) if start is None else None
         if len(factor) > 1:
-            result = solve_with_poles(problem, models, factor, kernel, options)
+            result = solve_with_poles(problem, models, factor, kernel, excited, options)
         else:
-            result = solve_problem(problem, kernel0=kernel, **options)
+            psi = within(excited, models)
+            if start is None and (kernel := start_from_past(models, problem)) is not None:
+                # Under a constraint an infeasible random start is dropped, not handed to the factorization.
+                psi = np.eye(problem.rows) if psi is None and options.get("starts") != 1 else psi
+            result = solve_problem(problem, kernel0=kernel, constraint=psi, **options)
             if start is None and options.get("max_iterations") is None and "callback" not in result.message:
-                result = from_other_lags(models, problem, result)
+                result = _improved(models, problem, result, excited)
     except InputError as error:
         raise InputError(
             {"p": "w", "kernel0": "start", "m": "lag"}.get(error.argument, error.argument), error.cause
         ) from None
+    if start is None or result.iterations:
+        models.require_proper(result.kernel)
     fit = models.fit(result.kernel, result.p, result.cost)
-    if models.is_reduced:
+    if excited is not None:
+        warnings.warn(_UNEXCITED, stacklevel=3)
+    elif models.is_reduced:
         fit, result = refined(models, fit, result, options.get("max_iterations"))
+    if is_settled(result) and not result.converged:
+        result.converged, result.message = True, _UNDETERMINED
     return Model(
         *fit.system,
         kernel=fit.system.shortest_kernel() if models.is_reduced else result.kernel,
@@ -137,3 +168,11 @@ def identify_experiments(
         history=result.history,
         **fitted_fields(fit, models.data),
     )
+
+
+def _improved(models: ModelClass, problem: Problem, result: Result, excited: Array | None) -> Result:
+    result = from_other_starts(models, problem, result, within(excited, models))
+    if is_exact(problem, result):
+        kernel = least_kernel(models, problem, result.p / problem.scale)
+        result.kernel = result.kernel if kernel is None else kernel
+    return result

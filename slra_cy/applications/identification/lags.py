@@ -12,10 +12,11 @@ from ...solvers.parallel import run_all, shareable_seed
 from .arguments import read_data
 from .experiments import Experiments
 from .identify import identify_experiments
-from .model import Model
+from .model import Model, outgrows
 from .smoothing import smooth
 
 _SLACK = 1.02  # a shorter lag is preferred while its error is within this factor of the least
+_UNSTABLE_SLACK = 1.25  # and within this one, a model that can be simulated
 _EXACT = 1e-6  # percent: errors below this are all rounding
 
 
@@ -30,7 +31,8 @@ class LagSearch:
     fits, scores : ndarray
         Each model's percent fit to the first part and to the held-back part; NaN where a lag failed.
     lag : int
-        The shortest lag whose held-back error is within 2% of the least.
+        The shortest lag whose held-back error is within 2% of the least. A model whose simulation
+        would diverge is passed over if another is within 25%.
     models : list
         A `Model` for each lag, or None where it failed.
     errors : dict
@@ -126,7 +128,11 @@ def search_lags(
         raise errors[tried[0]]
     if np.isnan(scores).all():
         raise InputError("w", "the held-back samples are missing, exact or constant, so they score nothing")
-    good = 100 - scores <= max(_SLACK * (100 - np.nanmax(scores)), _EXACT)
+    error, least = 100 - scores, 100 - np.nanmax(scores)
+    sound = np.array([model is not None and not outgrows(model, first) for model in models])
+    if (error[sound] <= max(_UNSTABLE_SLACK * least, _EXACT)).any():
+        error, least = np.where(sound, error, np.inf), np.nanmin(error[sound])
+    good = error <= max(_SLACK * least, _EXACT)
     return LagSearch(np.array(tried), fits, scores, tried[int(good.argmax())], models, errors)
 
 

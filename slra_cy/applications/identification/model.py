@@ -153,6 +153,17 @@ def scipy_system(system: System, dt: float) -> Any:
     return signal.StateSpace(*(matrix.copy() for matrix in system), dt=dt)
 
 
+def outgrows(model: Model, data: Experiments) -> bool:
+    """Whether a mode grows a million times faster than the data over a record, as a spare pole may."""
+    if not model.inputs or not model.order:
+        return False
+    longest = max(data.records, key=len)
+    w = abs(longest[:, model.inputs :])
+    early, late = (np.fmax.reduce(half, axis=None, initial=1e-300) for half in np.array_split(w, 2))
+    growth = 2 * max(np.log(late) - np.log(early), 0)
+    return bool(len(w) * np.log(max(abs(model.poles[0]), 1)) > growth + np.log(1e6))
+
+
 def fitted_fields(fit: Fit, data: Experiments) -> dict[str, Any]:
     """The fields of a `Model` that depend on the data."""
     first = data.weights[0]

@@ -11,7 +11,7 @@ from .arguments import with_pasts
 from .experiments import Experiments, LowRank, transposition_hint
 from .reduction import reductions
 from .smoothing import Fit, smooth, smoothed_states, with_states
-from .statespace import System, read_system, realize
+from .statespace import System, read_system, realize, require_proper
 
 _MOST_ROUNDS = 50  # of fitting C and the initial states in turn
 
@@ -58,6 +58,11 @@ class ModelClass:
     def is_reduced(self) -> bool:
         """Whether the order is below that of the kernel."""
         return bool(self.order < self.rows * self.lag)
+
+    @property
+    def has_pasts(self) -> bool:
+        """Whether an experiment has initial conditions."""
+        return any(map(len, self.data.pasts))
 
     def with_shortest_lag(self) -> "ModelClass":
         """The systems with inputs and of the same order, under the least lag that allows it."""
@@ -118,6 +123,11 @@ class ModelClass:
         if self.inputs:
             return records
         return [np.hstack(records[k : k + self.outputs]) for k in range(0, len(records), self.outputs)]
+
+    def require_proper(self, kernel: Array) -> None:
+        """Refuse a kernel, fitted to these data, that leaves an output out."""
+        sizes = self.series.sizes()
+        require_proper(kernel, self.series.variables, sizes if sizes.all() else None)
 
     def fit(self, kernel: Array, p: Array, cost: float) -> Fit:
         """The state-space model of a solution. If that has fewer trajectories, the data are fitted anew."""

@@ -19,6 +19,7 @@ from ...solvers.problem import Problem
 from ...solvers.result import Result
 from ...solvers.solve import run_verified, solve_problem
 from ...solvers.variable_projection import Method
+from .freedom import within
 from .model_class import ModelClass
 from .statespace import realize
 
@@ -76,7 +77,12 @@ def pole_polynomial(poles: Any, models: ModelClass) -> Array:
 
 
 def solve_with_poles(
-    problem: Problem, models: ModelClass, factor: Array, kernel0: Array | None, options: dict[str, Any]
+    problem: Problem,
+    models: ModelClass,
+    factor: Array,
+    kernel0: Array | None,
+    excited: Array | None,
+    options: dict[str, Any],
 ) -> Result:
     """Minimize over the kernels [Q P] for which `factor` divides det P. The options are `solve_problem`'s.
 
@@ -84,11 +90,11 @@ def solve_with_poles(
     """
     multiples = linalg.convolution_matrix(factor, models.order + 2 - len(factor)).T
     if models.rows == 1:
-        psi = linalg.block_diag(np.eye(models.inputs * (models.lag + 1)), multiples)
+        psi = within(excited, models, multiples)
         return solve_problem(problem, kernel0=kernel0, constraint=psi, **options)
 
     callback, limit = options.pop("callback", None), options.get("max_iterations")
-    free = solve_problem(problem, kernel0=kernel0, **options)
+    free = solve_problem(problem, kernel0=kernel0, constraint=within(excited, models), **options)
     remainder = np.linalg.svd(multiples)[2][len(multiples) :]
 
     def chart(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Constrained:

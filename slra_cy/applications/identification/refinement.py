@@ -1,4 +1,4 @@
-"""Further descents: from the models of other lags, and at a reduced order."""
+"""Further descents: from other starts, and at a reduced order."""
 
 import contextlib
 from typing import Any
@@ -8,37 +8,40 @@ from scipy import linalg
 
 from ...checks import Array, InputError
 from ...solvers.problem import Problem
-from ...solvers.result import Result
+from ...solvers.result import Result, is_settled
 from ...solvers.solve import solve_problem
 from .model_class import ModelClass
-from .reduction import reductions
 from .smoothing import Fit
-from .statespace import System, realize
+from .starts import ROUGH, other_starts
+from .statespace import System
 
 _MOST_CHARTS = 4  # the constraint that keeps an order suits only systems near the one that it was made for
-_MOST_WORK = 1e7  # equations × parameters², up to which other lags are tried
-_ROUGH = 20  # iterations for a model that is only a start, and for a start to prove itself
+_MOST_WORK = 1e7  # equations × parameters², up to which other starts are tried
 _EXACT = 1e-20  # of the data's squared norm: a cost that no other start can better
 
 
-def from_other_lags(models: ModelClass, problem: Problem, result: Result) -> Result:
-    """The best of this result and of descents from a shorter model and from a longer one, reduced."""
+def from_other_starts(models: ModelClass, problem: Problem, result: Result, psi: Array | None) -> Result:
+    """The best of this result and of descents from a subspace estimate, a shorter model and a longer one."""
     work = problem.columns * problem.d * (problem.d * problem.rank) ** 2
-    is_exact = result.cost <= _EXACT * problem.squared_norm() * problem.cost_scale
-    if not models.inputs or not models.lag or models.is_reduced or work > _MOST_WORK or is_exact:
+    if not models.inputs or not models.lag or models.is_reduced or work > _MOST_WORK:
         return result
-    for lag in (models.lag - 1, models.lag + 2):
-        with contextlib.suppress(InputError, np.linalg.LinAlgError):  # too few samples, or no proper model
-            other = ModelClass(models.data, models.inputs, lag, None, None)
-            rough = solve_problem(Problem(*other.problem()), max_iterations=_ROUGH)
-            system = realize(rough.kernel, models.data.variables)
-            start = next(reductions(system, models.order)) if lag > models.lag else system
-            found = solve_problem(problem, kernel0=models.kernel_of("start", start), max_iterations=_ROUGH)
+    if is_exact(problem, result):
+        return result
+    for kernel in other_starts(models, problem, result.p / problem.scale):
+        with contextlib.suppress(InputError):  # a start that is infeasible, or ends at no proper model
+            found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=ROUGH)
             if found.cost < result.cost * (1 - 1e-6):
-                found = found if found.converged else solve_problem(problem, kernel0=found.kernel)
-                realize(found.kernel, models.data.variables)
-                result = found if found.converged or not result.converged else result
+                if not is_settled(found):
+                    found = solve_problem(problem, kernel0=found.kernel, constraint=psi)
+                models.require_proper(found.kernel)
+                is_better = is_settled(found) or not is_settled(result) or found.cost < 0.99 * result.cost
+                result = found if is_better else result
     return result
+
+
+def is_exact(problem: Problem, result: Result) -> bool:
+    """Whether the cost is zero to working accuracy."""
+    return result.cost <= _EXACT * problem.squared_norm() * problem.cost_scale
 
 
 def refined(models: ModelClass, fit: Fit, result: Result, limit: Any) -> tuple[Fit, Result]:
@@ -56,9 +59,9 @@ def refined(models: ModelClass, fit: Fit, result: Result, limit: Any) -> tuple[F
                 kernel, psi = _kernel_of_order(system)
                 found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=limit)
                 other = shortest.fit(found.kernel, found.p, found.cost)
-                if other.cost <= fit.cost * (1 + 1e-9 * found.converged):
+                if other.cost <= fit.cost * (1 + 1e-9 * is_settled(found)):
                     fit, result = other, found
-                if found.converged or psi is None or limit is not None:
+                if is_settled(found) or psi is None or limit is not None:
                     break
                 system = other.system
     return fit, result

@@ -124,20 +124,30 @@ class System(NamedTuple):
         raise InputError("model", "is too ill-conditioned to have an accurate kernel")
 
 
+def require_proper(kernel: Array, variables: int, sizes: Array | None = None) -> None:
+    """Refuse a kernel that does not determine the newest outputs.
+
+    With the variables' `sizes`, also one in which their terms are lost beside the others.
+    """
+    p = len(kernel)
+    R = kernel.reshape(p, variables, -1) * (1 if sizes is None else sizes[:, None] / sizes.max())
+    R = R / abs(R).max(axis=(1, 2), keepdims=True, initial=1e-300)
+    columns = abs(R[:, -p:]).max(axis=(0, 2), initial=1e-100) if sizes is None else 1
+    if np.linalg.norm(R[:, -p:, -1] / columns, -2) <= _SINGULAR:
+        raise InputError(
+            "w",
+            "the kernel has no proper input/output model: it does not determine the newest outputs from the "
+            "inputs and the past. The inputs must be the first columns, and must not lag behind the outputs; "
+            "a step or an impulse needs the samples at rest before it; and another lag may help",
+        )
+
+
 def realize(kernel: Array, variables: int) -> System:
     """The system of a kernel, in block observer form: C = [0 ... 0 I]."""
     p, m = len(kernel), variables - len(kernel)
     R = kernel.reshape(p, variables, -1).transpose(2, 0, 1)
     lag = len(R) - 1
-    rows = abs(kernel).max(axis=1, keepdims=True)
-    columns = abs(R[:, :, m:] / rows).max(axis=(0, 1), initial=1e-100)
-    if np.linalg.norm(R[-1, :, m:] / rows / columns, -2) <= _SINGULAR:
-        raise InputError(
-            "w",
-            "the kernel has no proper input/output model: it does not determine the newest outputs from the "
-            "inputs and the past. The inputs must be the first columns, and must not lag behind the outputs; "
-            "a shorter lag may help",
-        )
+    require_proper(kernel, variables)
     R = np.linalg.solve(R[-1, :, m:], R)
     Q, P = -R[:, :, :m], R[:-1, :, m:].reshape(lag * p, p)
     C = np.eye(p, lag * p, (lag - 1) * p)
