@@ -2,46 +2,27 @@
 
 import sys
 import time
+from typing import Any
 
 import numpy as np
 
 from slra_cy import Hankel, InputError, solve_global
+from slra_cy.solvers.certified import GlobalResult
 from tests.global_references import DECEPTIVE, FIRST, KINDS, SECOND, by_multistart, random_problem
 
-LENGTHS = (
-    8,
-    12,
-    16,
-    20,
-    30,
-    40,
-    60,
-    100,
-    150,
-    200,
-    300,
-    500,
-    700,
-    1000,
-    2000,
-    3000,
-    4000,
-    5000,
-    7000,
-    10_000,
-)
+LENGTHS = [size * 10**power for power in range(4) for size in (10, 15, 20, 30, 40, 60, 80)]
 
 
-def timed(p, rows, **options):
+def timed(p: Any, rows: int, **options: Any) -> tuple[GlobalResult, float]:
     start = time.perf_counter()
     return solve_global(p, Hankel(rows), rows - 1, **options), time.perf_counter() - start
 
 
-def gap(result):
+def gap(result: GlobalResult) -> float:
     return 1 - result.lower_bound / result.cost
 
 
-def published():
+def published() -> None:
     timed(FIRST[:6], 3)  # loads the modules
     print(
         "| samples | cost | relative gap | boxes | seconds | stationary points | seconds with them | paper |"
@@ -54,7 +35,7 @@ def published():
         print(f"| {len(p)} | {search} | {len(listed.stationary_points)} | {more:.1f} | {paper} |")
 
 
-def random_problems():
+def random_problems() -> None:
     certified = under = 0
     for seed in range(200):
         rng = np.random.default_rng(seed)
@@ -65,13 +46,13 @@ def random_problems():
     print(f"\n200 random problems: {certified} certified; multi-start went under the bound on {under}")
 
 
-def moments():
+def moments() -> None:
     for length in (6, 8, 10):
         result, seconds = timed(FIRST[:length], 3, method="moments")
         print(f"moment relaxation, {length} samples: relative gap {gap(result):.0e} in {seconds:.1f} s")
 
 
-def longest(rank):
+def longest(rank: int) -> str:
     """White noise is the hardest data, since all its local minima are nearly equal."""
     reached = "none"
     for length in (length for length in LENGTHS if length > 2 * rank):

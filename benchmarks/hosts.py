@@ -7,6 +7,7 @@ import compileall
 import statistics
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -35,28 +36,30 @@ TIMED = {
 SMALL_CALLS = ["slra_mex_obj('func', obj, R)", "slra(p, s, 2, opt)"]
 
 
-def program(host):
+def program(host: str) -> hosts.Program:
     return hosts.octave() if host == "Octave" else hosts.rscript()
 
 
-def seconds(host, call, count=CALLS, before="obj = slra_mex_obj('new', p, s, 2);"):
+def seconds(
+    host: str, call: str, count: int = CALLS, before: str = "obj = slra_mex_obj('new', p, s, 2);"
+) -> float:
     return float(program(host).run(SETUP[host] + before + TIMED[host].format(call=call, count=count)))
 
 
-def python_seconds(call):
+def python_seconds(call: str) -> float:
     p, s = np.sin(np.arange(1.0, 21)) + np.cos(np.arange(1.0, 21)) ** 3, {"m": 3.0}
     names = {"p": p, "s": s, "opt": {"maxiter": 1.0, "disp": "off"}, "R": np.array([[1.0, -1, 1]])}
     function = eval(f"lambda: {call}", vars(compat) | names | {"obj": compat.slra_mex_obj("new", p, s, 2)})
     return statistics.median(timed(function) for _ in range(CALLS))
 
 
-def timed(function, *arguments):
+def timed(function: Callable[..., object], *arguments: object) -> float:
     start = time.perf_counter()
     function(*arguments)
     return time.perf_counter() - start
 
 
-def small_calls():
+def small_calls() -> None:
     print(f"Microseconds a call (median of {CALLS}, best of {ROUNDS} rounds), and the overhead over Python")
     for call in SMALL_CALLS:
         rounds = [[python_seconds(call), *(seconds(host, call) for host in SETUP)] for _ in range(ROUNDS)]
@@ -66,7 +69,7 @@ def small_calls():
     print("First call, with the worker's start: " + ", ".join(f"{h} {t:.2f} s" for h, t in first.items()))
 
 
-def daisy():
+def daisy() -> None:
     problems = [daisy_call(case) for case in load("daisy") or [] if "error" not in case["result"]]
     if not problems:
         print("DAISY is skipped: SLRA_SHARED is not set")
@@ -86,7 +89,7 @@ def daisy():
     print(f"DAISY: Python {python:.2f} s, Octave {octave:.2f} s, ratio {octave / python:.2f}")
 
 
-def memory():
+def memory() -> None:
     """Resident memory of both processes before and after 10,000 calls of every kind, failures included."""
     turn = (
         "[ph, info] = slra(p, s, 2, struct('maxiter', 1, 'unused', {{@sin, int8(1), speye(2), 1i, 'a'}}));"

@@ -1,6 +1,8 @@
 """The nearest semidefinite Toeplitz matrix: accuracy against other methods, and time."""
 
 import time
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -8,12 +10,12 @@ from slra_cy import nearest_psd_toeplitz
 from tests.psd_toeplitz_references import by_multistart, by_semidefinite_solver, random_matrix
 
 
-def timed(function, *args, **options):
+def timed(function: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, float]:
     start = time.perf_counter()
     return function(*args, **options), time.perf_counter() - start
 
 
-def accuracy(rng):
+def accuracy(rng: np.random.Generator) -> None:
     differences = []
     for kind in range(120):
         F = random_matrix(kind, rng.integers(2, 21), rng)
@@ -29,7 +31,7 @@ def accuracy(rng):
     print(f"With a rank, 60 matrices, against 60 random starts: {better} better, {worse} worse")
 
 
-def times(rng):
+def times(rng: np.random.Generator) -> None:
     print("\n| n | rank found | SQP, s | Dykstra, s | SCS, s | SQP at rank n/5, s |")
     print("| --- " * 6 + "|")
     for n in (20, 50, 100):
