@@ -42,6 +42,8 @@ def run(
             if problem.is_banded and not problem.count_fixed():
                 raise InputError("p" if kernel0 is None else "kernel0", _BEYOND_PRECISION) from None
             return _around_fixed_elements(problem, kernel0, constraint, max_iterations, callback)
+        if constraint is None and kernel0 is None and max_iterations is None:
+            result = _without_spare_poles(problem, result)
         if constraint is not None or not _lost_too_much_rank(problem, result):
             return result
         other = _factorized(problem, kernel0, max_iterations, None)
@@ -57,6 +59,27 @@ def _factorized(
     return factorization.run(problem, kernel0, None, max_iterations, callback)
 
 
+def _without_spare_poles(problem: Problem, result: Result) -> Result:
+    """Exact data of a lower rank leave poles free, which would blow rounding up across a gap at an end."""
+    structure, rank = problem.structure, problem.rank
+    if not (
+        problem.missing.size and rank > 1 and is_scalar_recurrence(problem) and problem.is_exact(result.cost)
+    ):
+        return result
+    assert isinstance(structure, MosaicHankel)
+    shorter = MosaicHankel(rank, np.add(structure.widths(problem.p.size), 1))
+    try:
+        lower = run(Problem(problem.p, shorter, rank - 1, problem.element_weights()), None, None, None, None)
+    except InputError:
+        return result
+    if not (lower.converged and problem.is_exact(lower.cost)):
+        return result
+    kernel = np.pad(lower.kernel, [(0, 0), (1, 0)])
+    kernel = orthonormal(kernel if structure.phi is None else kernel @ np.linalg.inv(structure.phi))
+    history = np.append(result.history[:-1], lower.cost)
+    return Result(lower.p, kernel, lower.cost, result.iterations, True, lower.message, history)
+
+
 def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
     """Whether S(p̂) ended below the rank, as it does when only special kernels allow that rank exactly.
 
@@ -64,7 +87,7 @@ def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
     """
     if not (result.converged and problem.rank) or problem.rows * problem.columns > _MOST_FACTORIZED:
         return False
-    if is_scalar_recurrence(problem) or result.cost <= 1e-20 * problem.squared_norm():
+    if is_scalar_recurrence(problem) or problem.is_exact(result.cost):
         return False
     root = row_root(problem, result.p)
     sizes = np.maximum(*(abs(rows).max(axis=1) for rows in (root, row_root(problem, problem.p))))

@@ -132,6 +132,10 @@ class Problem:
         lightest = least(given) or float(given.min(where=given > 0, initial=math.inf))
         return _norm(self.p) ** 2 * (lightest if lightest < math.inf else 0)
 
+    def is_exact(self, cost: float) -> bool:
+        """Whether a cost, in the problem's units, is as good as zero."""
+        return cost <= _LOW_RANK**2 * self.squared_norm()
+
     def has_low_rank(self, approximation: Array, kernel: Array, tolerance: float = _LOW_RANK) -> bool:
         """Whether the kernel annihilates S(p̂) to working accuracy, relative to S(p) and S(p̂)."""
         structure = self.structure

@@ -58,6 +58,16 @@ def test_slow_signals_converge_below_the_true_signals_cost(length, cycle, seed):
     assert result.converged and result.cost <= noise @ noise, result.message
 
 
+@pytest.mark.parametrize("structure", [Hankel, Toeplitz])
+@pytest.mark.parametrize("rank", [4, 5, 6])
+def test_exact_data_are_extended_whatever_the_rank(rank, structure):
+    t = np.arange(2000)
+    signal = np.sin(0.7 * t) + 0.999**t
+    result = solve(np.where((t < 200) | (t > 1600), np.nan, signal), structure(rank + 1), rank)
+    assert result.converged and abs(result.p - signal).max() < 1e-8
+    assert abs(result.kernel @ structure(rank + 1).matrix(result.p)).max() < 1e-12
+
+
 def test_a_run_that_is_cut_short_says_so():
     limited = solve(P, Hankel(5), 4, max_iterations=1)
     stopped = solve(P, Hankel(5), 4, callback=lambda iteration, *_: iteration == 1)

@@ -17,7 +17,6 @@ from .statespace import System
 
 _MOST_CHARTS = 4  # the constraint that keeps an order suits only systems near the one that it was made for
 _MOST_WORK = 1e7  # equations × parameters², up to which other starts are tried
-_EXACT = 1e-20  # of the data's squared norm: a cost that no other start can better
 
 
 def from_other_starts(models: ModelClass, problem: Problem, result: Result, psi: Array | None) -> Result:
@@ -41,7 +40,7 @@ def from_other_starts(models: ModelClass, problem: Problem, result: Result, psi:
 
 def is_exact(problem: Problem, result: Result) -> bool:
     """Whether the cost is zero to working accuracy."""
-    return result.cost <= _EXACT * problem.squared_norm() * problem.cost_scale
+    return problem.is_exact(result.cost / (problem.cost_scale or 1))
 
 
 def refined(models: ModelClass, fit: Fit, result: Result, limit: Any) -> tuple[Fit, Result]:
