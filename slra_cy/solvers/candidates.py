@@ -11,6 +11,7 @@ from ..structures import MosaicHankel
 from .blas import single_threaded_blas
 from .constraint import nearest_kernel
 from .problem import Problem
+from .stand_ins import stand_ins
 from .start import row_root, weakest
 from .subspace import recurrence
 
@@ -33,6 +34,16 @@ def is_scalar_recurrence(problem: Problem) -> bool:
 
 def candidates(problem: Problem, psi: Array | None, descend: Descent) -> Iterator[Array]:
     """Kernels that obey the constraint; at least one. `descend` gives a smaller problem's kernel, if any."""
+    yield from _own(problem, psi, descend)
+    for other, conversion in stand_ins(problem):
+        for kernel in _own(other, psi if conversion is None else None, descend):
+            if conversion is None:
+                yield kernel
+            elif (kernel := kernel @ conversion).any():
+                yield kernel if psi is None else nearest_kernel(kernel, psi)
+
+
+def _own(problem: Problem, psi: Array | None, descend: Descent) -> Iterator[Array]:
     structure, p, d = problem.structure, problem.p, problem.d
     if problem.missing.size and isinstance(structure, MosaicHankel):
         p = interpolated(problem, structure)
