@@ -147,6 +147,16 @@ def test_the_scale_changes_nothing(scale, method):
     assert approximate_gcd(scale * np.array(TWO), 1, method=method).divisor[0] == pytest.approx(-5.098904)
 
 
+@pytest.mark.parametrize("has_start", [False, True])
+@pytest.mark.parametrize("seed", range(20))
+def test_a_missing_coefficient_of_exact_polynomials_is_found(seed, has_start):
+    roots = np.random.default_rng(seed).choice(np.r_[-6:0, 1:7], 9, replace=False) / 2
+    a, b, h = (np.poly(part)[::-1] for part in (roots[:7], np.r_[roots[:4], roots[7:]], roots[:4]))
+    gappy = np.where(np.arange(8) == 1, np.nan, a)
+    found = approximate_gcd([gappy, b], 4, start=h if has_start else None)
+    assert found.cost < 1e-12 and found.polynomials[0] == pytest.approx(a, abs=1e-5)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [

@@ -9,6 +9,8 @@ cofactor    The kernel is the stacked gₖ, in the image form of a mosaic with a
 sylvester   The kernel is the stacked gₖ too, and annihilates the subresultant matrix: p̂₁∗gₖ = p̂ₖ∗g₁.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...checks import Array, require_memory
@@ -22,6 +24,7 @@ from ...structures import Affine, MosaicHankel
 from .polynomials import Polynomials
 
 FORMS = ("divisor", "cofactor", "sylvester")
+_SLIGHT = 1e-10  # the weight of a missing coefficient, beside 1 for the others
 
 
 class Form:
@@ -75,6 +78,16 @@ class Form:
         p = self.cost.approximation(kernel)
         p = (self._real.complex_parameters(p) if self._real else p)[self._positions] * self._scale
         return np.asarray(p / self._data.weights if self._is_image else p)
+
+
+def completed(data: Polynomials, name: str, factor: Array, degree: int) -> Polynomials:
+    """The data with each missing coefficient at the value that suits this divisor, or these cofactors."""
+    missing = data.weights == 0
+    if not missing.any():
+        return data
+    form = Form(name, replace(data, weights=np.where(missing, _SLIGHT, 1)), degree)
+    kernel = form.kernel(factor / abs(factor).max())
+    return replace(data, p=np.where(missing, form.approximation(kernel), data.p))
 
 
 def cheapest_form(data: Polynomials, degree: int) -> str:

@@ -39,7 +39,8 @@ def with_finite_weights(
         multipliers = stiffness * (targets - approximation)[fixed]
         error = abs(np.where(fixed, data.p, targets) - approximation) / norms
         targets[missing] = approximation[missing]
-        if error[fixed].max(initial=0) <= _KEPT and error[missing].max(initial=0) <= 1e-6:
+        is_free = not missing.any() or (stiffness >= 1e6 and error[missing].max() <= 1e-6)
+        if is_free and error[fixed].max(initial=0) <= _KEPT:
             break
     if error[fixed].max(initial=0) > 1e3 * _KEPT:
         raise InputError(

@@ -7,7 +7,7 @@ from ...checks import Array, InputError
 from ...optimizers.run import Run
 from ...solvers.variable_projection import DEFAULT, ZERO
 from . import starts
-from .forms import Form, cheapest_form
+from .forms import Form, cheapest_form, completed
 from .multipliers import with_finite_weights
 from .polynomials import Polynomials
 
@@ -66,6 +66,7 @@ def _best(data: Polynomials, degree: int, name: str, divisors: Iterable[Array], 
 
 def _descend(data: Polynomials, name: str, shared: Form | None, divisor: Array, limit: int) -> Minimum:
     degree, iterations = len(divisor) - 1, 0
+    data = completed(data, "divisor", divisor, degree)
     factor = divisor if name == "divisor" else data.cofactors(data.p, divisor)
 
     def attempt(finite: Polynomials) -> tuple[Array, Run]:

@@ -1,12 +1,13 @@
 """First estimates of a common divisor, and a bound on its degree."""
 
+import contextlib
 from collections.abc import Iterator
 
 import numpy as np
 from scipy import linalg
 
-from ...checks import Array, require_memory
-from .forms import subresultant_indices
+from ...checks import Array, InputError, require_memory
+from .forms import completed, subresultant_indices
 from .polynomials import Polynomials
 
 SMALL = 200  # columns, up to which a full SVD is quicker than inverse iteration
@@ -16,7 +17,7 @@ _RANDOM_STARTS = 16
 def subresultant_cofactors(data: Polynomials, degree: int, every_pair: bool = False) -> Array:
     """The stacked cofactors, of unit norm, that come nearest to annihilating the subresultant matrix."""
     table = subresultant_indices(data.lengths, degree, every_pair)
-    return _weakest(np.concatenate([[0], data.p, -data.p[::-1]])[table].T, 1)[:, 0]
+    return _weakest(_filled(table, data.p).T, 1)[:, 0]
 
 
 def shifts(data: Polynomials, columns: int) -> Array:
@@ -44,6 +45,7 @@ def divisors(data: Polynomials, degree: int) -> Iterator[Array]:
     even = Polynomials(data.p / np.repeat(norms, data.lengths), data.weights, data.lengths)
     if (data.lengths - degree).sum() <= max(SMALL, data.lengths.max()):
         yield even.divisor(even.p, subresultant_cofactors(even, degree), degree)
+        yield from _around_missing(even, degree)
     if degree <= SMALL or (data.lengths - degree).sum() > max(SMALL, data.lengths.max()):
         yield _recurrence_divisor(shifts(even, _sylvester_width(data)), degree)
     if data.lengths.max() <= SMALL:
@@ -73,6 +75,22 @@ def highest_possible_degree(data: Polynomials, distance: float) -> int:
         highest,
         int(np.count_nonzero(np.sqrt(np.cumsum(values**2)) <= allowed + 1e-14 * columns * values[-1])),
     )
+
+
+def _around_missing(data: Polynomials, degree: int) -> Iterator[Array]:
+    """From the subresultant's columns that hold no missing coefficient, if they determine the cofactors."""
+    if data.weights.all():
+        return
+    table = subresultant_indices(data.lengths, degree, every_pair=True)
+    table = table[:, ~np.any(_filled(table, data.weights == 0), axis=0)]
+    if table.shape[1] >= len(table) - 1 and (matrix := _filled(table, data.p)).any():
+        cofactors = _weakest(matrix.T, 1)[:, 0]
+        with contextlib.suppress(InputError, np.linalg.LinAlgError):
+            yield data.divisor(completed(data, "cofactor", cofactors, degree).p, cofactors, degree)
+
+
+def _filled(table: Array, p: Array) -> Array:
+    return np.asarray(np.concatenate([[0], p, -1 * p[::-1]])[table])
 
 
 def _sylvester_width(data: Polynomials) -> int:
