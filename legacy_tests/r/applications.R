@@ -13,6 +13,11 @@ stopifnot(
 )
 halves <- ident(list(cbind(u, y)[1:30, ], cbind(u, y)[51:100, ]), 1, 1, list(exct = list(NULL, 1)))$wh
 stopifnot(identical(halves[[2]][, 1], u[51:100]), !identical(halves[[1]][, 1], u[1:30]))
+runs <- split(data.frame(u, y), rep(c("a", "b"), each = 50))
+stopifnot(
+  abs(ident(runs, 1, 1, list(exct = list(a = 1, b = 1)))$sysh$A - 0.8) < 0.005,
+  all.equal(gcd_nls(list(p = c(5, -6, 1), q = c(5.72, -6.3, 1)), d = 1)$info$fmin, 4.663065e-4, tolerance = 1e-5)
+)
 
 for (solver in list(gcd_nls, gcd_cofe, gcd_syl, gcd_nls_complex)) {
   stopifnot(all.equal(solver(list(c(5, -6, 1), c(5.72, -6.3, 1)), d = 1)$info$fmin, 4.663065e-4, tolerance = 1e-5))

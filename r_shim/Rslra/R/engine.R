@@ -34,6 +34,14 @@ slra_engine <- function(name, ...) {
   message$value
 }
 
+# A named list would reach the engine as a struct.
+as_cell <- function(x) if (is.list(x) && !is.data.frame(x)) unname(x) else x
+
+with_cells <- function(opt) {
+  for (name in intersect(names(opt), c("exct", "wini", "v"))) opt[name] <- list(as_cell(opt[[name]]))
+  opt
+}
+
 fail <- function(text, identifier = "slra:input", call = sys.call(-1)) {
   classes <- c(paste0(chartr(":", "_", identifier), "_error"), "slra_error")
   stop(errorCondition(text, identifier = identifier, class = classes, call = call))

@@ -37,27 +37,35 @@ slra_fmincon <- function(p, s, r = NULL, opt = list()) slra_engine("slra_fmincon
 
 slra_reg <- function(p, s, r = NULL, opt = list()) slra_engine("slra_reg", p, s, r, opt)
 
-ident <- function(w, m, ell, opt = list()) slra_engine("ident", w, m, ell, opt)
+ident <- function(w, m, ell, opt = list()) slra_engine("ident", as_cell(w), m, ell, with_cells(opt))
 
-misfit <- function(w, sys, opt = list()) slra_engine("misfit", w, sys, opt)
+misfit <- function(w, sys, opt = list()) slra_engine("misfit", as_cell(w), sys, with_cells(opt))
 
-gcd_nls <- function(p, v = NULL, d, opt = list()) slra_engine("gcd_nls", p, v, d, opt)
+gcd_nls <- function(p, v = NULL, d, opt = list()) {
+  slra_engine("gcd_nls", as_cell(p), as_cell(v), d, opt)
+}
 
-gcd_cofe <- function(p, v = NULL, d, opt = list()) slra_engine("gcd_cofe", p, v, d, opt)
+gcd_cofe <- function(p, v = NULL, d, opt = list()) {
+  slra_engine("gcd_cofe", as_cell(p), as_cell(v), d, opt)
+}
 
-gcd_syl <- function(p, v = NULL, d, opt = list()) slra_engine("gcd_syl", p, v, d, opt)
+gcd_syl <- function(p, v = NULL, d, opt = list()) {
+  slra_engine("gcd_syl", as_cell(p), as_cell(v), d, opt)
+}
 
-gcd_nls_complex <- function(p, v = NULL, d, opt = list()) slra_engine("gcd_nls_complex", p, v, d, opt)
+gcd_nls_complex <- function(p, v = NULL, d, opt = list()) {
+  slra_engine("gcd_nls_complex", as_cell(p), as_cell(v), d, opt)
+}
 
-g_ini <- function(p, d) slra_engine("g_ini", p, d)$g
+g_ini <- function(p, d) slra_engine("g_ini", as_cell(p), d)$g
 
 gini_full_3 <- function(p1, p2, p3, d) slra_engine("gini_full_3", p1, p2, p3, d)$g
 
-lsdivmult <- function(p, d, g) slra_engine("lsdivmult", p, d, g)
+lsdivmult <- function(p, d, g) slra_engine("lsdivmult", as_cell(p), d, g)
 
-h_ini_mp <- function(p, d, kadd = NULL) slra_engine("h_ini_mp", p, d, kadd)
+h_ini_mp <- function(p, d, kadd = NULL) slra_engine("h_ini_mp", as_cell(p), d, kadd)
 
-gcd_nls_evaluate <- function(p, H) slra_engine("gcd_nls_evaluate", p, H)$f
+gcd_nls_evaluate <- function(p, H) slra_engine("gcd_nls_evaluate", as_cell(p), H)$f
 
 solve_global <- function(p, s, r = NULL, opt = list()) slra_engine("solve_global", p, s, r, opt)
 
