@@ -7,6 +7,7 @@ import numpy as np
 
 from slra_cy.applications.identification.arguments import read_experiments, with_pasts
 from slra_cy.applications.identification.experiments import Experiments, LowRank, transposition_hint
+from slra_cy.applications.identification.given_models import read_system
 from slra_cy.applications.identification.identify import identify_experiments
 from slra_cy.applications.identification.model import scipy_system
 from slra_cy.applications.identification.model_class import ModelClass
@@ -18,7 +19,7 @@ from slra_cy.applications.identification.smoothing import (
     with_states,
 )
 from slra_cy.applications.identification.starts import start_from_past
-from slra_cy.applications.identification.statespace import System, read_system, realize
+from slra_cy.applications.identification.statespace import System, realize
 from slra_cy.checks import (
     Array,
     InputError,

@@ -14,7 +14,7 @@ from .manifold import has_spare_elements
 from .problem import Problem
 from .result import Callback, Result
 from .start import row_root, weakest
-from .variable_projection import Infeasible
+from .variable_projection import Infeasible, is_cut_short
 
 _BEYOND_PRECISION = (
     "leads to a kernel too ill-conditioned to evaluate, as many close poles on a long record are; "
@@ -42,7 +42,7 @@ def run(
             if problem.is_banded and not problem.count_fixed():
                 raise InputError("p" if kernel0 is None else "kernel0", _BEYOND_PRECISION) from None
             return _around_fixed_elements(problem, kernel0, constraint, max_iterations, callback)
-        if constraint is None and kernel0 is None and max_iterations is None:
+        if constraint is None and kernel0 is None and not is_cut_short(max_iterations):
             result = _without_spare_poles(problem, result)
         if constraint is not None or not _lost_too_much_rank(problem, result):
             return result
@@ -167,7 +167,7 @@ def _around_fixed_elements(
                 pass
     if constraint is None and problem.rows * problem.columns <= _MOST_FACTORIZED:
         result = _factorized(problem, kernel0, max_iterations, callback)
-        if problem.has_low_rank(result.p, result.kernel) or max_iterations is not None:
+        if problem.has_low_rank(result.p, result.kernel) or is_cut_short(max_iterations):
             return result
     raise InputError(
         "weights", f"the fixed elements are infeasible: no p̂ of rank {rank} that keeps them was found"

@@ -43,6 +43,11 @@ def tangent_chart(cost: Cost, kernel: Array, psi: Array | None, floor: float) ->
 DEFAULT = Method(tangent_chart, gauss_newton.minimize)
 
 
+def is_cut_short(max_iterations: int | None) -> bool:
+    """Whether the caller asks for less work than the default, and so for no further descents."""
+    return max_iterations is not None and max_iterations < MAX_ITERATIONS
+
+
 def run(
     problem: Problem,
     kernel0: Array | None,

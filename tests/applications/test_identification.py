@@ -309,5 +309,7 @@ def test_other_lags_lead_to_lower_minima():
     ratios = []
     for seed in range(20):
         w = experiment(random_system(4, 1, 1, seed), 100, 0.5, seed)[0]
-        ratios.append(identify(w, 1, 3).cost / identify(w, 1, 3, max_iterations=500).cost)
+        alone, default, longer = (identify(w, 1, 3, max_iterations=k).cost for k in (499, None, 2000))
+        assert longer <= default * (1 + 1e-9)
+        ratios.append(default / alone)
     assert max(ratios) <= 1 and min(ratios) < 0.99

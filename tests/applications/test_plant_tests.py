@@ -5,7 +5,7 @@ import pytest
 from scipy import signal
 
 from slra_cy import InputError, compat, identify, search_lags
-from tests.true_systems import experiment, pole_error, random_system, response
+from tests.true_systems import dense_misfit, experiment, pole_error, random_system, response
 
 PLANT = [0, 0.5, 0.3], [1, -1.4, 0.8]
 POLES = np.roots(PLANT[1])
@@ -110,3 +110,45 @@ def test_the_outputs_unit_does_not_matter_with_exact_inputs(unit):
     y = signal.lfilter(*PLANT, u) + noise(400, 0.03, 1)
     costs = [identify(np.c_[u, c * y], 1, 2, exact="inputs").cost / c**2 for c in (1, unit)]
     assert costs[1] == pytest.approx(costs[0], rel=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_known_integrator_fits_as_well_as_the_truth(seed):
+    u = np.repeat(np.random.default_rng(seed).choice([-1.0, 1], 80), 5)
+    y = signal.lfilter([0, 0.1, 0.05], np.poly([1, 0.9]), u)
+    error = noise(400, 0.05 * y.std(), seed + 100)
+    model = identify(np.c_[u, y + error], 1, 2, exact="inputs", poles=[1])
+    assert model.cost <= error @ error and abs(model.poles - 1).min() < 1e-9
+
+
+def test_the_search_seldom_overrates_the_lag_of_a_short_record():
+    lags = []
+    for seed in range(10):
+        u = noise(100, 1, seed)
+        w = np.c_[u, signal.lfilter(*PLANT, u)] + noise((100, 2), 0.05, seed + 100)
+        sinusoid = np.sin(0.3 * np.arange(100)) + 0.1 * u
+        lags += [search_lags(w, 1, range(1, 7)).lag, search_lags(sinusoid, 0, range(1, 7)).lag]
+    assert lags.count(2) >= 16  # 30 held-back samples mislead about one time in ten
+
+
+@pytest.mark.parametrize("order", [4, 5])
+@pytest.mark.parametrize("seed", range(4))
+def test_free_responses_of_several_outputs_share_one_system(order, seed):
+    system = random_system(order, 0, 2, seed)
+    runs = [experiment(system, 40, 0.05, seed + k) for k in range(3)]
+    model = identify([w for w, _ in runs], 0, 3, order=order, start=dict(zip("ABCD", system, strict=True)))
+    assert model.cost <= sum(dense_misfit(system, w) for w, _ in runs)
+    assert abs(np.polyval(model.kernel[0, ::-1], model.poles)).max() < 1e-9
+
+
+@pytest.mark.parametrize("inputs", [1, 2])
+def test_a_transfer_matrix_is_a_model(inputs):
+    control = pytest.importorskip("control")
+    system = random_system(4, inputs, 2)
+    w = experiment(system, 100, 0.05)[0]
+    columns = [signal.ss2tf(*system, input=j) for j in range(inputs)]
+    matrix = control.tf(
+        [[tops[i] for tops, _ in columns] for i in range(2)], [[bottom for _, bottom in columns]] * 2, 1
+    )
+    assert compat.misfit(w, matrix)[0] == pytest.approx(dense_misfit(system, w), rel=1e-8)
+    assert identify(w, inputs, 2, start=matrix).cost < dense_misfit(system, w)

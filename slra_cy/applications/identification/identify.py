@@ -1,23 +1,27 @@
 """The public entry point."""
 
 import warnings
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...checks import Array, InputError
+from ...solvers.constraint import orthonormal
 from ...solvers.problem import Problem
 from ...solvers.result import Callback, Result, is_settled
 from ...solvers.solve import solve_problem
 from .arguments import read_data
 from .experiments import Experiments
 from .freedom import excited_rows, least_kernel, within
+from .given_models import read_system
 from .model import Model, fitted_fields, outgrows
 from .model_class import ModelClass
 from .poles import pole_polynomial, solve_with_poles
-from .refinement import from_other_starts, is_exact, refined
+from .refinement import deserves_more, from_other_starts, is_exact, refined
 from .starts import start_from_past
+from .statespace import System
 
 _UNEXCITED = (
     "the inputs do not excite a model of this lag, so other B and D fit as well. An input is constant or "
@@ -70,8 +74,8 @@ def identify(
     poles : array_like, optional
         Poles that the model must have. A complex pole brings its conjugate.
     start : model or array_like, optional
-        A `Model`, a discrete-time system of SciPy or python-control, or a kernel. Without it and
-        `max_iterations`, a small problem is also started from a subspace estimate and from other lags.
+        A `Model`, a discrete-time system of SciPy or python-control, or a kernel. Without it, a
+        small problem is also started from a subspace estimate and from other lags.
     max_iterations, starts, seed, callback, workers
         As for `solve`.
 
@@ -135,16 +139,11 @@ def identify_experiments(
         problem = Problem(*models.problem(known=len(factor) - 1))
         kernel = None if start is None else models.kernel_of("start", start)
         excited = excited_rows(models, problem) if start is None else None
+        descend = partial(_without_poles, models, problem, kernel, excited)
         if len(factor) > 1:
-            result = solve_with_poles(problem, models, factor, kernel, excited, options)
+            result = solve_with_poles(problem, models, factor, kernel, excited, options, descend)
         else:
-            psi = within(excited, models)
-            if start is None and (kernel := start_from_past(models, problem)) is not None:
-                # Under a constraint an infeasible random start is dropped, not handed to the factorization.
-                psi = np.eye(problem.rows) if psi is None and options.get("starts") != 1 else psi
-            result = solve_problem(problem, kernel0=kernel, constraint=psi, **options)
-            if start is None and options.get("max_iterations") is None and "callback" not in result.message:
-                result = _improved(models, problem, result, excited)
+            result = descend(options)
     except InputError as error:
         raise InputError(
             {"p": "w", "kernel0": "start", "m": "lag"}.get(error.argument, error.argument), error.cause
@@ -154,13 +153,14 @@ def identify_experiments(
     fit = models.fit(result.kernel, result.p, result.cost)
     if excited is not None:
         warnings.warn(_UNEXCITED, stacklevel=3)
-    elif models.is_reduced:
-        fit, result = refined(models, fit, result, options.get("max_iterations"))
+    elif models.is_relaxed and len(factor) == 1:
+        given = None if start is None else read_system("start", start)
+        fit, result = refined(models, fit, result, given, options.get("max_iterations"))
     if is_settled(result) and not result.converged:
         result.converged, result.message = True, _UNDETERMINED
     return Model(
         *fit.system,
-        kernel=fit.system.shortest_kernel() if models.is_reduced else result.kernel,
+        kernel=_kernel(models, fit.system, result),
         lag=int(lag),
         iterations=result.iterations,
         converged=result.converged,
@@ -170,9 +170,25 @@ def identify_experiments(
     )
 
 
-def _improved(models: ModelClass, problem: Problem, result: Result, excited: Array | None) -> Result:
-    result = from_other_starts(models, problem, result, within(excited, models))
-    if is_exact(problem, result):
-        kernel = least_kernel(models, problem, result.p / problem.scale)
-        result.kernel = result.kernel if kernel is None else kernel
+def _kernel(models: ModelClass, system: System, result: Result) -> Array:
+    if models.is_reduced:
+        return system.shortest_kernel()
+    return orthonormal(models.kernel_of("model", system)) if models.is_relaxed else result.kernel
+
+
+def _without_poles(
+    models: ModelClass, problem: Problem, start: Array | None, excited: Array | None, options: dict[str, Any]
+) -> Result:
+    """The descent from the start, or the best of those from our own starts."""
+    psi, limit = within(excited, models), options.get("max_iterations")
+    kernel = start_from_past(models, problem) if start is None else start
+    # Under a constraint an infeasible random start is dropped, not handed to the factorization.
+    is_guarded = psi is None and kernel is not start and options.get("starts") != 1
+    constraint = np.eye(problem.rows) if is_guarded else psi
+    result = solve_problem(problem, kernel0=kernel, constraint=constraint, **options)
+    if start is None and deserves_more(result, limit):
+        result = from_other_starts(models, problem, result, psi, limit)
+        if is_exact(problem, result):
+            kernel = least_kernel(models, problem, result.p / problem.scale)
+            result.kernel = result.kernel if kernel is None else kernel
     return result

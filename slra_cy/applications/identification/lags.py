@@ -31,8 +31,8 @@ class LagSearch:
     fits, scores : ndarray
         Each model's percent fit to the first part and to the held-back part; NaN where a lag failed.
     lag : int
-        The shortest lag whose held-back error is within 2% of the least. A model whose simulation
-        would diverge is passed over if another is within 25%.
+        The shortest lag whose held-back error, with a price on each initial state, is within 2% of the
+        least. A model whose simulation would diverge is passed over if another is within 25%.
     models : list
         A `Model` for each lag, or None where it failed.
     errors : dict
@@ -128,12 +128,21 @@ def search_lags(
         raise errors[tried[0]]
     if np.isnan(scores).all():
         raise InputError("w", "the held-back samples are missing, exact or constant, so they score nothing")
-    error, least = 100 - scores, 100 - np.nanmax(scores)
+    error = (100 - scores) * [1 if model is None else _handicap(model, rest) for model in models]
+    least = np.nanmin(error)
     sound = np.array([model is not None and not outgrows(model, first) for model in models])
     if (error[sound] <= max(_UNSTABLE_SLACK * least, _EXACT)).any():
         error, least = np.where(sound, error, np.inf), np.nanmin(error[sound])
     good = error <= max(_SLACK * least, _EXACT)
     return LagSearch(np.array(tried), fits, scores, tried[int(good.argmax())], models, errors)
+
+
+def _handicap(model: Model, rest: Experiments) -> float:
+    """Each initial state that the score fits absorbs some noise. This is the price by Schwarz's criterion."""
+    weights = np.vstack(rest.sample_weights())
+    counted = int(np.count_nonzero((weights > 0) & (weights < np.inf)))
+    equations = max(min(counted, len(weights) * model.outputs), 2)
+    return float(equations ** (model.order * len(rest.records) / equations / 2))
 
 
 def _fit_and_score(

@@ -155,7 +155,7 @@ def scipy_system(system: System, dt: float) -> Any:
 
 def outgrows(model: Model, data: Experiments) -> bool:
     """Whether a mode grows a million times faster than the data over a record, as a spare pole may."""
-    if not model.inputs or not model.order:
+    if not model.order:
         return False
     longest = max(data.records, key=len)
     w = abs(longest[:, model.inputs :])

@@ -9,9 +9,10 @@ import numpy as np
 from ...checks import Array, InputError, as_integer, as_matrix
 from .arguments import with_pasts
 from .experiments import Experiments, LowRank, transposition_hint
-from .reduction import reductions
+from .given_models import read_system
+from .reduction import minimal, reductions
 from .smoothing import Fit, smooth, smoothed_states, with_states
-from .statespace import System, read_system, realize, require_proper
+from .statespace import System, realize, require_proper
 
 _MOST_ROUNDS = 50  # of fitting C and the initial states in turn
 
@@ -60,16 +61,21 @@ class ModelClass:
         return bool(self.order < self.rows * self.lag)
 
     @property
+    def is_relaxed(self) -> bool:
+        """Whether the kernel allows more than one system does: more states, or a C for each experiment."""
+        return self.is_reduced or (self.rows < self.outputs and len(self.data.records) > 1)
+
+    @property
     def has_pasts(self) -> bool:
         """Whether an experiment has initial conditions."""
         return any(map(len, self.data.pasts))
 
     def with_shortest_lag(self) -> "ModelClass":
-        """The systems with inputs and of the same order, under the least lag that allows it."""
+        """The systems of the same order, with a kernel row for each output and the least lag that allows."""
         other = copy.copy(self)
-        other.lag = -(-self.order // self.outputs)
+        other.rows, other.lag = self.outputs, -(-self.order // self.outputs)
         other.series = other.data = replace(
-            self.data, pasts=[past[self.lag - other.lag :] for past in self.data.pasts]
+            self.data, pasts=[past[max(len(past) - other.lag, 0) :] for past in self.data.pasts]
         )
         return other
 
@@ -113,6 +119,8 @@ class ModelClass:
                 f"but has {system.inputs} and {system.outputs}",
             )
         found = system.kernel(self.lag) if self.inputs or self.outputs == 1 else _recurrence(system, self.lag)
+        if found is None and self.inputs:
+            found = minimal(system).kernel(self.lag)
         if found is None:
             raise InputError(name, f"has order {system.order}, too high for a model of {self._complexity()}")
         return found
@@ -120,7 +128,7 @@ class ModelClass:
     def records(self, p: Array) -> list[Array]:
         """The experiments in a solution of `problem`."""
         records = self.series.unstacked(p)
-        if self.inputs:
+        if self.rows == self.outputs:
             return records
         return [np.hstack(records[k : k + self.outputs]) for k in range(0, len(records), self.outputs)]
 

@@ -1,6 +1,8 @@
 """Identification with some poles known."""
 
+import contextlib
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -21,6 +23,7 @@ from ...solvers.solve import run_verified, solve_problem
 from ...solvers.variable_projection import Method
 from .freedom import within
 from .model_class import ModelClass
+from .refinement import deserves_more, is_exact
 from .statespace import realize
 
 
@@ -83,18 +86,27 @@ def solve_with_poles(
     kernel0: Array | None,
     excited: Array | None,
     options: dict[str, Any],
+    without_poles: Callable[[dict[str, Any]], Result],
 ) -> Result:
     """Minimize over the kernels [Q P] for which `factor` divides det P. The options are `solve_problem`'s.
 
-    With one row that is a linear constraint. With more it is not, and the free minimum is the start.
+    With one row that is a linear constraint, and the free minimum, `without_poles(options)`, gives one
+    more start. With more rows it is not linear, and that is the only start.
     """
     multiples = linalg.convolution_matrix(factor, models.order + 2 - len(factor)).T
+    poles, limit = np.roots(factor[::-1]), options.get("max_iterations")
+    callback, silent = options.get("callback"), options | {"callback": None}
     if models.rows == 1:
-        psi = within(excited, models, multiples)
-        return solve_problem(problem, kernel0=kernel0, constraint=psi, **options)
+        descend = partial(solve_problem, problem, constraint=within(excited, models, multiples))
+        result = descend(kernel0=kernel0, **options)
+        if kernel0 is None and deserves_more(result, limit) and not is_exact(problem, result):
+            with contextlib.suppress(InputError):  # the samples are too few for a free model
+                start = _moved_poles(without_poles(silent).kernel, models, poles)
+                other = descend(kernel0=start, max_iterations=limit)
+                result = other if other.cost < result.cost * (1 - 1e-6) else result
+        return result
 
-    callback, limit = options.pop("callback", None), options.get("max_iterations")
-    free = solve_problem(problem, kernel0=kernel0, constraint=within(excited, models), **options)
+    free = without_poles(silent)
     remainder = np.linalg.svd(multiples)[2][len(multiples) :]
 
     def chart(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Constrained:
@@ -104,7 +116,7 @@ def solve_with_poles(
         return Constrained(cost, mapping, kernel.ravel("F"), floor)
 
     run = partial(manifold.run, Method(chart, gauss_newton.minimize))
-    start = _moved_poles(free.kernel, models, np.roots(factor[::-1]))
+    start = _moved_poles(free.kernel, models, poles)
     try:
         return run_verified(run, problem, None, None if limit is None else int(limit), callback, start)
     except InputError:
@@ -113,7 +125,7 @@ def solve_with_poles(
 
 def _moved_poles(kernel: Array, models: ModelClass, poles: Array) -> Array:
     """The same system with its nearest poles moved to the given ones: real to real, complex to complex."""
-    system = realize(kernel, models.inputs + models.outputs)
+    system = realize(kernel, models.series.variables)
     values, vectors = np.linalg.eig(system.A)
     values, unmoved = values.astype(complex), np.ones(len(values), bool)
     for pole in poles:

@@ -14,11 +14,24 @@ from .statespace import System
 
 _MARGIN = 1e-6  # poles this near the unit circle count as stable
 _NEGLIGIBLE = 1e-14  # of the largest Hankel singular value
+_CANCELLED = 1e-10  # the same, for a model that has passed through polynomials
+
+
+def minimal(system: System) -> System:
+    """Without the states that only rounding keeps from cancelling, as a transfer matrix leaves them."""
+    return _balanced(system, _CANCELLED) if system.order and system.inputs else system
 
 
 def reductions(system: System, order: int) -> Iterator[System]:
-    """The balanced truncation, then the one that keeps the steady-state gain, if that exists."""
-    A, B, C, D = _balanced(system)
+    """The balanced truncation, then the one that keeps the steady-state gain, if that exists.
+
+    With no inputs: the system on the states that A reaches most, which drops poles at 0.
+    """
+    if not system.inputs:
+        basis = np.linalg.svd(system.A)[0][:, :order]
+        yield System(basis.T @ system.A @ basis, system.B[:order], system.C @ basis, system.D)
+        return
+    A, B, C, D = _balanced(system, _NEGLIGIBLE)
     if len(A) <= order:
         extra = order - len(A)
         yield System(
@@ -40,7 +53,7 @@ def _partitioned(whole: Array, n: int) -> System:
     return System(whole[:n, :n], whole[:n, n:], whole[n:, :n], whole[n:, n:])
 
 
-def _balanced(system: System) -> System:
+def _balanced(system: System, negligible: float) -> System:
     """A minimal realization, with its states in descending order of their Hankel singular values."""
     A, scale = linalg.matrix_balance(system.A, permute=False)
     A, turn, k = linalg.schur(A, sort=lambda real, imaginary: np.hypot(real, imaginary) < 1 + _MARGIN)
@@ -56,7 +69,7 @@ def _balanced(system: System) -> System:
         _gramian_root(forwards.T, C[:, :k].T), _gramian_root(backwards.T, (C[:, k:] @ backwards).T)
     )
     left, values, right = np.linalg.svd(see.T @ reach, full_matrices=False)
-    n = np.count_nonzero(values > _NEGLIGIBLE * values[0])
+    n = np.count_nonzero(values > negligible * values[0])
     into, out_of = (see @ left[:, :n] / np.sqrt(values[:n])).T, reach @ right[:n].T / np.sqrt(values[:n])
     return System(into @ A @ out_of, into @ B, C @ out_of, system.D)
 

@@ -10,16 +10,24 @@ from ...checks import Array, InputError
 from ...solvers.problem import Problem
 from ...solvers.result import Result, is_settled
 from ...solvers.solve import solve_problem
+from ...solvers.variable_projection import is_cut_short
 from .model_class import ModelClass
-from .smoothing import Fit
-from .starts import ROUGH, other_starts
+from .smoothing import Fit, smooth
+from .starts import ROUGH, by_subspace, other_starts
 from .statespace import System
 
 _MOST_CHARTS = 4  # the constraint that keeps an order suits only systems near the one that it was made for
 _MOST_WORK = 1e7  # equations × parameters², up to which other starts are tried
 
 
-def from_other_starts(models: ModelClass, problem: Problem, result: Result, psi: Array | None) -> Result:
+def deserves_more(result: Result, limit: Any) -> bool:
+    """Whether other starts should follow: not if a low limit or the callback has asked for less."""
+    return not is_cut_short(limit) and "callback" not in result.message
+
+
+def from_other_starts(
+    models: ModelClass, problem: Problem, result: Result, psi: Array | None, limit: Any
+) -> Result:
     """The best of this result and of descents from a subspace estimate, a shorter model and a longer one."""
     work = problem.columns * problem.d * (problem.d * problem.rank) ** 2
     if not models.inputs or not models.lag or models.is_reduced or work > _MOST_WORK:
@@ -31,7 +39,7 @@ def from_other_starts(models: ModelClass, problem: Problem, result: Result, psi:
             found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=ROUGH)
             if found.cost < result.cost * (1 - 1e-6):
                 if not is_settled(found):
-                    found = solve_problem(problem, kernel0=found.kernel, constraint=psi)
+                    found = solve_problem(problem, kernel0=found.kernel, constraint=psi, max_iterations=limit)
                 models.require_proper(found.kernel)
                 is_better = is_settled(found) or not is_settled(result) or found.cost < 0.99 * result.cost
                 result = found if is_better else result
@@ -43,12 +51,25 @@ def is_exact(problem: Problem, result: Result) -> bool:
     return problem.is_exact(result.cost / (problem.cost_scale or 1))
 
 
-def refined(models: ModelClass, fit: Fit, result: Result, limit: Any) -> tuple[Fit, Result]:
-    """Descend from the reduction. Spurious poles can spoil that, so the shortest lag gives a start too."""
+def refined(
+    models: ModelClass, fit: Fit, result: Result, start: System | None, limit: Any
+) -> tuple[Fit, Result]:
+    """Descend from a relaxed fit. Spurious poles can spoil that, so there is a second start."""
     shortest = models.with_shortest_lag()
-    problem = Problem(*shortest.problem())
+    try:
+        problem = Problem(*shortest.problem())
+    except InputError:  # enough samples for a shared recurrence may be too few for this kernel
+        return fit, result
     systems = [fit.system]
-    if shortest.lag < models.lag:
+    if start is not None and start.order == models.order:
+        systems.append(start)
+        with contextlib.suppress(InputError):  # exact samples that the start cannot keep
+            fit = min(fit, smooth(start, models.data), key=lambda each: each.cost)
+    elif not models.inputs:
+        pairs = zip(models.data.records, fit.records, strict=True)
+        estimate = by_subspace(shortest, [np.where(np.isnan(w), fitted, w) for w, fitted in pairs])
+        systems += [] if estimate is None else [estimate]
+    elif shortest.lag < models.lag:
         with contextlib.suppress(InputError):
             free = solve_problem(problem, max_iterations=limit)
             systems.append(shortest.fit(free.kernel, free.p, free.cost).system)
@@ -60,7 +81,7 @@ def refined(models: ModelClass, fit: Fit, result: Result, limit: Any) -> tuple[F
                 other = shortest.fit(found.kernel, found.p, found.cost)
                 if other.cost <= fit.cost * (1 + 1e-9 * is_settled(found)):
                     fit, result = other, found
-                if is_settled(found) or psi is None or limit is not None:
+                if is_settled(found) or psi is None or is_cut_short(limit):
                     break
                 system = other.system
     return fit, result

@@ -11,6 +11,7 @@ from ...solvers.candidates import interpolated
 from ...solvers.inner import make_cost
 from ...solvers.problem import Problem
 from ...solvers.solve import solve_problem
+from ...solvers.stand_ins import light_elements
 from ...solvers.start import row_root
 from ...structures import MosaicHankel
 from .experiments import stacked
@@ -24,10 +25,11 @@ _TALLEST = 80  # rows of the subspace method for all variables together, unless 
 
 
 def other_starts(models: ModelClass, problem: Problem, filled: Array) -> Iterator[Array]:
-    """From a subspace method, and from the models of nearby lags. `filled` gives the missing elements."""
-    data = problem.p.copy()
-    data[problem.missing] = filled[problem.missing]
-    sources: list[Callable[[], System | None]] = [partial(_by_subspace, models, data)]
+    """From a subspace method, and from the models of nearby lags. `filled` gives the doubtful elements."""
+    data, doubtful = problem.p.copy(), np.r_[problem.missing, light_elements(problem)]
+    data[doubtful] = filled[doubtful]
+    records = models.data.whole_records_of(data)
+    sources: list[Callable[[], System | None]] = [partial(by_subspace, models, records)]
     sources += [partial(_of_lag, models, models.lag + more) for more in (-1, 2, 0)[: 2 + models.has_pasts]]
     for k, source in enumerate(sources):
         with contextlib.suppress(InputError, np.linalg.LinAlgError):  # too few samples, or no proper model
@@ -54,14 +56,13 @@ def _of_lag(models: ModelClass, lag: int) -> System:
     return next(reductions(system, models.lag * models.outputs)) if lag > models.lag else system
 
 
-def _by_subspace(models: ModelClass, data: Array) -> System | None:
+def by_subspace(models: ModelClass, records: list[Array]) -> System | None:
     """A and C from Hankel matrices much taller than the lag (Verhaegen's MOESP); None if records are short.
 
     What the inputs cannot explain of the outputs' matrix spans the columns of [C; C·A; ...]. Unlike the
     SVD of the short matrix, this is hardly biased by noise, even for a step or an impulse.
     """
     m, p, q, n = models.inputs, models.outputs, models.data.variables, models.order
-    records = models.data.whole_records_of(data)
     height = min(max(_TALLEST // q, 3 * models.lag), max(map(len, records)) // (q + 2))
     if height < models.lag + 2 or not n:
         return None

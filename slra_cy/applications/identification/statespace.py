@@ -3,13 +3,12 @@
 A kernel R of lag ℓ has ℓ + 1 columns for each variable, inputs first, and means Σₖ Rₖ·w(t + k) = 0.
 """
 
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
-from ...checks import Array, InputError, as_array, require_moderate
+from ...checks import Array, InputError
 
 _SINGULAR = 1e-12  # of a kernel's coefficients of the outputs
 _BAND_ENTRIES = 2**18  # of the matrix that steps a stretch of a simulation
@@ -152,45 +151,6 @@ def realize(kernel: Array, variables: int) -> System:
     Q, P = -R[:, :, :m], R[:-1, :, m:].reshape(lag * p, p)
     C = np.eye(p, lag * p, (lag - 1) * p)
     return System(np.eye(lag * p, k=-p) - P @ C, Q[:-1].reshape(lag * p, m) - P @ Q[-1], C, Q[-1])
-
-
-def read_system(name: str, model: Any) -> System | None:
-    """The matrices of a discrete-time model, or None if `model` is only an array.
-
-    It may be SciPy's, python-control's, or a dict or object with A, B, C and D.
-    """
-    if hasattr(model, "to_ss") and not hasattr(model, "A"):
-        model = model.to_ss()
-    get = model.get if isinstance(model, Mapping) else lambda key, default: getattr(model, key, default)
-    if not isinstance(model, Mapping) and (isinstance(model, np.ndarray) or not hasattr(model, "A")):
-        return None
-    if get("dt", 1) == 0 or type(model).__name__ == "StateSpaceContinuous":
-        raise InputError(name, "must be a discrete-time model, but is continuous; discretize it first")
-    if absent := [key for key in "AC" if get(key, None) is None]:
-        raise InputError(name, f"must have the matrices A, B, C and D, but lacks {absent[0]}")
-    A, B, C, D = (
-        np.atleast_2d(as_array(name, [] if get(key, None) is None else get(key, None))) for key in "ABCD"
-    )
-    if max(A.ndim, B.ndim, C.ndim, D.ndim) > 2:
-        raise InputError(name, "its A, B, C and D must be matrices, but one has more than two dimensions")
-    n = len(A) if A.size else 0
-    if n > 1 and B.shape == (1, n):
-        B = B.T
-    p, m = (len(C), B.shape[1] if B.size else 0) if n else D.shape
-    if D.size <= 1 and not D.any():
-        D = np.zeros((p, m))
-    matrices = []
-    for key, matrix, shape in zip("ABCD", (A, B, C, D), [(n, n), (n, m), (p, n), (p, m)], strict=True):
-        if matrix.shape != shape and (matrix.size or 0 not in shape):
-            raise InputError(
-                name, f"its {key} must have shape {shape} to suit the others, not {matrix.shape}"
-            )
-        if not np.isfinite(matrix).all():
-            raise InputError(name, f"its {key} must be finite, but holds NaN or Inf")
-        # The states are found by dividing by C. The others may be as small as they like.
-        require_moderate(name, float(abs(matrix).max(initial=key != "C")), f"a matrix {key}")
-        matrices.append(matrix.reshape(shape).copy())
-    return System(*matrices)
 
 
 def _step(A: Array, drive: Array) -> Array:
