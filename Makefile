@@ -38,7 +38,9 @@ sanitize: setup
 	cd build/sanitize && PYTHONPATH=site PYTHONMALLOC=malloc ASAN_OPTIONS=detect_leaks=0 \
 	    LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	    $(abspath $(BIN))/python -m pytest -q --capture=sys $(SANITIZED)
-SANITIZED ?= tests legacy_tests/test_records.py --ignore tests/test_docs.py
+# Those left out read the checkout, or start a worker without the sanitizer's runtime.
+SANITIZED ?= tests legacy_tests/test_records.py \
+    $(addprefix --ignore=tests/,test_docs.py test_layers.py mex_shim r_shim)
 
 # The wheel, the sdist and a git URL, each in a new environment outside the checkout.
 check-dist: setup

@@ -23,6 +23,7 @@ from .translate import Info
 # errors. There is then no path to retrace, and `solve` goes on in their place.
 _MAX_ROUNDING = 1e-3
 _SAFE_SPAN = 1e12  # of the weights
+_UNFINISHED = 1e-6  # of S(p): a defect R·S(p̂) that only a factorization cut short leaves
 
 
 @dataclass
@@ -96,6 +97,9 @@ def retrace(problem: Problem, cost: Cost, options: Options, switching: bool = Fa
             problem, replace(options, Rini=path.kernels[-1], maxiter=limit - done), "auto", done + 1
         )
         rest.iterinfo[0] += path.iterinfo[0, -1]
+        if not problem.has_low_rank(rest.ph / problem.scale, kernel := rest.kernels[-1], _UNFINISHED):
+            rest.ph = cost.approximation(kernel) * problem.scale
+            rest.iterinfo[1, -1] = problem.given_cost(cost.value(kernel))
         at_end = replace(options, Rini=rest.kernels[-1], maxiter=0, disp="off")
         path = replace(
             rest,
@@ -127,7 +131,8 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: Options, switching: b
         cost, kernel, psi, run, method=method, true_jacobian=options.ls_correction, whole=whole
     )
     if run.ill_conditioned:  # the run goes on elsewhere, and p̂ is costly just here
-        iterinfo = run.history[:, :3].T * [[1], [unit], [unit]]
+        with np.errstate(over="ignore"):
+            iterinfo = run.history[:, :3].T * [[1], [unit], [unit]]
         return _Path(problem.p, kernels, iterinfo, run.covariance, run.message, lost=True)
     ph = cost.approximation(kernels[-1])
     if not options.reggamma:

@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ..checks import Array
 from ..kernels.cost import Cost
 from ..optimizers import gauss_newton
@@ -21,6 +23,7 @@ from .result import SPARSE, UNDETERMINED, Callback, Result
 
 MAX_ITERATIONS = 500
 _ROUGH_ITERATIONS = 10
+_RIVAL = 1.25  # of the least cost at a start
 _MOST_COVARIANCE = 1000  # kernel entries
 ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
 
@@ -92,6 +95,32 @@ def _rough_kernel(problem: Problem, constraint: Array | None) -> list[Array]:
         return []
 
 
+def _most_promising(cost: Cost, starts: list[Array], psi: Array | None, floor: float) -> Array:
+    """The start of least cost. If one beyond a ridge costs nearly as little, a few steps from each decide."""
+    if len(starts) == 1:
+        return starts[0]
+    values = [cost.value(kernel) for kernel in starts]
+    first, *others = sorted(range(len(starts)), key=values.__getitem__)
+    rivals = [starts[first]]
+    for k in others:
+        if cost.d == 1 and floor < values[k] < _RIVAL * values[first]:
+            if all(cost.value(_midway(starts[k], rival)) > values[k] for rival in rivals):
+                rivals.append(starts[k])
+
+    def reached(kernel: Array) -> float:
+        run = Run(_ROUGH_ITERATIONS)
+        DEFAULT.minimize(DEFAULT.chart(cost, kernel, psi, floor), run)
+        return float(run.history[-1, 1])
+
+    return min(rivals, key=reached) if len(rivals) > 1 else rivals[0]
+
+
+def _midway(one: Array, other: Array) -> Array:
+    return np.asarray(
+        one / np.linalg.norm(one) + other / np.copysign(np.linalg.norm(other), np.vdot(one, other))
+    )
+
+
 def _descend(
     method: Method,
     problem: Problem,
@@ -101,10 +130,8 @@ def _descend(
     callback: Callback | None,
 ) -> Result:
     cost = make_cost(problem)
-    starts = list(starts)
-    kernel = min(starts, key=cost.value) if len(starts) > 1 else starts[0]
     floor = ZERO * problem.rows * problem.squared_norm()
-    chart = method.chart(cost, kernel, psi, floor)
+    chart = method.chart(cost, _most_promising(cost, list(starts), psi, floor), psi, floor)
     run = Run(MAX_ITERATIONS if max_iterations is None else max_iterations)
     if callback is not None:
         run.callback = lambda iteration, f, x, slope: callback(iteration, f, chart.kernel())
