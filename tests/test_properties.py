@@ -13,7 +13,7 @@ import slra_cy
 from slra_cy import compat
 from slra_cy.solvers.fixed_chart import OPTIMIZERS
 from slra_cy.solvers.solve import METHODS
-from tests.fuzz_calls import fuzz
+from tests.fuzz_calls import fuzz, run_case
 from tests.trials.problems import STRUCTURES, WEIGHTS, random_trial
 from tests.trials.properties import assert_solves, assert_solves_legacy, norm, snapshot
 
@@ -104,3 +104,8 @@ def test_random_calls_return_or_refuse():
     outcomes = fuzz(500)
     assert outcomes["fault"] == 0
     assert outcomes["returned"] > 200 and outcomes["refused"] > 100
+
+
+@pytest.mark.parametrize("seed", [73742, 80965], ids=["a factorization cut short", "a cost that overflows"])
+def test_rare_calls_that_leave_the_legacy_path(seed):
+    assert run_case(seed) == "returned"
