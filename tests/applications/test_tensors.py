@@ -126,3 +126,10 @@ def test_scale_and_input_are_kept(scale):
 def test_bad_input(tensor, rank, message):
     with pytest.raises(InputError, match=message):
         decompose_symmetric(tensor, rank)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_term_that_is_not_needed_has_no_weight(seed):
+    vectors = np.random.default_rng(seed).standard_normal((5, 2))
+    weights = decompose_symmetric(np.einsum("ir,jr,kr->ijk", *[vectors] * 3), 3).weights
+    assert abs(weights) == pytest.approx([*sorted(np.linalg.norm(vectors, axis=0) ** 3, reverse=True), 0])

@@ -90,7 +90,8 @@ def decompose_symmetric(tensor: Any, rank: int, *, seed: int = 0) -> SymmetricDe
     if form.order == 2 and np.isrealobj(span):
         vectors = np.linalg.eigh(core.entries[products(core.n, 1, 1)])[1]
     else:
-        vectors = _search(core, min(rank, _largest_rank(core.n, core.order)), rng).vectors
+        most = min(rank, _largest_rank(core.n, core.order))
+        vectors = (_with_fewer_terms(core, most) or _search(core, most, rng)).vectors
     best = _refined(form, span @ vectors)
     if _diverges(best, form):
         raise InputError(
@@ -117,17 +118,36 @@ def _diverges(fit: SymmetricDecomposition, form: Form) -> bool:
     return bool(np.abs(fit.weights).max() > _CANCELLING * np.linalg.norm(form.scales * form.entries))
 
 
+def _with_fewer_terms(form: Form, rank: int) -> SymmetricDecomposition | None:
+    """An exact fit by as many terms as the rank of the squarest flattening, if that is lower."""
+    flat = form.entries[products(form.n, form.order // 2, form.order - form.order // 2)]
+    least, rng = int(np.linalg.matrix_rank(flat, _EXACT * np.linalg.norm(flat))), np.random.default_rng(0)
+    if not 0 < least < rank:
+        return None
+    fits = (_attempt(form, least, rng) for _ in range(2))
+    return next((fit for fit in fits if _is_exact(fit, form)), None)
+
+
+def _attempt(form: Form, rank: int, rng: np.random.Generator) -> SymmetricDecomposition:
+    Q = np.linalg.qr(rng.standard_normal((form.n, form.n)))[0]
+    return _refined(form, Q.T @ moment_vectors(form.transformed(Q), rank, rng))
+
+
+def _is_exact(fit: SymmetricDecomposition, form: Form) -> bool:
+    return math.sqrt(fit.cost) <= _EXACT * float(
+        np.linalg.norm(form.scales * form.entries)
+    ) and not _diverges(fit, form)
+
+
 def _search(form: Form, rank: int, rng: np.random.Generator) -> SymmetricDecomposition:
     """The best fit over random coordinates: a point with v₀ near 0 spoils the moments of high degree."""
-    exact = (_EXACT * np.linalg.norm(form.scales * form.entries)) ** 2
     # With more unknowns than entries there are many decompositions, and a real one may be among them.
     wanted = _REAL_ATTEMPTS if np.isrealobj(form.entries) and rank * form.n > form.entries.size else 1
     solutions: list[SymmetricDecomposition] = []
     fits: list[SymmetricDecomposition] = []
     for _ in range(_ATTEMPTS):
-        Q = np.linalg.qr(rng.standard_normal((form.n, form.n)))[0]
-        fit = _refined(form, Q.T @ moment_vectors(form.transformed(Q), rank, rng))
-        if fit.cost <= exact and not _diverges(fit, form):
+        fit = _attempt(form, rank, rng)
+        if _is_exact(fit, form):
             if np.isrealobj(fit.vectors):
                 return fit
             solutions.append(fit)
