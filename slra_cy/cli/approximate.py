@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
+from ..applications.identification.experiments import transposition_hint
 from ..checks import Array, InputError
 from ..solvers.result import Result
 from ..solvers.solve import solve
@@ -60,7 +61,9 @@ def approximate(
     """
     with opened(file, reading) as table:
         series, weighting = _read(table, columns, weights, reading.gaps)
-    count, width = series.values.shape
+        count, width = series.values.shape
+        if hint := transposition_hint([series.values]):
+            table.notes.append(hint.removeprefix("; "))
     if count <= 2 * rank if width == 1 else width * (count - rank) <= rank:
         most = (width * count - 1) // (width + 1)
         raise InputError("rank", f"is {rank}, which fits any {count} samples exactly; give at most {most}")

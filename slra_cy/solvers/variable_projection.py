@@ -103,9 +103,9 @@ def _most_promising(cost: Cost, starts: list[Array], psi: Array | None, floor: f
     first, *others = sorted(range(len(starts)), key=values.__getitem__)
     rivals = [starts[first]]
     for k in others:
-        if cost.d == 1 and floor < values[k] < _RIVAL * values[first]:
-            if all(cost.value(_midway(starts[k], rival)) > values[k] for rival in rivals):
-                rivals.append(starts[k])
+        is_close = cost.d == 1 and floor < values[k] < _RIVAL * values[first]
+        if is_close and all(cost.value(_midway(starts[k], rival)) > values[k] for rival in rivals):
+            rivals.append(starts[k])
 
     def reached(kernel: Array) -> float:
         run = Run(_ROUGH_ITERATIONS)

@@ -1,4 +1,5 @@
 import gzip
+import io
 
 import numpy as np
 import pytest
@@ -236,3 +237,16 @@ def test_limits(monkeypatch):
 
 def test_fuzz():
     assert fuzz(300)["read exactly"] > 270
+
+
+def test_a_first_cell_that_marks_a_fault_is_no_comment_or_header():
+    np.testing.assert_array_equal(series("y\n1.5\n#NV\n3\n1\n").values[:, 0], [1.5, nan, 3, 1])
+    for text in ("y\n1.5\n#WERT!\n3\n1\n", "y\n--\n1.5\n3\n1\n"):
+        with pytest.raises(FileError, match="is not a number"):
+            series(text)
+
+
+def test_a_marker_matches_single_precision():
+    file = io.BytesIO()
+    np.save(file, np.float32([1.5, -999.9, 3, 1]))
+    np.testing.assert_array_equal(series(file.getvalue(), missing=("-999.9",)).values[:, 0], [1.5, nan, 3, 1])

@@ -14,7 +14,17 @@ import numpy as np
 
 from ...checks import Array
 from .cells import CellError, blank_out, read_numbers
-from .table import Column, FileError, ReadOptions, Table, abridged, require_cells, require_columns
+from .dates import labels
+from .table import (
+    Column,
+    FileError,
+    ReadOptions,
+    Table,
+    abridged,
+    date_column,
+    require_cells,
+    require_columns,
+)
 
 Variables = dict[str, tuple[tuple[int, ...], Callable[[], Array]]]
 """Each array's shape, and a function that loads it once its size has been checked."""
@@ -60,9 +70,9 @@ def _npy(name: str, opened: Callable[[], IO[bytes]]) -> Variables:
         return np.load(opened(), allow_pickle=False)
 
     if dtype.names:
-        fields = [f for f in dtype.names if dtype[f].kind in "biufc"]
+        fields = [f for f in dtype.names if dtype[f].kind in "biufcM"]
         return {f: (shape, lambda f=f: load()[f]) for f in fields}  # type: ignore[misc]
-    return {name: (shape, load)} if dtype.kind in "biufc" else {}
+    return {name: (shape, load)} if dtype.kind in "biufcM" else {}
 
 
 def mat_variables(data: bytes, options: ReadOptions) -> Variables:
@@ -164,11 +174,15 @@ def table_of_variables(variables: Variables, options: ReadOptions) -> Table:
     table = Table([], np.arange(1, max(lengths) + 1), "row")
     for name, size in sizes.items():
         array = variables[name][1]()
+        if array.dtype.kind == "M":
+            if size == (max(lengths),):
+                table.columns.append(date_column([name or "time"], name or "time", labels(array.ravel())))
+            continue
         matrix = np.full(
             (max(lengths), math.prod(size[1:])), np.nan, complex if array.dtype.kind == "c" else float
         )
         matrix[: size[0]] = array.reshape(size[0], -1)
-        blank_out(matrix, options.missing)
+        blank_out(matrix, options.missing, array.dtype.char in "fF")
         for index, values in enumerate(matrix.T, 1):
             names = [] if not name else [name] if len(size) == 1 else [f"{name}({index})", name]
             table.columns.append(Column(names, values))

@@ -11,9 +11,11 @@ from .table import quoted
 
 MISSING = frozenset(
     ["", "nan", "-nan", "+nan", "na", "n/a", "n.a.", "#n/a", "<na>", "null", "none", "missing"]
+    + ["#nv", "#n/d", "#n/b"]  # #N/A, as spreadsheets in other languages write it
 )
-SHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!|SPILL!|CALC!|#{3,}(?=[,;\t]|$))", re.I)
+SHEET_ERROR = re.compile(r"#(N/A|N/[DB]|NV\b|[¡¿]?(?-i:[A-ZÀ-Þ/0.]{3,})[!?]|#{3,}(?=[,;\t]|$))", re.I)
 
+_LARGEST_SINGLE = 3.4028235e38
 _PLAIN_SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0b\uff0e\uff0c\u00a0\u202f\u2009\u2019", "---+.,   '")
 
 
@@ -106,13 +108,19 @@ def read_numbers(cells: Sequence[str], mark: str, missing: Sequence[str]) -> Arr
     return values
 
 
-def blank_out(values: Array, missing: Sequence[str]) -> None:
-    """Put NaN for each of the numbers, such as -999, that the user has named as missing."""
+def blank_out(values: Array, missing: Sequence[str], is_single: bool = False) -> None:
+    """Put NaN for each of the numbers, such as -999, that the user has named as missing.
+
+    Values that were stored in single precision match the number as that rounds it.
+    """
     for word in missing:
         try:
-            values[values == float(word.replace(",", "."))] = np.nan
+            number = float(word.replace(",", "."))
         except ValueError:
             continue
+        values[values == (np.float32(number) if is_single and abs(number) < _LARGEST_SINGLE else number)] = (
+            np.nan
+        )
 
 
 def _read_plain(cells: Sequence[str], mark: str) -> Array | None:

@@ -4,14 +4,15 @@ import re
 
 import numpy as np
 
+from .calendar import month_numbers
 from .cells import CellError, decimal_mark, is_missing, is_number, is_number_like, read_numbers, settle_mark
 from .dates import is_date
-from .table import Column, ReadOptions, Table
+from .table import Column, ReadOptions, Table, date_column
 from .time_axis import TIME_NAME
 
 _SAMPLE = 200
 _PACKED_MONTH = r"(1[89]|20)\d\d(0[1-9]|1[0-2])"
-_PACKED_DAY = r"(0[1-9]|[12]\d|3[01])"
+_PACKED_DAY = r"((0[1-9]|[12]\d|3[01])(([01]\d|2[0-3])([0-5]\d){0,2})?)"
 
 
 def fill_columns(
@@ -29,11 +30,10 @@ def fill_columns(
     for index, (column, cells) in enumerate(zip(table.columns, texts, strict=True)):
         name = table.name(index)
         if index not in marks:
-            column.dates, column.is_data, column.fault = (
-                cells,
-                False,
-                f"{name} holds dates or times, not numbers",
-            )
+            table.columns[index] = date_column(column.names, name, cells)
+            continue
+        if name.lower() == "month" and (months := month_numbers(cells)) is not None:
+            column.values = months
             continue
         try:
             mark = marks[index] or settle_mark(cells, elsewhere, usual_mark)
@@ -52,8 +52,8 @@ def fill_columns(
 
 def _holds_dates(table: Table, index: int, cells: list[str]) -> bool:
     sample = [cell for cell in cells[:: max(len(cells) // _SAMPLE, 1)] if not is_missing(cell)]
-    is_named = re.fullmatch("date|datum|day|month|time", table.name(index), re.I)
-    packed = _PACKED_MONTH + _PACKED_DAY + "?" * bool(is_named)  # 20240131, or 202401
+    is_named = re.fullmatch("date|datum|day|month|time|date_?time|time_?stamp", table.name(index), re.I)
+    packed = _PACKED_MONTH + _PACKED_DAY + "?" * bool(is_named)  # 20240131, 2024013123 or 202401
     if sample and (is_named or not index) and all(re.fullmatch(packed, cell) for cell in sample):
         return True
     return 2 * sum(map(is_date, sample)) > len(sample)

@@ -20,7 +20,7 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[-%]?|°.|[kmµunMG]?(m|s|g|V|A|W|N|Pa|Hz|K|l|L)([/^²³].*)?|h|min|deg.*|ppm|rad"
 )
 _RULE = re.compile(r"[-=:+]{3,}")
-_STRAY_NUMBER = re.compile(r"(^|\s)[-+]?\d+[.,]\d+$")
+_STRAY = re.compile(r"(^|\s)[-+]?\d+[.,]\d+$|^([-?*]{1,2}|\.{1,3}|ERR(OR)?)$")
 
 
 def build_table(
@@ -132,7 +132,7 @@ def _is_spoilt_data(row: Row, valued: list[int], has_row_above: bool) -> bool:
     if any(is_number(cell) or is_date(cell) for cell in found):
         return True
     whole = len(row.cells) > valued[-1] if valued else False
-    stray = has_row_above and any(_STRAY_NUMBER.search(cell) or cell in ("-", "?", ".") for cell in found)
+    stray = has_row_above and any(map(_STRAY.search, found))
     return whole and bool(found) and (all(map(is_number_like, found)) or (stray and len(found) == 1))
 
 

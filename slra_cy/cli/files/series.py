@@ -24,17 +24,15 @@ class Series:
         The file's columns of times and dates by name, to be written beside a result.
     times : ndarray or None
         The samples' times, as numbers or datetime64.
+    time_name : str
+        What to write under the horizontal axis.
     """
 
     values: Array
     names: list[str]
     labels: dict[str, Array]
     times: Array | None
-
-    @property
-    def time_name(self) -> str:
-        """What to write under the horizontal axis."""
-        return "sample" if self.times is None else next(iter(self.labels))
+    time_name: str = "sample"
 
 
 def data_columns(table: Table, taken: Sequence[int] = ()) -> list[int]:
@@ -57,10 +55,11 @@ def take_series(table: Table, columns: Sequence[int], gaps: str | None) -> Serie
             )
     axis = time_columns(table, columns)
     times = check_spacing(table, axis, gaps)
+    names = {index: table.name(index) if table.columns[index].names else "time" for index in axis}
     labels = {}
-    for index in axis:
+    for index, name in sorted(names.items()):
         dates = table.columns[index].dates
-        name = table.name(index) if table.columns[index].names else "time"
         labels[name] = table.numbers(index) if dates is None else np.array(dates, object)
     values = np.column_stack([table.numbers(index) for index in columns])
-    return Series(values, [table.name(index) for index in columns], labels, times)
+    time_name = "sample" if times is None else names[axis[0]]
+    return Series(values, [table.name(index) for index in columns], labels, times, time_name)

@@ -64,6 +64,11 @@ class Column:
     is_data: bool = True
 
 
+def date_column(names: list[str], name: str, cells: list[str]) -> Column:
+    """A column of dates or times of day, which messages call `name`."""
+    return Column(names, dates=cells, fault=f"{name} holds dates or times, not numbers", is_data=False)
+
+
 @dataclass
 class Table:
     """Columns of one length, with each row's line in the file and warnings for the user."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...checks import Array
 from . import dates
+from .calendar import calendar_times, write_calendar
 from .table import FileError, Table, require_cells
 
 TIME_NAME = re.compile(
@@ -31,7 +32,12 @@ def time_columns(table: Table, taken: Sequence[int] = ()) -> list[int]:
 
 def _times(table: Table, axis: list[int]) -> Array | None:
     dated = [cells for i in axis[:2] if (cells := table.columns[i].dates)]
-    return _read_dates(dated) if dated else table.numbers(axis[0]) if axis else None
+    if dated or not axis:
+        return _read_dates(dated) if dated else None
+    spread = calendar_times(table, axis)
+    if spread is None or _regularity(spread) < _regularity(table.numbers(axis[0])):
+        return table.numbers(axis[0])
+    return spread
 
 
 def _counts_time(table: Table, index: int) -> bool:
@@ -103,6 +109,8 @@ def place_blank_rows(table: Table, blanks: list[tuple[int, bool]], choice: str |
 def check_spacing(table: Table, axis: list[int], gaps: str | None) -> Array | None:
     """Refuse or fill a jump of whole steps in time, and warn of any other unevenness. Return the times."""
     times = _times(table, axis)
+    if times is None and gaps != "ignore":
+        _without_times(table, axis, gaps)
     if times is None or len(times) < 3 or gaps == "ignore":
         return times
     name = table.name(axis[0])
@@ -131,6 +139,16 @@ def check_spacing(table: Table, axis: list[int], gaps: str | None) -> Array | No
     return times
 
 
+def _without_times(table: Table, axis: list[int], gaps: str | None) -> None:
+    texts = [i for i, column in enumerate(table.columns) if column.values is None]
+    unread = axis or [i for i in texts if TIME_NAME.fullmatch(table.name(i))]
+    cause = f"{table.name(unread[0])} cannot be read as times" if unread else "no column tells the time"
+    if gaps == "fill":
+        raise FileError(f"{cause}, so --gaps fill cannot place the samples")
+    if unread:
+        table.notes.append(f"{cause}, so absent rows would go unnoticed")
+
+
 def _insert_missing(
     table: Table, positions: Array, lines: Array, axis: list[int], times: Array | None
 ) -> Array | None:
@@ -145,10 +163,13 @@ def _insert_missing(
     if times is None:
         return None
     new = dates.between(np.flatnonzero(added), np.flatnonzero(~added), times)
-    column = table.columns[axis[0]]
-    if column.values is not None:
+    column, times = table.columns[axis[0]], np.insert(times, positions, new)
+    if column.dates is not None and added.any():
+        labels = dates.labels(times, like=column.dates[int(added.argmin())])
+        # Dates are all rewritten, so that the column has one form. Times of day may run past a day.
+        column.dates = np.where(added | (times.dtype.kind == "M"), labels, column.dates).tolist()
+    elif column.values is not None and times.dtype.kind == "M":
+        write_calendar(table, axis, added, new)
+    elif column.values is not None:
         column.values[added] = new
-    elif column.dates is not None:
-        for row, label in zip(np.flatnonzero(added), dates.labels(new), strict=True):
-            column.dates[row] = label
-    return np.insert(times, positions, new)
+    return times

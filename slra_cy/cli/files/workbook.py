@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import re
 from typing import Any
 
 from .cells import EITHER_WAY, is_number
@@ -10,6 +11,7 @@ from .table import FileError, ReadOptions, Row, Table, abridged, require_cells
 
 _SHEET_ROWS = 2**20  # the most that a sheet may have
 _BYTES_PER_CELL = 120
+_TIME_OF_DAY = re.compile(r"\d (?!00:00:00$)\d\d:\d\d")
 
 
 def read_workbook(data: bytes, options: ReadOptions) -> Table:
@@ -67,7 +69,15 @@ def _rows(sheet: Any) -> list[Row]:
             rows.append(Row(number, cells))
     while rows and not rows[-1].cells:
         rows.pop()
+    _drop_midnight(rows)
     return rows
+
+
+def _drop_midnight(rows: list[Row]) -> None:
+    """A sheet stores a day as its midnight. Only a column of nothing but midnights holds days."""
+    timed = {i for row in rows for i, cell in enumerate(row.cells) if _TIME_OF_DAY.search(cell)}
+    for row in rows:
+        row.cells[:] = [c if i in timed else c.removesuffix(" 00:00:00") for i, c in enumerate(row.cells)]
 
 
 def _text(value: Any) -> str:
@@ -80,8 +90,6 @@ def _text(value: Any) -> str:
         return str(int(value))
     if isinstance(value, datetime.timedelta):
         return repr(value.total_seconds()) + "e0"
-    if isinstance(value, datetime.datetime):
-        return str(value).removesuffix(" 00:00:00")
     return str(value).strip()
 
 
