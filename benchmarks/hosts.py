@@ -19,7 +19,7 @@ from legacy_tests.agreement import daisy_call
 from legacy_tests.records import load
 from slra_cy import compat
 
-CALLS, ROUNDS = 1000, 3
+CALLS, ROUNDS = 500, 15  # A machine's speed can drift by more than the overhead, so the rounds are many.
 
 # Each host's code is: set up, then print the median seconds of a call.
 SETUP = {
