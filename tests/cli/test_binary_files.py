@@ -1,6 +1,5 @@
 import datetime
 import io
-import shutil
 import subprocess
 
 import numpy as np
@@ -8,6 +7,7 @@ import openpyxl
 import pytest
 from scipy.io import loadmat, savemat
 
+from legacy_tests import hosts
 from slra_cy.cli.files.read import read_table
 from slra_cy.cli.files.table import FileError, ReadOptions
 from slra_cy.cli.files.write import replacing, write_result
@@ -103,8 +103,8 @@ def test_a_fault_is_named(content, message):
         series(content)
 
 
-@pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
 def test_what_octave_saves(tmp_path):
+    hosts.need("octave-cli")
     forms = ["text", "ascii", "v7", "v6", "v4", "z"]
     script = "w = [1.5 -2; 0.25 NA; -3 1200.5; 4 7];" + "".join(f"save -{f} {f}.mat w;" for f in forms)
     script += "t = 0:0.5:1.5; z = [1+2i 3 4 5]; k = int8([1 2; 3 4; 5 6; 7 8]); s.f = w(:, 1); c = 'hi';"
