@@ -48,7 +48,7 @@ check-dist: setup
 
 .PHONY: fuzz-text
 fuzz-text: setup
-	$(BIN)/python -m tests.cli.fuzz_text $(CASES)
+	$(BIN)/python -m tests.files.fuzz_text $(CASES)
 
 # Octave and R, before pip builds rpy2 against R. Where we may not install them, their tests skip.
 HOST_PACKAGES := $(shell cat legacy_tests/apt-packages.txt)

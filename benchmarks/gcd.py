@@ -16,7 +16,7 @@ from slra_cy.applications.gcd.forms import Form
 from slra_cy.applications.gcd.polynomials import read_polynomials
 from slra_cy.checks import Array
 from slra_cy.optimizers.run import Run
-from slra_cy.solvers.variable_projection import DEFAULT
+from slra_cy.solvers.kernel.variable_projection import DEFAULT
 
 DEGREES = (250, 500, 1000, 4000, 16_000, 64_000)
 MOST_WITHOUT_START = 1000

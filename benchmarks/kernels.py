@@ -10,11 +10,11 @@ import numpy as np
 import slra_cy
 from benchmarks.original import least_time
 from benchmarks.signals import plant
+from slra_cy.blas import single_threaded_blas
 from slra_cy.kernels.dispatch import instruction_set
-from slra_cy.solvers.blas import single_threaded_blas
-from slra_cy.solvers.inner import make_cost
+from slra_cy.solvers.kernel.inner import make_cost
 from slra_cy.solvers.problem import Problem
-from slra_cy.solvers.start import svd_start
+from slra_cy.solvers.starts import svd_start
 
 
 def peaks() -> tuple[float, float]:

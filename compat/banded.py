@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from slra_cy.checks import Array, InputError
-from slra_cy.kernels.accuracy import RETRACE
-from slra_cy.kernels.banded import BandedCost
+from slra_cy.kernels.banded.accuracy import RETRACE
+from slra_cy.kernels.banded.cost import BandedCost
 from slra_cy.kernels.complement import ComplementCost
 from slra_cy.kernels.cost import Cost
-from slra_cy.solvers import fixed_chart
-from slra_cy.solvers.inner import make_cost
+from slra_cy.solvers.kernel import fixed_chart
+from slra_cy.solvers.kernel.inner import make_cost
 from slra_cy.solvers.problem import Problem
 from slra_cy.solvers.solve import solve_problem
 

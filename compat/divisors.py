@@ -10,8 +10,8 @@ from slra_cy.applications.gcd.forms import Form
 from slra_cy.applications.gcd.multipliers import with_finite_weights
 from slra_cy.applications.gcd.polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
 from slra_cy.checks import Array, InputError, as_integer, as_matrix
-from slra_cy.kernels.accuracy import RETRACE
-from slra_cy.solvers.variable_projection import MAX_ITERATIONS
+from slra_cy.kernels.banded.accuracy import RETRACE
+from slra_cy.solvers.kernel.variable_projection import MAX_ITERATIONS
 
 from .banded import retrace
 from .options import DEFAULT_ITERATIONS, merge_options, read_options, read_text

@@ -18,8 +18,8 @@ from .translate import LEGACY_NAMES, Info, fields, read_problem, renamed
 
 def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info]:
     """`ph` and `info`. Call it within `renamed()`."""
-    from slra_cy.solvers.factorization import Schedule, factorize
-    from slra_cy.solvers.image import free_part, image_of, leading_image
+    from slra_cy.solvers.image.bases import free_part, image_of, leading_image
+    from slra_cy.solvers.image.factorization import Schedule, factorize
 
     started = time.perf_counter()
     options = read_options({name: value for name, value in opt.items() if name != "method"})

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from slra_cy.checks import Array, InputError, InputTypeError, as_array, as_matrix, as_number
-from slra_cy.solvers import orthonormality, variable_projection
-from slra_cy.solvers.constraint import general_form
-from slra_cy.solvers.kernel_map import Function, KernelMap
-from slra_cy.solvers.manifold import has_spare_elements
+from slra_cy.results import Result
+from slra_cy.solvers.kernel import orthonormality, variable_projection
+from slra_cy.solvers.kernel.constraint import general_form
+from slra_cy.solvers.kernel.kernel_map import Function, KernelMap
+from slra_cy.solvers.kernel.manifold import has_spare_elements
+from slra_cy.solvers.kernel.variable_projection import Infeasible
 from slra_cy.solvers.problem import Problem
-from slra_cy.solvers.result import Result
 from slra_cy.solvers.solve import require_enough_data, run_verified, solve_problem
-from slra_cy.solvers.variable_projection import Infeasible
 from slra_cy.structures import Structure
 
 from .options import Options, merge_options, read_options, read_text

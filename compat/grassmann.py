@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from slra_cy.checks import Array, InputError
-from slra_cy.solvers.chart_switching import BOUND, bounded_basis, require_charts
-from slra_cy.solvers.constraint import nearest_kernel
+from slra_cy.solvers.kernel.chart_switching import BOUND, bounded_basis, require_charts
+from slra_cy.solvers.kernel.constraint import nearest_kernel
 from slra_cy.solvers.problem import Problem
 
 from .approximate import slra

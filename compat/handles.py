@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from slra_cy.checks import Array, InputError, as_array, as_matrix, require_moderate
-from slra_cy.kernels.banded import BandedCost
-from slra_cy.solvers.start import svd_start
+from slra_cy.kernels.banded.cost import BandedCost
+from slra_cy.solvers.starts import svd_start
 
 from .banded import legacy_cost, require_resolved, solve_banded
 from .options import Options, merge_options, read_options

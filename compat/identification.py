@@ -19,7 +19,6 @@ from slra_cy.applications.identification.smoothing import (
     with_states,
 )
 from slra_cy.applications.identification.starts import start_from_past
-from slra_cy.applications.identification.statespace import System, realize
 from slra_cy.checks import (
     Array,
     InputError,
@@ -29,6 +28,7 @@ from slra_cy.checks import (
     require_full_row_rank,
     require_moderate,
 )
+from slra_cy.models.statespace import System, realize
 from slra_cy.solvers.problem import Problem
 
 from .approximate import slra

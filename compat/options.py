@@ -8,10 +8,10 @@ from typing import Any
 
 from slra_cy.checks import Array, InputError, InputTypeError, as_number
 from slra_cy.optimizers.run import Run
-from slra_cy.solvers.constraint import checked_constraint
-from slra_cy.solvers.fixed_chart import OPTIMIZERS
+from slra_cy.solvers.kernel.constraint import checked_constraint
+from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
 from slra_cy.solvers.problem import Problem
-from slra_cy.solvers.start import svd_start
+from slra_cy.solvers.starts import svd_start
 
 from .translate import fields, is_absent
 

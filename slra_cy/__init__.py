@@ -7,9 +7,9 @@ from .applications.psd_toeplitz import nearest_psd_toeplitz
 from .applications.tensors import decompose_symmetric
 from .checks import InputError
 from .kernels.threads import get_threads, set_threads
+from .results import Result
 from .solvers.certified import solve_global
 from .solvers.many import solve_many
-from .solvers.result import Result
 from .solvers.solve import solve
 from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
 

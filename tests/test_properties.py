@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 import slra_cy
 from slra_cy import compat
-from slra_cy.solvers.fixed_chart import OPTIMIZERS
+from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
 from slra_cy.solvers.solve import METHODS
 from tests.fuzz_calls import fuzz, run_case
 from tests.trials.problems import STRUCTURES, WEIGHTS, random_trial

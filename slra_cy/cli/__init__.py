@@ -1,4 +1,4 @@
-"""The `slra-cy` command, the files that it reads and writes, and plots."""
+"""The `slra-cy` command."""
 
 import io
 import sys

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..applications.identification.experiments import transposition_hint
 from ..checks import Array, InputError
-from ..solvers.result import Result
+from ..files.series import Series, data_columns, take_series
+from ..files.table import FileError, ReadOptions, Table
+from ..plot import figures
+from ..results import Result
 from ..solvers.solve import solve
 from ..structures import Hankel, MosaicHankel
-from . import plots
-from .files.series import Series, data_columns, take_series
-from .files.table import FileError, ReadOptions, Table
 from .options import FILE, file_options, opened, search_options
 from .report import Destinations, Report, describe_poles, describe_samples, draw_overview, progress
 
@@ -95,16 +95,16 @@ def _read(
 
 def _report(series: Series, rank: int, result: Result) -> Report:
     data, fitted = series.values, result.p
-    poles = plots.kernel_poles(result.kernel)
+    poles = figures.kernel_poles(result.kernel)
     missing = np.isnan(data)
     residual = float(np.sqrt(np.mean(np.abs(data - fitted)[~missing] ** 2)))
     spread = float(np.sqrt(np.nanmean(np.abs(data - np.nanmean(data, axis=0)) ** 2)))
 
     def draw(figure: "Figure") -> None:
         below = draw_overview(figure, series, fitted, 3)
-        plots.singular_values(data, rank=rank, ax=below[0])
-        plots.convergence(result, ax=below[1])
-        plots.poles(poles, ax=below[2])
+        figures.singular_values(data, rank=rank, ax=below[0])
+        figures.convergence(result, ax=below[1])
+        figures.poles(poles, ax=below[2])
 
     return Report(
         result,

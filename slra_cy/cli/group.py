@@ -7,10 +7,10 @@ import click
 
 from .. import __version__
 from ..checks import InputError
+from ..files.table import FileError
 from .approximate import approximate
 from .compare import compare
 from .doctor import doctor
-from .files.table import FileError
 from .gcd import gcd
 from .ident import ident
 from .install import install

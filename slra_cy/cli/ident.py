@@ -7,9 +7,9 @@ import click
 import numpy as np
 
 from ..applications.identification import LagSearch, Model, identify, search_lags
-from . import plots
-from .files.series import Series, data_columns, take_series
-from .files.table import FileError, ReadOptions, abridged
+from ..files.series import Series, data_columns, take_series
+from ..files.table import FileError, ReadOptions, abridged
+from ..plot import figures
 from .options import FILE, file_options, opened, search_options
 from .report import Destinations, Report, describe_poles, describe_samples, draw_overview, progress
 
@@ -128,8 +128,8 @@ def _report(experiments: tuple[Series, ...], means: Any, model: Model, tried: La
 
     def draw(figure: "Figure") -> None:
         left, right = draw_overview(figure, first, fitted[: lengths[0]], 2)
-        plots.convergence(model, ax=left)
-        plots.poles(model, ax=right)
+        figures.convergence(model, ax=left)
+        figures.poles(model, ax=right)
 
     return Report(
         model,

@@ -10,10 +10,10 @@ from typing import Any
 
 import click
 
-from . import plots
-from .files import write
-from .files.read import read_table
-from .files.table import FileError, ReadOptions, Table
+from ..files import write
+from ..files.read import read_table
+from ..files.table import FileError, ReadOptions, Table
+from ..plot import figures
 from .report import Destinations, progress, warn
 
 Command = Callable[..., Any]
@@ -112,7 +112,7 @@ def file_options(samples: bool) -> Callable[[Command], Command]:
                 if output and output.exists() and os.path.exists(source) and output.samefile(source):
                     raise click.BadParameter("it would replace the data", param_hint="'--output'")
             if plot:
-                plots.matplotlib("figure")
+                figures.matplotlib("figure")
             return command(reading=reading, destinations=Destinations(as_json, output, plot), **given)
 
         return _with(_DESTINATIONS + _SAMPLES * samples + _READING, gathered)

@@ -14,11 +14,11 @@ import click
 import numpy as np
 
 from ..checks import Array
-from ..solvers.result import Callback
-from . import plots
-from .files.series import Series
-from .files.table import abridged
-from .files.write import replacing, write_result
+from ..files.series import Series
+from ..files.table import abridged
+from ..files.write import replacing, write_result
+from ..plot import figures
+from ..results import Callback
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -71,7 +71,7 @@ class Report:
         if to.output:
             write_result(to.output, self.columns, facts | self.arrays)
         if to.plot:
-            figure = plots.matplotlib("figure").Figure(layout="constrained")
+            figure = figures.matplotlib("figure").Figure(layout="constrained")
             self.draw(figure)
             with replacing(to.plot) as file:
                 figure.savefig(file, format=to.plot.suffix[1:].lower(), dpi=130)
@@ -172,12 +172,12 @@ def progress(activity: str) -> Iterator[Callback | None]:
 
 def draw_overview(figure: "Figure", series: Series, fitted: Array, below: int) -> list[Any]:
     """Draw the fit of each variable, and return the axes of a row of smaller plots under them."""
-    shown = slice(plots.MAX_PANELS)
+    shown = slice(figures.MAX_PANELS)
     names = series.names[shown]
     height = 0.8 + 2 * len(names)
     figure.set_size_inches(11, height + 3.4)
     upper, lower = figure.subfigures(2, height_ratios=[height, 3.4], squeeze=False).flat
     panels = list(upper.subplots(len(names), sharex=True, squeeze=False).flat)
-    plots.fit(series.values[:, shown], fitted[:, shown], times=series.times, names=names, ax=panels)
+    figures.fit(series.values[:, shown], fitted[:, shown], times=series.times, names=names, ax=panels)
     panels[-1].set_xlabel(series.time_name, parse_math=False)
     return list(lower.subplots(1, below))

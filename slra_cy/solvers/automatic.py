@@ -5,16 +5,16 @@ import dataclasses
 import numpy as np
 
 from ..checks import Array, InputError
+from ..results import Callback, Result
 from ..structures import MosaicHankel
 from ..structures.base import IndexedStructure
-from . import variable_projection
 from .candidates import is_scalar_recurrence
-from .constraint import orthonormal
-from .manifold import has_spare_elements
+from .kernel import variable_projection
+from .kernel.constraint import orthonormal
+from .kernel.manifold import has_spare_elements
+from .kernel.variable_projection import Infeasible, is_cut_short
 from .problem import Problem
-from .result import Callback, Result
-from .start import row_root, weakest
-from .variable_projection import Infeasible, is_cut_short
+from .starts import row_root, weakest
 
 _BEYOND_PRECISION = (
     "leads to a kernel too ill-conditioned to evaluate, as many close poles on a long record are; "
@@ -54,7 +54,7 @@ def run(
 def _factorized(
     problem: Problem, kernel0: Array | None, max_iterations: int | None, callback: Callback | None
 ) -> Result:
-    from . import factorization
+    from .image import factorization
 
     return factorization.run(problem, kernel0, None, max_iterations, callback)
 

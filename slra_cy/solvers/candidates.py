@@ -6,14 +6,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ..blas import single_threaded_blas
 from ..checks import Array
+from ..models.subspace import recurrence
 from ..structures import MosaicHankel
-from .blas import single_threaded_blas
-from .constraint import nearest_kernel
+from .kernel.constraint import nearest_kernel
 from .problem import Problem
 from .stand_ins import stand_ins
-from .start import row_root, weakest
-from .subspace import recurrence
+from .starts import row_root, weakest
 
 Descent = Callable[[Problem, Array | None], list[Array]]
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from ..checks import InputError, InputTypeError
 from ..labels import is_labelled
+from ..parallel import run_all, shareable_seed
+from ..results import Result
 from ..structures import Structure
-from .parallel import run_all, shareable_seed
-from .result import Result
 from .solve import solve
 
 

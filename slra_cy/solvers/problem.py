@@ -17,7 +17,7 @@ from ..checks import (
     least,
     require_full_row_rank,
 )
-from ..kernels.rows import product_norm
+from ..kernels.banded.rows import product_norm
 from ..structures import MosaicHankel, Structure
 from ..structures.base import IndexedStructure
 from .weights import checked_span, read_weights

@@ -10,20 +10,20 @@ from numpy.typing import ArrayLike
 
 from ..checks import Array, InputError, InputTypeError, as_integer, require_memory
 from ..labels import labelled_like, unlabelled
+from ..results import Callback, Result, is_settled
 from ..structures import Structure
-from .constraint import checked_constraint
+from .kernel.constraint import checked_constraint
 from .problem import Problem
-from .result import Callback, Result, is_settled
 
 # Each is run(problem, kernel0, constraint, max_iterations, callback), whose module is loaded on first use.
 METHODS = {
     "auto": "automatic.run",
-    "factorization": "factorization.run",
-    "cadzow": "cadzow.run",
-    "charts": "chart_switching.run",
-    "trust-region": "trust_region.run",
-    "constraint": "orthonormality.run",
-    "penalty": "orthonormality.run_penalized",
+    "factorization": "image.factorization.run",
+    "cadzow": "image.cadzow.run",
+    "charts": "kernel.chart_switching.run",
+    "trust-region": "kernel.trust_region.run",
+    "constraint": "kernel.orthonormality.run",
+    "penalty": "kernel.orthonormality.run_penalized",
 }
 
 
@@ -133,7 +133,7 @@ def solve_problem(
     psi = None if constraint is None else checked_constraint(problem, constraint)
     starts = as_integer("starts", starts, 1)
     require_enough_data(problem, psi)
-    module, name = METHODS[method].split(".")
+    module, name = METHODS[method].rsplit(".", 1)
     run = getattr(importlib.import_module(f"{__package__}.{module}"), name)
     attempt = partial(run_verified, run, problem, psi, max_iterations, callback)
     return (
@@ -192,7 +192,7 @@ def _random_kernels(problem: Problem, count: int, seed: Any) -> list[Array]:
 
 def _best(attempt: Any, kernels: list[Array | None], workers: int | None) -> Result:
     """The lowest cost. A converged run is preferred to one that is lower by no more than rounding."""
-    from .parallel import run_all
+    from ..parallel import run_all
 
     outcomes = run_all(attempt, kernels, workers)
     for outcome in outcomes:

@@ -9,8 +9,8 @@ from benchmarks.identification import PUBLISHED, columns
 from legacy_tests.records import NO_SHARED, shared_folder
 from slra_cy import InputError, identify, search_lags
 from slra_cy.applications.identification.poles import _KnownPoles
-from slra_cy.applications.identification.reduction import reductions
-from slra_cy.applications.identification.statespace import System
+from slra_cy.models.reduction import reductions
+from slra_cy.models.statespace import System
 from tests.true_systems import dense_misfit, experiment, matrices, pole_error, random_system, response
 
 SIZES = [(2, 1, 1), (3, 2, 1), (4, 1, 2), (4, 2, 2), (3, 1, 2), (4, 2, 3)]  # order, inputs, outputs

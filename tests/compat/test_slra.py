@@ -9,7 +9,7 @@ import pytest
 
 from slra_cy import Hankel, InputError, MosaicHankel, solve
 from slra_cy.compat import Mslra, s_old2s, slra, slra_mex_obj
-from slra_cy.solvers.fixed_chart import OPTIMIZERS
+from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
 from slra_cy.solvers.problem import Problem
 from tests.dense_mosaic import Dense, distance
 from tests.long_records import TREND_START, trend

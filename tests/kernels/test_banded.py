@@ -4,12 +4,12 @@ import pytest
 import slra_cy
 from slra_cy import Hankel, InputError, MosaicHankel
 from slra_cy.kernels import dispatch
-from slra_cy.kernels.accuracy import Accuracy
-from slra_cy.kernels.rows import product_norm, row_triangle
+from slra_cy.kernels.banded.accuracy import Accuracy
+from slra_cy.kernels.banded.rows import product_norm, row_triangle
 from slra_cy.optimizers import levenberg_marquardt
 from slra_cy.optimizers.run import Run
-from slra_cy.solvers.charts import Chart
-from slra_cy.solvers.inner import make_cost
+from slra_cy.solvers.kernel.charts import Chart
+from slra_cy.solvers.kernel.inner import make_cost
 from slra_cy.solvers.problem import Problem
 from tests.dense_mosaic import SHAPES, WEIGHTS, Dense, difference, distance, random_problem, units
 

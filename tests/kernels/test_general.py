@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import linalg, sparse
 
 from slra_cy import Affine, Hankel, InputError, MosaicHankel, checks
-from slra_cy.kernels.general import GeneralCost
+from slra_cy.kernels.general.cost import GeneralCost
 from slra_cy.solvers.problem import Problem
 from tests.dense_affine import dense_projection
 

@@ -4,7 +4,7 @@ from scipy import optimize
 
 from slra_cy.optimizers.objective import Objective
 from slra_cy.optimizers.run import Run
-from slra_cy.solvers.fixed_chart import OPTIMIZERS
+from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
 
 START = np.array([-1.2, 1.0])
 

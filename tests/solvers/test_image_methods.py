@@ -7,7 +7,7 @@ from scipy import linalg, sparse
 from scipy.optimize import minimize
 
 from slra_cy import Affine, Hankel, InputError, MosaicHankel, checks
-from slra_cy.solvers import cadzow, factorization
+from slra_cy.solvers.image import cadzow, factorization
 from slra_cy.solvers.problem import Problem
 from tests.dense_affine import dense_projection
 

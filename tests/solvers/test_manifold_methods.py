@@ -7,8 +7,8 @@ from scipy import linalg, optimize
 
 from slra_cy import Affine, Hankel, InputError, MosaicHankel, solve
 from slra_cy.optimizers.newton_trust_region import subproblem
-from slra_cy.solvers.chart_switching import bounded_basis
-from slra_cy.solvers.kernel_map import KernelMap
+from slra_cy.solvers.kernel.chart_switching import bounded_basis
+from slra_cy.solvers.kernel.kernel_map import KernelMap
 from tests.dense_affine import dense_projection
 
 METHODS = ["charts", "trust-region", "constraint", "penalty"]

@@ -10,7 +10,7 @@ from scipy import linalg
 
 import slra_cy
 from slra_cy import compat
-from slra_cy.solvers.fixed_chart import OPTIMIZERS
+from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
 from slra_cy.solvers.solve import METHODS
 
 from .problems import DATA, SCALES, STRUCTURES, harsh_trial, normal, pick, row_space, series

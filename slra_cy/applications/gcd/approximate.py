@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...checks import Array, InputError, as_integer, as_number
-from ...solvers.variable_projection import MAX_ITERATIONS
+from ...solvers.kernel.variable_projection import MAX_ITERATIONS
 from . import search, starts
 from .forms import FORMS, cheapest_form
 from .polynomials import Polynomials, read_coefficients, read_factor, read_polynomials

@@ -14,12 +14,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...checks import Array, require_memory
-from ...kernels.accuracy import BEST, Accuracy
+from ...kernels.banded.accuracy import BEST, Accuracy
 from ...kernels.complement import ComplementCost
 from ...kernels.cost import Cost
-from ...solvers.inner import make_cost
+from ...solvers.kernel.inner import make_cost
+from ...solvers.kernel.real_form import RealForm, real_matrix
 from ...solvers.problem import Problem
-from ...solvers.real_form import RealForm, real_matrix
 from ...structures import Affine, MosaicHankel
 from .polynomials import Polynomials
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...checks import Array, InputError
 from ...optimizers.run import Run
-from ...solvers.variable_projection import DEFAULT, ZERO
+from ...solvers.kernel.variable_projection import DEFAULT, ZERO
 from . import starts
 from .forms import Form, cheapest_form, completed
 from .multipliers import with_finite_weights

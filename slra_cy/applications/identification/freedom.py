@@ -6,7 +6,7 @@ from scipy import linalg
 from ...checks import Array
 from ...solvers.candidates import interpolated
 from ...solvers.problem import Problem
-from ...solvers.start import row_root
+from ...solvers.starts import row_root
 from ...structures import MosaicHankel
 from .model_class import ModelClass
 

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import linalg
 
 from ...checks import InputError, as_array, require_moderate
-from .reduction import minimal
-from .statespace import System
+from ...models.reduction import minimal
+from ...models.statespace import System
 
 
 def read_system(name: str, model: Any) -> System | None:

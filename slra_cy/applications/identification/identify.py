@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...checks import Array, InputError
-from ...solvers.constraint import orthonormal
+from ...models.statespace import System
+from ...results import Callback, Result, is_settled
+from ...solvers.kernel.constraint import orthonormal
 from ...solvers.problem import Problem
-from ...solvers.result import Callback, Result, is_settled
 from ...solvers.solve import solve_problem
 from .arguments import read_data
 from .experiments import Experiments
@@ -21,7 +22,6 @@ from .model_class import ModelClass
 from .poles import pole_polynomial, solve_with_poles
 from .refinement import deserves_more, from_other_starts, is_exact, refined
 from .starts import start_from_past
-from .statespace import System
 
 _UNEXCITED = (
     "the inputs do not excite a model of this lag, so other B and D fit as well. An input is constant or "

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...checks import Array, InputError, as_array, as_integer, as_number
-from ...solvers.parallel import run_all, shareable_seed
+from ...parallel import run_all, shareable_seed
 from .arguments import read_data
 from .experiments import Experiments
 from .identify import identify_experiments

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from ...checks import Array, InputError, as_array, as_integer, as_number, require_finite, require_memory
 from ...labels import unlabelled
+from ...models.statespace import System
 from .arguments import read_data, read_experiments, with_pasts
 from .experiments import Experiments, transposition_hint
 from .smoothing import Fit, require_variables, smooth
-from .statespace import System
 
 
 @dataclass(repr=False, eq=False)

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from ...checks import Array, InputError, as_integer, as_matrix
+from ...models.reduction import minimal, reductions
+from ...models.statespace import System, realize, require_proper
 from .arguments import with_pasts
 from .experiments import Experiments, LowRank, transposition_hint
 from .given_models import read_system
-from .reduction import minimal, reductions
 from .smoothing import Fit, smooth, smoothed_states, with_states
-from .statespace import System, realize, require_proper
 
 _MOST_ROUNDS = 50  # of fitting C and the initial states in turn
 

@@ -12,19 +12,19 @@ from scipy import linalg
 
 from ...checks import Array, InputError, as_array, require_finite
 from ...kernels.cost import Cost
+from ...models.statespace import realize
 from ...optimizers import gauss_newton
-from ...solvers import manifold
-from ...solvers.constraint import orthonormal
-from ...solvers.kernel_map import KernelMap
-from ...solvers.orthonormality import Constrained
+from ...results import Result
+from ...solvers.kernel import manifold
+from ...solvers.kernel.constraint import orthonormal
+from ...solvers.kernel.kernel_map import KernelMap
+from ...solvers.kernel.orthonormality import Constrained
+from ...solvers.kernel.variable_projection import Method
 from ...solvers.problem import Problem
-from ...solvers.result import Result
 from ...solvers.solve import run_verified, solve_problem
-from ...solvers.variable_projection import Method
 from .freedom import within
 from .model_class import ModelClass
 from .refinement import deserves_more, is_exact
-from .statespace import realize
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,14 +7,14 @@ import numpy as np
 from scipy import linalg
 
 from ...checks import Array, InputError
+from ...models.statespace import System
+from ...results import Result, is_settled
+from ...solvers.kernel.variable_projection import is_cut_short
 from ...solvers.problem import Problem
-from ...solvers.result import Result, is_settled
 from ...solvers.solve import solve_problem
-from ...solvers.variable_projection import is_cut_short
 from .model_class import ModelClass
 from .smoothing import Fit, smooth
 from .starts import ROUGH, by_subspace, other_starts
-from .statespace import System
 
 _MOST_CHARTS = 4  # the constraint that keeps an order suits only systems near the one that it was made for
 _MOST_WORK = 1e7  # equations × parameters², up to which other starts are tried

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Array, InputError
-from ...solvers.inner import make_cost
+from ...models.statespace import System
+from ...solvers.kernel.inner import make_cost
 from ...solvers.problem import Problem
 from ...structures import MosaicHankel
 from .experiments import Experiments, stacked, transposition_hint
-from .statespace import System
 
 _SLIGHT = 1e-12  # of the least weight
 

@@ -7,18 +7,18 @@ from functools import partial
 import numpy as np
 
 from ...checks import Array, InputError
+from ...models.reduction import reductions
+from ...models.statespace import System, realize
 from ...solvers.candidates import interpolated
-from ...solvers.inner import make_cost
+from ...solvers.kernel.inner import make_cost
 from ...solvers.problem import Problem
 from ...solvers.solve import solve_problem
 from ...solvers.stand_ins import light_elements
-from ...solvers.start import row_root
+from ...solvers.starts import row_root
 from ...structures import MosaicHankel
 from .experiments import stacked
 from .freedom import within
 from .model_class import ModelClass
-from .reduction import reductions
-from .statespace import System, realize
 
 ROUGH = 20  # iterations for a model that is only a start, and for a start to prove itself
 _TALLEST = 80  # rows of the subspace method for all variables together, unless the lag needs more

@@ -32,9 +32,9 @@ def _moment_image(form: Form, degree: int, rank: int) -> Array:
     """A basis of the image of a moment matrix of this rank, whose rows are the monomials of `degree` + 1."""
     from scipy import sparse
 
-    from ...kernels.free_part import FreePart
-    from ...solvers.factorization import Schedule, factorize
-    from ...solvers.image import leading_image
+    from ...kernels.general.free_part import FreePart
+    from ...solvers.image.bases import leading_image
+    from ...solvers.image.factorization import Schedule, factorize
 
     n, height = form.n, degree + 1
     complete = form.order >= height + degree

@@ -6,9 +6,9 @@ import math
 import numpy as np
 
 from ...checks import Array, InputError
-from ..inner import make_cost
+from ...results import Result
+from ..kernel.inner import make_cost
 from ..problem import Problem
-from ..result import Result
 from ..solve import solve_problem
 
 _ZERO = 1e-26  # a cost that is this fraction of the data's squared norm is rounding

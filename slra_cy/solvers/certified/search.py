@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...checks import InputError, as_integer, as_number
+from ...results import Result
 from ...structures import Structure
 from ..automatic import is_tall_hankel, short_hankel, tall_kernel
 from ..problem import Problem
-from ..result import Result
 from . import limits
 from .budget import Budget
 from .incumbent import Incumbent

@@ -1,0 +1,50 @@
+from ..dispatch cimport Columns, Index, Mosaic, Segment, Series
+from .factor cimport Factor
+from .layout cimport Layout
+from ..memory cimport Arena
+from ..threads cimport Pulse
+
+
+cdef enum Reduction:
+    GRAM  # result += JᵀJ
+    TRIANGLE  # result ← the QR triangle of [result; J]
+    STORE  # result ← J
+
+
+cdef class Sweep:
+    cdef Layout layout
+    cdef Factor factor
+    cdef Arena arena
+    cdef Mosaic* S
+    cdef Pulse pulse
+    cdef Index span, block_rows
+    cdef double* X
+    cdef double* Y
+    cdef double* data
+    cdef double* shifts
+    cdef double* images
+    cdef double* zeros
+    cdef double* factors
+    cdef Series* series
+    cdef Series* plus
+    cdef Series* minus
+    cdef Index* at
+    cdef Index* starts  # each block's first place among the chosen rows
+
+    cdef Columns E
+    cdef Reduction reduction
+    cdef double* result
+    cdef double* stored
+    cdef Index begin, end, resume
+    cdef bint listens, cancelled
+
+    cdef void plan(
+        self, const Columns* E, Reduction reduction, double* result, Index begin, Index end
+    ) noexcept nogil
+    cdef int run(self) except -1 nogil
+    cdef void fill(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil
+    cdef void block_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil
+    cdef void element_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil
+    cdef void add_shift_gram(self, double* H, double sign) noexcept nogil
+    cdef void block_shift_gram(self, const Segment* g, double* H, double sign) noexcept nogil
+    cdef void element_shift_gram(self, const Segment* g, double* H, double sign) noexcept nogil

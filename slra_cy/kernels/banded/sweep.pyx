@@ -1,0 +1,246 @@
+"""The Jacobian's columns, streamed through the cache a tile at a time and never stored whole."""
+
+cimport cython
+from libc.string cimport memmove, memset
+
+from ..dispatch cimport block_start, first_row, gaps_before, loops
+from .layout cimport tile_band
+from ..threads cimport beat
+
+cdef enum:
+    CHUNK = 2048
+
+
+@cython.final
+cdef class Sweep:
+    """Reduces J = D^(−1/2)·L⁻¹·X, for the right-hand sides X that `Columns` describes (see loops.h).
+
+    For the direction with a 1 in row a of R and row j of block i, X's entry for constraint (t, e) is
+
+        δₐₑ·(α·p − β·Δp)[i, t + j] − γ·Σₗ R[e, i, l]·y[a, t + l − j]/w[i, t + l],
+
+    and for the missing element (i, τ) it is −γ·y[a, τ − j]. Both terms are built as series along time,
+    then turned into rows. With one weight a block, a block's columns are shifts of the same series.
+    Each thread has its own sweep.
+    """
+
+    def __cinit__(self, Layout layout, Factor factor, Index width):
+        cdef Mosaic* S = &layout.S
+        cdef Arena arena = Arena()
+        cdef Index terms = max(width, S.mu), tile_rows = min(layout.tile_rows, layout.rows)
+        self.layout, self.factor, self.S, self.arena = layout, factor, S, arena
+        self.span = min(S.tile, layout.columns) + S.mu
+        self.block_rows = min(tile_rows, max(48, 1024 // width))
+        self.X = arena.doubles((S.b + tile_rows) * width)
+        self.Y = arena.doubles(self.block_rows * width)
+        self.data = arena.doubles((S.q + 1) * self.span)
+        self.zeros = self.data + S.q * self.span
+        self.images = arena.doubles((width if S.variance else min(width, S.q * S.d)) * self.span)
+        self.shifts = arena.doubles(width * self.span if S.variance else S.d * S.d * S.mu)
+        self.factors = arena.doubles(terms)
+        self.series = <Series*> arena.take(terms + 2 * width, sizeof(Series))
+        self.plus, self.minus = self.series + terms, self.series + terms + width
+        self.at = <Index*> arena.take(self.span + S.q + 1, sizeof(Index))
+        self.starts = self.at + self.span
+
+    cdef void plan(
+        self, const Columns* E, Reduction reduction, double* result, Index begin, Index end
+    ) noexcept nogil:
+        """Prepare to reduce the tiles that start in the columns begin ≤ t < end of S(p)."""
+        self.E, self.reduction, self.result, self.begin, self.end = E[0], reduction, result, begin, end
+        self.stored, self.resume, self.listens, self.cancelled = result, 0, True, False
+        cdef Index i, r = 0
+        for i in range(self.S.q + 1):
+            while r < E.count and E.block[r] < i:
+                r += 1
+            self.starts[i] = r
+        if reduction != STORE:
+            memset(result, 0, E.width * E.width * sizeof(double))
+
+    cdef int run(self) except -1 nogil:
+        """Tiles before `begin` are solved only for the recurrence's sake, unless `resume` is past them."""
+        cdef Mosaic* S = self.S
+        cdef const Segment* g
+        cdef const double* F
+        cdef Index width = self.E.width, ld = S.b + 1, column = 0, segment, t0, t1, rows, b, done, n
+        cdef double* X = self.X + S.b * width
+        for segment in range(self.layout.count):
+            g = self.layout.segments + segment
+            t0 = (max(0, self.resume - column) + S.tile - 1) // S.tile * S.tile
+            if column + g.n <= self.begin:
+                t0 = g.n
+            if t0 == 0:
+                memset(self.X, 0, S.b * width * sizeof(double))
+            while t0 < g.n and column + t0 < self.end and not self.cancelled:
+                t1 = min(t0 + S.tile, g.n)
+                rows, b = first_row(S, g, t1) - first_row(S, g, t0), tile_band(S, g, t0)
+                F = self.factor.tile(g, t0)
+                self.fill(g, X, t0, t1 - t0)
+                done = 0
+                while done < rows:
+                    n = rows - done
+                    n = n // ((n + self.block_rows - 1) // self.block_rows)
+                    loops.forward_block(X + done * width, width, F + done * ld, n, b, ld)
+                    if column + t0 >= self.begin:
+                        loops.scale_rows(
+                            self.stored if self.reduction == STORE else self.Y, X + done * width, width,
+                            F + done * ld, n, ld, self.reduction != GRAM,
+                        )
+                        if self.reduction == GRAM:
+                            loops.gram(self.result, X + done * width, self.Y, n, width)
+                        elif self.reduction == TRIANGLE:
+                            loops.fold(self.result, self.Y, n, self.E.count * S.d, width, False)
+                        else:
+                            self.stored += n * width
+                    done += n
+                if t1 < g.n:
+                    memmove(self.X, self.X + rows * width, S.b * width * sizeof(double))
+                if self.listens:
+                    beat(&self.pulse, <double> rows * width * (width + b))
+                t0 = t1
+            column += g.n
+            if column >= self.end:
+                break
+        return 0
+
+    cdef void fill(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil:
+        """Write a tile's right-hand sides."""
+        cdef Mosaic* S = self.S
+        cdef Columns* E = &self.E
+        cdef Index d = S.d, width = E.width, start = first_row(S, g, t0), r, i, e, a, c, t, k
+        cdef const Index* first = g.first
+        cdef Index* at = self.at
+        cdef double* row
+        cdef const double* y
+        if g.first:
+            for t in range(n):
+                at[t] = (first[t0 + t] - start) * width
+        else:
+            for t in range(n):
+                at[t] = t * d * width
+        self.factors[0], self.factors[1] = E.alpha, -E.beta
+        for r in range(E.count if E.alpha else 0):
+            i = E.block[r]
+            if r == 0 or i != E.block[r - 1]:
+                c = block_start(S, g, i) + t0
+                self.series[0], self.series[1] = S.p + c, E.correction + c
+                loops.combine(self.data + i * self.span, n + S.m[i] - 1, self.series, self.factors, 2)
+        for c in range(width):
+            self.minus[c] = self.zeros
+        for e in range(d):
+            for c in range(width):
+                self.plus[c] = self.zeros
+            for r in range(E.count if E.alpha else 0):
+                self.plus[r * d + e] = self.data + E.block[r] * self.span + E.lag[r]
+            if E.gamma and S.variance:
+                self.element_images(g, e, t0, n)
+            elif E.gamma:
+                self.block_images(g, e, t0, n)
+            loops.interleave(X + e * width, self.at, n, width, self.plus, self.minus if E.gamma else NULL)
+        for k in range(gaps_before(S, g, t0), gaps_before(S, g, t0 + n)):
+            row, y = X + (g.gap_row[k] - start) * width, E.y + g.y0 + g.gap_time[k]
+            for c in range(0, width, 4):
+                row[c] = row[c + 1] = row[c + 2] = row[c + 3] = 0
+            i = g.gap_block[k]
+            for a in range(d if E.gamma else 0):
+                for r in range(self.starts[i], self.starts[i + 1]):
+                    row[r * d + a] = -E.gamma * y[a * S.plane - E.lag[r]]
+
+    cdef void block_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil:
+        """Point `minus` at the second term for constraint row e: one series for each block and row of R."""
+        cdef Mosaic* S = self.S
+        cdef Columns* E = &self.E
+        cdef Index r, i, a, l, back = 0, used = -S.d
+        cdef double* image
+        for r in range(E.count):
+            i = E.block[r]
+            if g.variance[i] == 0:
+                continue
+            if r == 0 or i != E.block[r - 1]:
+                used, back = used + S.d, S.m[i] - 1
+                for l in range(S.m[i]):
+                    self.factors[l] = E.gamma * g.variance[i] * S.R[e * S.M + S.offset[i] + l]
+                for a in range(S.d):
+                    for l in range(S.m[i]):
+                        self.series[l] = E.y + a * S.plane + g.y0 + t0 - back + l
+                    image = self.images + (used + a) * self.span
+                    loops.combine(image, n + back, self.series, self.factors, S.m[i])
+            for a in range(S.d):
+                self.minus[r * S.d + a] = self.images + (used + a) * self.span + back - E.lag[r]
+
+    cdef void element_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil:
+        """The same with a weight for each element: one series for each column."""
+        cdef Mosaic* S = self.S
+        cdef Columns* E = &self.E
+        cdef Index r, i, a, l, c
+        cdef double* shifted
+        for r in range(E.count):
+            i = E.block[r]
+            for l in range(S.m[i]):
+                self.factors[l] = E.gamma * S.R[e * S.M + S.offset[i] + l]
+            for a in range(S.d):
+                c = r * S.d + a
+                shifted = self.shifts + c * self.span
+                if e == 0:
+                    loops.product(
+                        shifted, S.variance + block_start(S, g, i) + t0,
+                        E.y + a * S.plane + g.y0 + t0 - E.lag[r], n + S.m[i] - 1,
+                    )
+                for l in range(S.m[i]):
+                    self.series[l] = shifted + l
+                loops.combine(self.images + c * self.span, n, self.series, self.factors, S.m[i])
+                self.minus[c] = self.images + c * self.span
+
+    cdef void add_shift_gram(self, double* H, double sign) noexcept nogil:
+        """H += sign·VᵀV above the diagonal, where V's columns are W^(−1/2)·G'ᵀ·y."""
+        cdef Index segment
+        for segment in range(self.layout.count):
+            if self.S.variance:
+                self.element_shift_gram(self.layout.segments + segment, H, sign)
+            else:
+                self.block_shift_gram(self.layout.segments + segment, H, sign)
+
+    cdef void block_shift_gram(self, const Segment* g, double* H, double sign) noexcept nogil:
+        """With one weight a block, VᵀV holds the correlations Σₜ y[a, t]·y[e, t − l]."""
+        cdef Mosaic* S = self.S
+        cdef Columns* E = &self.E
+        cdef Index d = S.d, t0 = 0, a, e, l, r, s
+        cdef const double* y = E.y + g.y0
+        cdef double* correlation = self.shifts
+        memset(correlation, 0, d * d * S.mu * sizeof(double))
+        while t0 < g.n:
+            for e in range(d):
+                for l in range(S.lags):
+                    self.series[l] = y + e * S.plane + t0 - l
+                for a in range(d):
+                    loops.dots(
+                        correlation + (a * d + e) * S.mu, y + a * S.plane + t0, min(<Index> CHUNK, g.n - t0),
+                        self.series, S.lags,
+                    )
+            t0 += CHUNK
+        for r in range(E.count):
+            for s in range(r, self.starts[E.block[r] + 1]):
+                l = E.lag[s] - E.lag[r]
+                for a in range(d):
+                    for e in range(d):
+                        H[(r * d + a) * E.width + s * d + e] += (
+                            sign * g.variance[E.block[r]] * correlation[(a * d + e) * S.mu + l]
+                        )
+
+    cdef void element_shift_gram(self, const Segment* g, double* H, double sign) noexcept nogil:
+        cdef Mosaic* S = self.S
+        cdef Columns* E = &self.E
+        cdef Index d = S.d, first, last, i, tau, n, c, other
+        for i in range(S.q):
+            first, last, tau = self.starts[i], self.starts[i + 1], 0
+            while tau < g.n + S.m[i] - 1:
+                n = min(self.span, g.n + S.m[i] - 1 - tau)
+                for c in range(first * d, last * d):
+                    self.series[c] = E.y + c % d * S.plane + g.y0 + tau - E.lag[c // d]
+                for c in range(first * d, last * d):
+                    loops.product(self.shifts, S.variance + block_start(S, g, i) + tau, self.series[c], n)
+                    memset(self.factors + c, 0, (last * d - c) * sizeof(double))
+                    loops.dots(self.factors + c, self.shifts, n, self.series + c, last * d - c)
+                    for other in range(c, last * d):
+                        H[c * E.width + other] += sign * self.factors[other]
+                tau += n

@@ -1,0 +1,1 @@
+"""The cost for any affine structure and any weights, on sparse matrices."""

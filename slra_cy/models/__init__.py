@@ -1,0 +1,1 @@
+"""Poles and state-space systems: conversions, subspace estimates and reduction."""

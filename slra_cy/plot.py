@@ -1,9 +1,0 @@
-"""Figures of data and results, with Matplotlib: `pip install 'slra-cy[plot]'`.
-
-Each function draws on the axes given as `ax`, or on a new pyplot figure, and returns the figure.
-"""
-
-from .cli.landscape import cost_chart
-from .cli.plots import convergence, fit, poles, singular_values
-
-__all__ = ["convergence", "cost_chart", "fit", "poles", "singular_values"]

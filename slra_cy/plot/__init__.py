@@ -1,0 +1,9 @@
+"""Figures of data and results, with Matplotlib: `pip install 'slra-cy[plot]'`.
+
+Each function draws on the axes given as `ax`, or on a new pyplot figure, and returns the figure.
+"""
+
+from .figures import convergence, fit, poles, singular_values
+from .landscape import cost_chart
+
+__all__ = ["convergence", "cost_chart", "fit", "poles", "singular_values"]

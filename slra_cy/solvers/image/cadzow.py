@@ -1,0 +1,72 @@
+"""Cadzow's iteration: project in turn on the matrices of low rank and on the structured ones.
+
+Both projections are in the Frobenius norm, so the weights only tell which elements are fixed or missing.
+The limit is structured and of low rank, but is not a minimum of the cost: it is a baseline, and a start.
+
+Missing elements are first estimated by the same iteration with all known elements held.
+Otherwise the zeros that stand for them would pull the rest.
+"""
+
+import numpy as np
+
+from ...checks import Array
+from ...kernels.general.semidefinite import shifted_inverse
+from ...results import Callback, Result
+from ..problem import Problem
+from .bases import EXHAUSTED, LOW_RANK, STOPPED, free_part, image_of, kernel_of, leading_image, outside
+
+MAX_ITERATIONS = 2000
+_FILLED = 1e-6  # the relative change at which missing elements count as estimated
+
+
+def run(
+    problem: Problem,
+    kernel0: Array | None,
+    constraint: Array | None,
+    max_iterations: int | None,
+    callback: Callback | None,
+) -> Result:
+    """Iterate until S(p̂) is of low rank. At most half of the iterations go to missing elements alone."""
+    limit = MAX_ITERATIONS if max_iterations is None else max_iterations
+    part = free_part(problem, constraint)
+    gram = part.basis_adjoint @ part.basis
+    counts = gram.diagonal().real
+    missing = np.flatnonzero(part.W.diagonal() == 0)
+    project, fill = shifted_inverse(gram, counts), shifted_inverse(gram[missing][:, missing], counts[missing])
+    filling = missing.size > 0
+
+    delta, matrix = np.zeros(part.size, part.data.dtype), part.data
+    image = leading_image(matrix, problem.rank) if kernel0 is None else image_of(kernel0)
+    history: list[float] = []
+    while True:
+        iteration = len(history)
+        history.append(part.unit * part.distance(delta))
+        excess = outside(image, matrix)
+        size = np.linalg.norm(matrix)
+        converged = bool(np.linalg.norm(excess) <= LOW_RANK * size)
+        stopped = callback is not None and callback(iteration, history[-1], kernel_of(image))
+        if converged or stopped or iteration == limit:
+            break
+        if filling:
+            step = fill(part.adjoint(excess)[missing])
+            delta[missing] += step
+        else:
+            step = project(part.adjoint(excess))
+            delta += step
+        previous, matrix = matrix, part.data - part.apply(delta)
+        filling = filling and 2 * iteration < limit and np.linalg.norm(matrix - previous) > _FILLED * size
+        image = leading_image(matrix, problem.rank)
+
+    if converged:
+        message = "converged: the structured matrix is of low rank"
+    else:
+        message = STOPPED if stopped else EXHAUSTED
+    return Result(
+        part.approximation(delta),
+        kernel_of(image),
+        history[-1],
+        iteration,
+        converged,
+        message,
+        np.array(history),
+    )

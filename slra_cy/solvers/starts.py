@@ -1,0 +1,53 @@
+"""Starting kernels from the singular value decomposition of S(p)."""
+
+import contextlib
+
+import numpy as np
+from scipy.linalg import lapack
+
+from ..blas import single_threaded_blas
+from ..checks import Array, InputError
+from ..kernels.banded.rows import row_triangle
+from ..structures import MosaicHankel
+from .kernel.constraint import nearest_kernel, orthonormal
+from .problem import Problem
+
+
+def row_root(problem: Problem, p: Array) -> Array:
+    """A matrix with the left singular vectors and values of S(p). It is small for a mosaic."""
+    structure = problem.structure
+    if not isinstance(structure, MosaicHankel):
+        return structure.matrix(p)
+    heights, widths = structure.m, structure.widths(p.size)
+    if p.dtype.kind == "c":
+        parts = row_triangle(stack_parts(structure, p.real, p.imag), heights * 2, widths).T
+        root = parts[: sum(heights)] + 1j * parts[sum(heights) :]
+    else:
+        root = row_triangle(p, heights, widths).T
+    return root if structure.phi is None else structure.phi @ root
+
+
+def stack_parts(structure: MosaicHankel, upper: Array, lower: Array) -> Array:
+    """The parameters of the mosaic with twice the block rows, whose matrix is [H(upper); H(lower)]."""
+    ends = np.cumsum(structure.lengths(upper.size))[len(structure.m) - 1 : -1 : len(structure.m)]
+    pairs = zip(np.split(upper, ends), np.split(lower, ends), strict=True)
+    return np.concatenate([part for pair in pairs for part in pair])
+
+
+def weakest(matrix: Array, d: int, psi: Array | None = None) -> Array:
+    """The d orthonormal rows R with the least ‖R·matrix‖, within the constraint or near it."""
+    if psi is not None and psi.shape[1] == len(matrix):
+        basis = orthonormal(psi)
+        return weakest(basis @ matrix, d) @ basis
+    svd = lapack.zgesvd if matrix.dtype.kind == "c" else lapack.dgesvd
+    with single_threaded_blas() if 2000 < matrix.size < 10**5 else contextlib.nullcontext():
+        left, _, _, failed = svd(matrix, full_matrices=matrix.shape[1] < len(matrix))
+    if failed:
+        raise InputError("p", "the singular value decomposition of S(p) did not converge")
+    kernel = left[:, -d:].conj().T
+    return np.asarray(kernel if psi is None else nearest_kernel(kernel, psi))
+
+
+def svd_start(problem: Problem) -> Array:
+    """The last d left singular vectors of S(p), with zeros for missing elements."""
+    return weakest(row_root(problem, problem.p), problem.d)
