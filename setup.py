@@ -16,10 +16,18 @@ X86 = platform.machine().lower() in ("x86_64", "amd64")
 V3 = ["-mavx2", "-mfma"]
 INSTRUCTION_SETS = {"baseline": [], "v3": V3, "v4": [*V3, "-mavx512f", "-mavx512vl", "-mavx512dq"]}
 FLAGS = ["-O3", "-fno-math-errno", "-fno-wrapv"] + ([] if CHECKED else ["-g0"])
+UTILITY = "slra_cy._cyutility"  # Cython's memoryview code, compiled once for all modules
 
 
 class BuildWithLoops(build_ext):
     """Link every build of the loops into the module that chooses among them."""
+
+    def run(self) -> None:
+        if self.inplace:  # pip's temporary folders would have the next build start afresh
+            self.build_lib = self.build_temp = "build/inplace"
+        # The slowest first, so that no core waits for it at the end.
+        self.extensions.sort(key=lambda ext: ext.name != "slra_cy.kernels.dispatch")
+        super().run()
 
     def build_extension(self, ext: Extension) -> None:
         if ext.name == "slra_cy.kernels.dispatch":
@@ -59,7 +67,9 @@ setup(
     package_dir={"slra_cy": "slra_cy"} | {f"slra_cy.{top}": top for top in NESTED},
     include_package_data=True,
     ext_modules=cythonize(
-        [extension(source) for top in ("slra_cy", *NESTED) for source in sorted(Path(top).rglob("*.pyx"))],
+        [extension(source) for top in ("slra_cy", *NESTED) for source in sorted(Path(top).rglob("*.pyx"))]
+        + [Extension(UTILITY, ["slra_cy/_cyutility.c"], extra_compile_args=[*FLAGS, "-O2"])],
+        shared_utility_qualified_name=UTILITY,
         nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,
         build_dir="build/checked" if CHECKED else "build/cython",
         compiler_directives={
