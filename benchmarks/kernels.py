@@ -14,7 +14,7 @@ from slra_cy.blas import single_threaded_blas
 from slra_cy.kernels.dispatch import instruction_set
 from slra_cy.solvers.kernel.inner import make_cost
 from slra_cy.solvers.problem import Problem
-from slra_cy.solvers.starts import svd_start
+from slra_cy.solvers.svd import svd_start
 
 
 def peaks() -> tuple[float, float]:

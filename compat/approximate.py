@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from slra_cy.checks import Array, InputError, as_matrix
+from slra_cy.checks import Array, as_matrix
+from slra_cy.errors import InputError
 from slra_cy.solvers.problem import Problem
 
 from .banded import solve_banded

@@ -6,8 +6,11 @@ from typing import Any
 import numpy as np
 
 from slra_cy.applications import psd_toeplitz
-from slra_cy.checks import Array, InputError
+from slra_cy.checks import Array
+from slra_cy.errors import InputError
+from slra_cy.results import warned
 from slra_cy.solvers.certified.search import search
+from slra_cy.solvers.search import Settings
 
 from .options import merge_options
 from .translate import LEGACY_NAMES, Info, is_absent, is_image_form, read_problem, renamed
@@ -39,7 +42,8 @@ def solve_global(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> t
         problem = read_problem(p, s, r)
         if is_image_form(s):
             raise InputError("s.gcd", "selects the image form, which the global search does not take")
-        result = search(problem, **{name: options[name] for name in _SEARCH_OPTIONS if name in options})
+        given = {name: options[name] for name in _SEARCH_OPTIONS if name in options}
+        result = warned(search(problem, Settings(), **given))
     info = _info(result, start, Rh=result.kernel, lower_bound=result.lower_bound)
     if (points := result.stationary_points) is not None:
         kernels = np.reshape([point.kernel for point in points], (-1, *result.kernel.shape))

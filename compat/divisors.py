@@ -1,20 +1,20 @@
 """The `gcd_` solvers, and the functions that give their starts."""
 
+import time
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from slra_cy.applications.gcd import search, starts
+from slra_cy.applications.gcd import legacy, starts
 from slra_cy.applications.gcd.forms import Form
-from slra_cy.applications.gcd.multipliers import with_finite_weights
 from slra_cy.applications.gcd.polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
-from slra_cy.checks import Array, InputError, as_integer, as_matrix
-from slra_cy.kernels.banded.accuracy import RETRACE
-from slra_cy.solvers.kernel.variable_projection import MAX_ITERATIONS
+from slra_cy.checks import Array, as_integer, as_matrix
+from slra_cy.errors import InputError
+from slra_cy.solvers.kernel.legacy import LegacyOptions, Path
 
-from .banded import retrace
-from .options import DEFAULT_ITERATIONS, merge_options, read_options, read_text
+from .banded import report
+from .options import merge_options, read_options, read_text
 from .translate import LEGACY_NAMES, Info, is_absent, renamed
 
 _NAMES = {**LEGACY_NAMES, "polynomials": "p", "weights": "v", "degree": "d"}
@@ -51,13 +51,7 @@ def gcd_cofe(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[A
 
 def gcd_syl(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
     """`gcd_nls` by low-rank approximation of a Sylvester matrix. Its kernel `info.Rh` holds the cofactors."""
-    options = merge_options(opt, keywords)
-    ph, info = _solve("sylvester", p, v, d, options)
-    if info["iter"] == DEFAULT_ITERATIONS and not {"maxiter", "ls_correction"} & set(options):
-        # The pseudo-Jacobian can stall far from the minimum, where the true one does not.
-        other = _solve("sylvester", p, v, d, {**options, "ls_correction": 1})
-        return other if other[1]["fmin"] < info["fmin"] else (ph, info)
-    return ph, info
+    return _solve("sylvester", p, v, d, merge_options(opt, keywords))
 
 
 def gcd_nls_complex(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
@@ -106,43 +100,33 @@ def h_ini_mp(p: Any, d: Any, kadd: Any = None) -> tuple[Array, Array]:
     with renamed(_NAMES):
         data = _complete(_read(p))
         degree, extra = data.checked_degree(d, 1), 0 if is_absent(kadd) else as_integer("kadd", kadd)
-        matrix = starts.shifts(data, 2 * int(data.lengths.max() - 1) + extra)
-    return -starts.pencil_divisor(matrix, degree), np.linalg.svd(matrix, compute_uv=False)
+        divisor, values = starts.pencil_divisor(data, degree, 2 * int(data.lengths.max() - 1) + extra)
+    return -divisor, values
 
 
 def _solve(
     name: str, p: Any, v: Any, d: Any, opt: dict[str, Any], as_complex: bool = False
 ) -> tuple[list[Array], Info]:
+    started = time.perf_counter()
     with renamed(_NAMES):
         data = _read(p, v, as_complex)
         degree = data.checked_degree(d, 1)
         options = read_options({"ls_correction": len(data.lengths) > 2 or not data.is_plain, **opt})
-        if not data.is_plain:  # the multipliers converge only if each round does
-            options = replace(options, epsgrad=0, epsabs=0, epsrel=1e-13)
-        factor, psi = _start(name, data, degree, opt), options.psi
-        if psi is not None:
-            psi = as_matrix("constraint", psi, allow_complex=data.is_complex)
+        start = factor = _start(name, data, degree, opt)
+        if options.psi is not None:
+            options.psi = psi = as_matrix("constraint", options.psi, allow_complex=data.is_complex)
             if psi.shape[1] != factor.size:
                 raise InputError("constraint", f"must have {factor.size} columns, but has {psi.shape[1]}")
 
-        def attempt(finite: Polynomials) -> tuple[Array, Info]:
+        def run(options: LegacyOptions) -> Path:
             nonlocal factor
-            form = Form(name, finite, degree, RETRACE)
-            _, info = retrace(
-                form.problem, form.cost, replace(options, Rini=form.kernel(factor), psi=form.constraint(psi))
-            )
-            kernel = info["Rh"]
-            factor = form.factor(kernel)
-            info["iterinfo"][1:] *= form.unit / (form.problem.cost_scale or 1)
-            if data.is_complex and not as_complex:
-                info["Rh"], info["RhK"] = (
-                    factor[None],
-                    np.array([form.factor(R) for R in info["RhK"].transpose(2, 0, 1)]).T[None],
-                )
-            return form.approximation(kernel), info
+            path, factor = legacy.retraced(data, degree, name, start, options, as_complex)
+            return path
 
-        ph, info = with_finite_weights(data, attempt)
-    info["fmin"] = info["iterinfo"][1, -1] = data.distance(ph)
+        is_free = name == "sylvester" and not {"maxiter", "ls_correction"} & set(opt)
+        ph, info = report(
+            legacy.by_either_jacobian(run, options) if is_free else run(options), options, started
+        )
     if as_complex:
         info["hh"] = factor
     return data.split(ph), info
@@ -153,8 +137,7 @@ def _start(name: str, data: Polynomials, degree: int, opt: dict[str, Any]) -> Ar
     if "hini" in opt and (name == "divisor" or "gini" not in opt):
         divisor = read_factor("opt.hini", opt["hini"], degree + 1, data.is_complex)
     elif "gini" not in opt and (read_text(opt, "method", "") == "auto" or not data.is_plain):
-        scaled = data.normalized()[0]
-        divisor = search.minimize(scaled, degree, name, None, MAX_ITERATIONS).divisor(scaled, degree)
+        divisor = legacy.searched_divisor(data, degree, name)
     else:
         if "gini" in opt:
             cofactors = _read_cofactors("opt.gini", opt["gini"], data, degree)

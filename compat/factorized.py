@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_number, require_full_row_rank
+from slra_cy.checks import Array, as_integer, as_matrix, as_number, require_full_row_rank
+from slra_cy.errors import ConvergenceWarning, InputError
 from slra_cy.solvers.problem import Problem
 from slra_cy.solvers.solve import require_enough_data
 
@@ -43,9 +44,7 @@ def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info
     result = found.result
     options.announce(result.message)
     if not result.converged and "lambda_max" not in opt:
-        warnings.warn(result.message, stacklevel=4)
-    product = found.P @ found.L
-    excess = np.linalg.norm(problem.structure.matrix(result.p) - product)
+        warnings.warn(result.message, ConvergenceWarning, stacklevel=4)
     return result.p * problem.scale, Info(
         {
             "P": found.P,
@@ -54,7 +53,7 @@ def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info
             "outer_iterations": len(found.steps),
             "inner_iterations": np.array(found.steps),
             "fmin": problem.given_cost(result.cost),
-            "error_constraints": float(excess / (np.linalg.norm(product) or 1)) ** 2,
+            "error_constraints": found.defect**2,
             "Rh": result.kernel,
             "iter": result.iterations,
             "time": time.perf_counter() - started,

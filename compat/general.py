@@ -1,21 +1,22 @@
 """Solver `m`: any affine structure and weights, with exact missing data."""
 
 import time
-import warnings
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from slra_cy.checks import Array, InputError, InputTypeError, as_array, as_matrix, as_number
+from slra_cy.checks import Array, as_array, as_matrix, as_number
+from slra_cy.errors import InputError, InputTypeError
 from slra_cy.results import Result
-from slra_cy.solvers.kernel import orthonormality, variable_projection
+from slra_cy.solvers.kernel import orthonormality
 from slra_cy.solvers.kernel.constraint import general_form
 from slra_cy.solvers.kernel.kernel_map import Function, KernelMap
-from slra_cy.solvers.kernel.manifold import has_spare_elements
-from slra_cy.solvers.kernel.variable_projection import Infeasible
+from slra_cy.solvers.kernel.manifold import descend_by, has_spare_elements
+from slra_cy.solvers.kernel.variable_projection import DEFAULT, Infeasible
 from slra_cy.solvers.problem import Problem
-from slra_cy.solvers.solve import require_enough_data, run_verified, solve_problem
+from slra_cy.solvers.search import Settings
+from slra_cy.solvers.solve import require_enough_data, solve_by, solve_problem
 from slra_cy.structures import Structure
 
 from .options import Options, merge_options, read_options, read_text
@@ -73,21 +74,20 @@ def solve_general(
         method != "auto" and not problem.is_complex and has_spare_elements(problem, psi)
     ):
         weight = _read_penalty(problem, opt) if method in ("reg", "fminunc") else None
-        run = partial(orthonormality.run_mapped, mapping, weight, thetas)
+        descend = partial(orthonormality.descend_mapped, mapping, weight, thetas, problem, psi)
+        settings = Settings(max_iterations=limit, callback=report)
         try:
-            result = run_verified(run, problem, psi, limit, report, legacy_start(problem, options))
+            result = solve_by(descend, problem, settings, legacy_start(problem, options))
         except Infeasible:
             if not mapping.is_plain or limit == 0:
                 raise InputError(
                     "weights", "the fixed elements are infeasible for the starting kernel"
                 ) from None
     if result is None:
-        result = solve_problem(
-            problem, kernel0=options.Rini, constraint=psi, max_iterations=limit, callback=report_kernel
-        )
+        settings = Settings(max_iterations=limit, callback=report_kernel)
+        result = solve_problem(problem, settings, kernel0=options.Rini, constraint=psi)
     options.announce(result.message)
-    if not result.converged and result.iterations != limit:
-        warnings.warn(result.message, stacklevel=4)
+    options.warn_unless_converged(result.status, result.iterations)
     return result.p, Info(
         Rh=result.kernel,
         fmin=result.cost,
@@ -198,7 +198,9 @@ def Mslra_ext(
         )
         kernel = problem.checked_kernel("kernel0", kernel)
         try:
-            result = run_verified(variable_projection.run, problem, None, 0, None, kernel)
+            result = solve_by(
+                partial(descend_by, DEFAULT, problem, None), problem, Settings("quick", 0), kernel
+            )
         except Infeasible:
             raise InputError(
                 "w", "the fixed elements are infeasible: no ph that keeps them has this R"

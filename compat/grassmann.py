@@ -1,20 +1,17 @@
 """The original's functions for each method on the Grassmann manifold. All take the arguments of `slra`."""
 
-import dataclasses
 import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from slra_cy.checks import Array, InputError
-from slra_cy.solvers.kernel.chart_switching import BOUND, bounded_basis, require_charts
-from slra_cy.solvers.kernel.constraint import nearest_kernel
+from slra_cy.checks import Array
+from slra_cy.errors import InputError
+from slra_cy.solvers.kernel.legacy import switch_charts
 from slra_cy.solvers.problem import Problem
 
 from .approximate import slra
-from .banded import legacy_cost, retrace, solve_by_method
+from .banded import report, solve_by_method
 from .general import legacy_start, read_toolbox_options
 from .options import merge_options, read_options
 from .translate import Info, is_image_form, read_problem, renamed
@@ -63,27 +60,7 @@ def _on_manifold(method: str, problem: Problem, opt: dict[str, Any], image: bool
 def _switch_charts(problem: Problem, opt: dict[str, Any], image: bool) -> tuple[Array, Info]:
     started = time.perf_counter()
     options = read_options(opt)
-    psi = options.constraint(problem)
-    require_charts(problem, psi)
-    problem, cost = legacy_cost(problem, options, image)
-    kernel = options.start(problem)
-    kernel = kernel if psi is None else nearest_kernel(kernel, psi)
-    basis, left = np.eye(problem.rows) if psi is None else psi, options.new_run().max_iterations
-    stages: list[Info] = []
-    while True:
-        stage = dataclasses.replace(options, Rini=kernel, psi=basis, maxx=BOUND, maxiter=left, avoid_xi=False)
-        elapsed = time.perf_counter() - started
-        ph, info = retrace(problem, cost, stage, switching=True)
-        info.iterinfo[0] += elapsed
-        stages.append(info)
-        kernel, left = info.Rh, left - info.iter
-        theta = np.linalg.lstsq(basis.T, kernel.T, rcond=None)[0]
-        if not left or np.abs(theta).max() <= BOUND or (len(stages) > 1 and not info.iter):
-            break
-        basis = bounded_basis(kernel, basis)
-
-    # A stage starts where the last one ended.
-    for name in "RhK", "iterinfo":
-        info[name] = np.concatenate([part[name][..., :-1] for part in stages[:-1]] + [info[name]], axis=-1)
-    info.update(iter=info.iterinfo.shape[1] - 1, time=time.perf_counter() - started, switches=len(stages) - 1)
+    path, switches = switch_charts(problem, options, image)
+    ph, info = report(path, options, started)
+    info["switches"] = switches
     return ph, info

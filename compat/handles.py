@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from slra_cy.checks import Array, InputError, as_array, as_matrix, require_moderate
+from slra_cy.checks import Array, as_array, as_matrix, require_moderate
+from slra_cy.errors import InputError
 from slra_cy.kernels.banded.cost import BandedCost
-from slra_cy.solvers.starts import svd_start
+from slra_cy.solvers.kernel.legacy import legacy_cost, require_resolved
+from slra_cy.solvers.svd import svd_start
 
-from .banded import legacy_cost, require_resolved, solve_banded
+from .banded import solve_banded
 from .options import Options, merge_options, read_options
 from .translate import Info, fields, is_absent, is_image_form, read_problem, renamed
 

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from slra_cy.checks import Array, InputError, as_array, as_integer, as_matrix, as_sizes, require_memory
+from slra_cy.checks import Array, as_array, as_integer, as_matrix, as_sizes, require_memory
+from slra_cy.errors import InputError
+from slra_cy.solvers.svd import truncated_svd
 from slra_cy.structures import MosaicHankel
 
 from .translate import fields
@@ -74,9 +76,7 @@ def lra(d: Any, r: Any) -> tuple[Array, Array, Array]:
     if rank > rows:
         raise InputError("r", f"must be at most the number of rows, {rows}, but is {rank}")
     require_memory("d", 3 * rows**2, "a basis of its left kernel", "transpose it")
-    U = np.linalg.svd(matrix, full_matrices=rows > columns)[0]
-    image = U[:, :rank]
-    return U[:, rank:].conj().T, image, image @ (image.conj().T @ matrix)
+    return truncated_svd(matrix, rank)
 
 
 def mult_mat(R: Any, q: Any, n: Any) -> Array:

@@ -1,6 +1,5 @@
 """`ident` and `misfit`."""
 
-import contextlib
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from slra_cy.applications.identification.arguments import read_experiments, with_pasts
 from slra_cy.applications.identification.experiments import Experiments, LowRank, transposition_hint
 from slra_cy.applications.identification.given_models import read_system
-from slra_cy.applications.identification.identify import identify_experiments
+from slra_cy.applications.identification.legacy import Retraced, fitted_or_identified, retraced_or_restarted
 from slra_cy.applications.identification.model import scipy_system
 from slra_cy.applications.identification.model_class import ModelClass
 from slra_cy.applications.identification.smoothing import (
@@ -18,21 +17,13 @@ from slra_cy.applications.identification.smoothing import (
     smooth,
     with_states,
 )
-from slra_cy.applications.identification.starts import start_from_past
-from slra_cy.checks import (
-    Array,
-    InputError,
-    as_integer,
-    as_matrix,
-    as_number,
-    require_full_row_rank,
-    require_moderate,
-)
+from slra_cy.checks import Array, as_integer, as_matrix, as_number, require_full_row_rank, require_moderate
+from slra_cy.errors import InputError
 from slra_cy.models.statespace import System, realize
-from slra_cy.solvers.problem import Problem
+from slra_cy.solvers.kernel.legacy import DEFAULT_ITERATIONS
 
 from .approximate import slra
-from .options import DEFAULT_ITERATIONS, merge_options
+from .options import merge_options
 from .translate import Info, renamed
 
 _NAMES = {
@@ -91,15 +82,16 @@ def identified(w: Any, m: Any, ell: Any, options: dict[str, Any]) -> tuple[Fit |
         models = ModelClass(data, m, ell, order, options.get("wini"))
         if "sys0" in options:
             options = {**options, "Rini": models.kernel_of("opt.sys0", options["sys0"])}
-        try:
-            fit, kernel, info, records = _fitted(models, options)
-        except InputError:
-            if {"Rini", "psi", "maxiter"} & set(options):
-                raise
-            # The original's start has led to no model, as it can for a step or for spare poles.
-            model = identify_experiments(data, m, ell, order=order, initial=options.get("wini"))
-            evaluation = {"Rini": models.kernel_of("opt.sys0", model), "maxiter": 0, "tol_m": 0}
-            fit, kernel, info, records = _fitted(models, options | evaluation)
+
+        def fitted(kernel: Array | None) -> tuple[Fit | None, Array, Info, list[Array]]:
+            evaluation = {} if kernel is None else {"Rini": kernel, "maxiter": 0, "tol_m": 0}
+            return _fitted(models, options | evaluation)
+
+        if {"Rini", "psi", "maxiter"} & set(options):
+            fit, kernel, info, records = fitted(None)
+        else:
+            arguments = data, m, ell, order, options.get("wini")
+            fit, kernel, info, records = fitted_or_identified(fitted, models, *arguments)
     info["M"] = info["fmin"]
     return fit if _wants_states(options) else None, kernel, info, data.shaped_as_given(records)
 
@@ -183,39 +175,18 @@ def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit
 
 
 def _solve(problem: LowRank, options: dict[str, Any], models: ModelClass | None = None) -> tuple[Array, Info]:
-    """`slra`. Where the original's start or iteration fails, the default method gives a new start.
-
-    An exact input that excites little, as an impulse, can make that start infeasible, or nearly so.
-    With missing samples the iteration can stall far from the minimum.
-    """
+    """`slra`, from a new start if the original's fails."""
     s = {"m": problem.structure.m, "n": problem.structure.n, "w": problem.weights}
 
-    def attempt(**changes: Any) -> tuple[Array, Info]:
-        return slra(problem.p, s, problem.rank, {**options, "w": None, **changes})
+    def retrace(start: Array | None) -> Retraced:
+        p, info = slra(problem.p, s, problem.rank, {"Rini": start, **options, "w": None})
+        is_watched = "maxiter" not in options and "iterinfo" in info
+        first_cost = info["iterinfo"][1, 0] if is_watched else 0.0
+        return Retraced(
+            (p, info), info["fmin"], first_cost, is_watched and info["iter"] == DEFAULT_ITERATIONS
+        )
 
-    def restarted() -> tuple[Array, Info]:
-        start = models and start_from_past(models, Problem(*problem))
-        best = attempt(method="auto", solver="c", disp="off", maxiter=None, Rini=start)
-        return attempt(Rini=best[1]["Rh"])
-
-    if "Rini" in options:
-        return attempt()
-    try:
-        p, info = attempt()
-    except InputError as error:
-        if error.argument != "s.w":
-            raise
-        return restarted()
-    if "maxiter" not in options and "iterinfo" in info:
-        stalled = info["iter"] == DEFAULT_ITERATIONS and np.isnan(problem.p).any()
-        heaviest = problem.weights.max(where=problem.weights < np.inf, initial=0)
-        if stalled or np.sqrt(info["iterinfo"][1, 0]) > 1e4 * np.sqrt(heaviest * problem.p.size) * np.nanmax(
-            abs(problem.p)
-        ):
-            with contextlib.suppress(InputError):
-                other = restarted()
-                return other if other[1]["fmin"] < info["fmin"] / 2 else (p, info)
-    return p, info
+    return retrace(None).answer if "Rini" in options else retraced_or_restarted(retrace, problem, models)
 
 
 def _read_data(w: Any, options: dict[str, Any]) -> Experiments:

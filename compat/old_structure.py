@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.linalg import block_diag
 
-from slra_cy.checks import Array, InputError, as_integer, as_matrix, as_sizes, require_memory
+from slra_cy.checks import Array, as_integer, as_matrix, as_sizes, require_memory
+from slra_cy.errors import InputError
 from slra_cy.structures import MosaicHankel
 
 from .translate import Info, fields, renamed

@@ -6,69 +6,34 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from slra_cy.checks import Array, InputError, InputTypeError, as_number
-from slra_cy.optimizers.run import Run
-from slra_cy.solvers.kernel.constraint import checked_constraint
+from slra_cy.checks import Array, as_number
+from slra_cy.errors import ConvergenceWarning, InputError, InputTypeError
 from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
-from slra_cy.solvers.problem import Problem
-from slra_cy.solvers.starts import svd_start
+from slra_cy.solvers.kernel.legacy import LegacyOptions
+from slra_cy.status import Status
 
 from .translate import fields, is_absent
 
-DEFAULT_ITERATIONS = 100
 _FRACTIONS = ("epsabs", "epsrel", "epsgrad", "epsx", "step", "tol")
 _LIMITS = ("maxiter", "maxx", "reggamma", "tol_m")
 _LEVELS = ("off", "final", "notify", "iter")
 
 
 @dataclass
-class Options:
-    """What the banded solver reads from `opt`."""
+class Options(LegacyOptions):
+    """What the solvers read from `opt`."""
 
-    method: str = "ll"
     disp: str = "off"
-    Rini: Any = None
-    psi: Any = None
-    maxiter: float | None = None
-    epsabs: float = 0
-    epsrel: float = 1e-5
-    epsgrad: float = 1e-5
-    epsx: float = 1e-5
-    maxx: float = 0
-    step: float = 1e-3
-    tol: float = 1e-6
-    ls_correction: bool = False
-    avoid_xi: bool = False
-    reggamma: float = 0
-    tol_m: float = 1e-6
 
     def announce(self, message: str) -> None:
         """Say why the run stopped, unless `disp` is off."""
         if self.disp != "off":
             print(f"SLRA optimization {message}.")
 
-    def start(self, problem: Problem) -> Array:
-        """`Rini`, or else the kernel of the SVD."""
-        return svd_start(problem) if self.Rini is None else problem.checked_kernel("kernel0", self.Rini)
-
-    def constraint(self, problem: Problem) -> Array | None:
-        return None if self.psi is None else checked_constraint(problem, self.psi)
-
-    def iteration_limit(self) -> int | None:
-        return None if self.maxiter is None else int(min(self.maxiter, 2**62))
-
-    def new_run(self) -> Run:
-        limit = self.iteration_limit()
-        return Run(
-            DEFAULT_ITERATIONS if limit is None else limit,
-            epsabs=self.epsabs,
-            epsrel=self.epsrel,
-            epsgrad=self.epsgrad,
-            epsx=self.epsx,
-            maxx=self.maxx,
-            step=self.step or 1e-3,
-            tol=self.tol,
-        )
+    def warn_unless_converged(self, status: Status, iterations: int) -> None:
+        """`info` has no field for that. Scripts set `maxiter` in order to stop there, so that is no news."""
+        if not status.converged and iterations != self.iteration_limit():
+            warnings.warn(status.message, ConvergenceWarning, stacklevel=5)
 
 
 def merge_options(arguments: Sequence[Any], keywords: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -121,7 +86,13 @@ def read_options(opt: dict[str, Any], disp: str = "off") -> Options:
                 options.disp = level
             else:
                 _ignore(name, level, f"one of {', '.join(_LEVELS)}")
+    options.show = _print_iteration if options.disp == "iter" else None
     return options
+
+
+def _print_iteration(iteration: int, cost: float, x: Array, slope: float) -> None:
+    size = math.hypot(*abs(x).ravel())
+    print(f"{iteration:3d}: f0 = {cost:15.10e}, ||x|| = {size:10.8f}, ||f0'|| = {slope:15.7e}", flush=True)
 
 
 def _ignore(name: str, value: object, allowed: str) -> None:

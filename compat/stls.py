@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 
 from slra_cy import compat
-from slra_cy.checks import Array, InputError, as_array, as_integer, as_matrix
+from slra_cy.checks import Array, as_array, as_integer, as_matrix
+from slra_cy.errors import InputError
+from slra_cy.solvers.kernel.fixed_chart import in_normal_form
 
 from .old_structure import EXACT, HANKEL, TOEPLITZ, UNSTRUCTURED
 from .translate import fields
@@ -22,10 +24,15 @@ def _joined(A: Any, B: Any) -> tuple[Array, int]:
 def tls(A: Any, B: Any) -> Array:
     """The total least squares solution X, with no structure."""
     C, n = _joined(A, B)
-    kernel = compat.lra(C.T, n)[0]
-    if np.linalg.matrix_rank(kernel[:, n:], tol=1e-14) < len(kernel):
+    return _solution(compat.lra(C.T, n)[0])
+
+
+def _solution(kernel: Array) -> Array:
+    """The X of a kernel [Xᵀ −I]."""
+    d, normal = len(kernel), in_normal_form(kernel[None], None)[0]
+    if (normal[:, -d:] != -np.eye(d)).any():
         raise InputError("A", "has no total least squares solution with this B")
-    return -np.linalg.solve(kernel[:, n:], kernel[:, :n]).T
+    return normal[:, :-d].T
 
 
 def _series(table: Array, width: int) -> list[tuple[Array, float]]:
@@ -87,4 +94,4 @@ def stls(A: Any, B: Any, s: Any, X0: Any = None, opt: Any = None) -> tuple[Array
     order = np.arange(n * d).reshape(n, d).ravel("F")  # vec(X) from vec(Xᵀ)
     covariance = Vh[np.ix_(order, order)] if np.shape(Vh) == (n * d, n * d) else np.empty((0, 0))
     summary = {name: info.get(name) for name in ("fmin", "iter", "time")}
-    return -np.linalg.solve(Rh[:, n:], Rh[:, :n]).T, summary, covariance
+    return _solution(Rh), summary, covariance

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from slra_cy.applications import tensors
-from slra_cy.checks import Array, InputError, as_array, as_matrix
+from slra_cy.checks import Array, as_array, as_matrix
+from slra_cy.errors import InputError
 
 
 def decompose_symmetric(tensor: Any, rank: Any, seed: Any = 0) -> tuple[Array, Array, float]:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from slra_cy.checks import InputError, InputTypeError, as_array, as_matrix, as_number
+from slra_cy.checks import as_array, as_matrix, as_number
+from slra_cy.errors import InputError, InputTypeError
 from slra_cy.solvers.problem import Problem
 from slra_cy.structures import Affine, MosaicHankel, Structure
 

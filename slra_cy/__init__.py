@@ -3,29 +3,40 @@
 from . import plot
 from .applications.gcd import CommonDivisor, approximate_gcd
 from .applications.identification import LagSearch, Model, identify, search_lags
-from .applications.psd_toeplitz import nearest_psd_toeplitz
-from .applications.tensors import decompose_symmetric
-from .checks import InputError
+from .applications.psd_toeplitz import ToeplitzApproximation, nearest_psd_toeplitz
+from .applications.tensors import SymmetricDecomposition, decompose_symmetric
+from .errors import ConvergenceWarning, InputError, InputTypeError, NumericalError
 from .kernels.threads import get_threads, set_threads
-from .results import Result
-from .solvers.certified import solve_global
+from .results import Attempt, BaseResult, Result
+from .solvers.certified import GlobalResult, StationaryPoint, solve_global
 from .solvers.many import solve_many
 from .solvers.solve import solve
+from .status import Status
 from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Affine",
+    "Attempt",
+    "BaseResult",
     "CommonDivisor",
+    "ConvergenceWarning",
+    "GlobalResult",
     "Hankel",
     "InputError",
+    "InputTypeError",
     "LagSearch",
     "Model",
     "MosaicHankel",
+    "NumericalError",
     "Result",
+    "StationaryPoint",
+    "Status",
     "Structure",
+    "SymmetricDecomposition",
     "Toeplitz",
+    "ToeplitzApproximation",
     "approximate_gcd",
     "decompose_symmetric",
     "get_threads",

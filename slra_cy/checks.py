@@ -1,4 +1,4 @@
-"""Conversion of what callers pass, and the errors that name the argument at fault."""
+"""Conversion and checks of what callers pass."""
 
 import math
 import os
@@ -7,32 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .errors import InputError, InputTypeError
+
 Array = NDArray[Any]
 _MODERATE = 1e40
-
-
-class InputError(ValueError):
-    """An argument that cannot be used.
-
-    Attributes
-    ----------
-    argument : str
-        Its name.
-    cause : str
-        What is wrong with it.
-    """
-
-    def __init__(self, argument: str, cause: str) -> None:
-        super().__init__(argument, cause)
-        self.argument = argument
-        self.cause = cause
-
-    def __str__(self) -> str:
-        return f"{self.argument}: {self.cause}"
-
-
-class InputTypeError(InputError, TypeError):
-    """An argument of the wrong kind, such as text for numbers."""
 
 
 def as_array(name: str, value: Any, *, allow_complex: bool = False) -> Array:

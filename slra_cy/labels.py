@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Array, InputTypeError
+from .checks import Array
+from .errors import InputTypeError
 
 
 def is_labelled(data: Any) -> bool:

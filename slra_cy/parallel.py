@@ -9,7 +9,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from .blas import single_threaded_blas
-from .checks import InputError, as_integer
+from .checks import as_integer
+from .errors import InputError
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")

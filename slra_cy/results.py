@@ -1,21 +1,99 @@
-"""What a solver returns."""
+"""What the entry points return."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple, TypeVar
 
 from .checks import Array
-
-SPARSE = "the data are too sparse to determine every missing element"
-UNDETERMINED = f"not converged: {SPARSE}"  # though the kernel has converged
+from .errors import ConvergenceWarning
+from .models.recurrence import poles_of
+from .status import Status
+from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
 
 Callback = Callable[[int, float, Array], Any]
-"""Called as callback(iteration, cost, kernel) at the start and after each iteration. True stops the run."""
+"""Called as callback(iteration, cost, point) at the start and after each iteration. True stops the run."""
 
 
-@dataclass
-class Result:
-    """A structured low-rank approximation.
+class Attempt(NamedTuple):
+    """One descent of a search: the name of its start, and where and why it ended."""
+
+    name: str
+    cost: float
+    iterations: int
+    status: Status
+
+
+class _Facts:
+    """Fields of every result. Each class lists them itself, in the order that its constructor has had."""
+
+    cost: float
+    iterations: int
+    converged: bool
+    message: str
+
+
+@dataclass(eq=False, kw_only=True)
+class BaseResult(_Facts):
+    """What every result tells. Results compare by identity.
+
+    Attributes
+    ----------
+    cost : float
+        The squared weighted distance from the data to the answer.
+    iterations : int
+        The number of steps in the run that gave the answer.
+    status : Status
+        Why that run ended.
+    converged, message : bool, str
+        Whether it met a test of convergence, and the status in words.
+    attempts : tuple of Attempt
+        Each start that was tried, in order, with its `name`, `cost`, `iterations` and `status`.
+    """
+
+    status: Status = field(default=None, repr=False)  # type: ignore[assignment]
+    attempts: tuple[Attempt, ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        if self.status is None:
+            self.status = _status_of_release(self.converged, self.message)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+
+def _status_of_release(converged: bool, message: str) -> Status:
+    """Release 8056b11 stored a message and no status."""
+    known = {status.message: status for status in Status if status.converged == converged}
+    return known.get(message, Status.CONVERGED if converged else Status.STALLED)
+
+
+def ending(status: Status, remark: str = "") -> dict[str, Any]:
+    """The fields of a result that follow from its status."""
+    message = f"{status.message}; {remark}" if remark else status.message
+    return {"status": status, "converged": status.converged, "message": message}
+
+
+AnyResult = TypeVar("AnyResult", bound=BaseResult)
+
+
+def restate(result: AnyResult, status: Status, remark: str = "") -> AnyResult:
+    """Change a result's status."""
+    vars(result).update(ending(status, remark))
+    return result
+
+
+def warned(result: AnyResult, stacklevel: int = 3) -> AnyResult:
+    """The last step of an entry point: warn its caller if the result has not converged."""
+    if not result.converged:
+        warnings.warn(result.message, ConvergenceWarning, stacklevel)
+    return result
+
+
+@dataclass(eq=False)
+class Result(BaseResult):
+    """A structured low-rank approximation, with the fields of `BaseResult`.
 
     Attributes
     ----------
@@ -23,14 +101,6 @@ class Result:
         The approximation p̂, shaped as the data, with missing elements filled.
     kernel : ndarray
         R, with orthonormal rows unless a constraint forbids it, and R·S(p̂) = 0.
-    cost : float
-        The squared weighted distance from the data to p̂.
-    iterations : int
-        The number of steps taken.
-    converged : bool
-        Whether the run met a test of convergence, with S(p̂) of low rank to working accuracy.
-    message : str
-        Why the run stopped.
     history : ndarray
         The cost at the start and after each iteration.
     covariance : ndarray or None
@@ -38,6 +108,8 @@ class Result:
         proportional to the weights. Only a converged run of the default method has one.
     lower_bound : float or None
         From `solve_global`: no approximation has a lower cost.
+    structure : Structure or None
+        The map S. A pickle keeps it unless it is of your own class.
     """
 
     p: Array = field(repr=False)
@@ -49,8 +121,20 @@ class Result:
     history: Array = field(repr=False)
     covariance: Array | None = field(default=None, repr=False)
     lower_bound: float | None = field(default=None, repr=False)
+    structure: Structure | None = field(default=None, repr=False, kw_only=True)
 
+    @property
+    def poles(self) -> Array | None:
+        """The poles, the largest first, if the structure makes p̂ a sum of exponentials; else None."""
+        structure = self.structure
+        if not isinstance(structure, MosaicHankel) or len(structure.m) > 1:
+            return None
+        if structure.phi is None:
+            return poles_of(self.kernel)
+        is_recurrence = len(self.kernel) == 1 or len(structure.phi) == structure.m[0]
+        return poles_of(self.kernel @ structure.phi) if is_recurrence else None
 
-def is_settled(result: Result) -> bool:
-    """Whether the kernel has converged, whatever became of the missing elements."""
-    return result.converged or result.message == UNDETERMINED
+    def __getstate__(self) -> dict[str, Any]:
+        """A user's own class may not be at hand where the pickle is opened."""
+        is_ours = type(self.structure) in (Affine, Hankel, MosaicHankel, Toeplitz)
+        return vars(self) if is_ours else vars(self) | {"structure": None}

@@ -8,7 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from slra_cy import compat
-from slra_cy.checks import InputError
+from slra_cy.errors import InputError
 
 SOLUTION = ("ph", "info")
 

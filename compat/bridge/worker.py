@@ -17,7 +17,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from slra_cy.checks import InputError
+from slra_cy.errors import InputError
 
 from . import table, wire
 

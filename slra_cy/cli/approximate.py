@@ -7,7 +7,8 @@ import click
 import numpy as np
 
 from ..applications.identification.experiments import transposition_hint
-from ..checks import Array, InputError
+from ..checks import Array
+from ..errors import InputError
 from ..files.series import Series, data_columns, take_series
 from ..files.table import FileError, ReadOptions, Table
 from ..plot import figures
@@ -95,7 +96,8 @@ def _read(
 
 def _report(series: Series, rank: int, result: Result) -> Report:
     data, fitted = series.values, result.p
-    poles = figures.kernel_poles(result.kernel)
+    poles = result.poles
+    assert poles is not None
     missing = np.isnan(data)
     residual = float(np.sqrt(np.mean(np.abs(data - fitted)[~missing] ** 2)))
     spread = float(np.sqrt(np.nanmean(np.abs(data - np.nanmean(data, axis=0)) ** 2)))

@@ -10,7 +10,7 @@ from ..applications.gcd import CommonDivisor, approximate_gcd
 from ..checks import Array
 from ..files.table import FileError, ReadOptions, Table, abridged
 from ..plot import figures
-from .options import FILE, file_options, opened
+from .options import EFFORT, FILE, file_options, opened
 from .report import Destinations, Report, progress
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 )
 @click.option("--layout", type=click.Choice(["rows", "columns"]), help="What holds one polynomial.")
 @click.option("-c", "--columns", multiple=True, metavar="COLUMNS", help="Names, numbers from 1 or ranges.")
+@EFFORT
 @click.option("--max-iterations", type=click.IntRange(0), metavar="N", help="The limit for each start.")
 @file_options(samples=False)
 def gcd(
@@ -37,6 +38,7 @@ def gcd(
     highest_first: bool,
     layout: str | None,
     columns: tuple[str, ...],
+    effort: str,
     max_iterations: int | None,
     reading: ReadOptions,
     destinations: Destinations,
@@ -55,8 +57,15 @@ def gcd(
         names, given = _read(table, columns, layout, degree or 0)
     order = slice(None, None, -1 if highest_first else 1)
     given = [polynomial[order] for polynomial in given]
-    with progress("dividing"):
-        found = approximate_gcd(given, degree, tolerance=tolerance, max_iterations=max_iterations)
+    with progress("dividing") as callback:
+        found = approximate_gcd(
+            given,
+            degree,
+            tolerance=tolerance,
+            effort=effort,
+            max_iterations=max_iterations,
+            callback=callback,
+        )
     _report(names, given, found, order).deliver(destinations)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from .. import __version__
-from ..checks import InputError
+from ..errors import ConvergenceWarning, InputError
 from ..files.table import FileError
 from .approximate import approximate
 from .compare import compare
@@ -25,6 +25,7 @@ class _Group(click.Group):
         try:
             with warnings.catch_warnings():
                 warnings.showwarning = lambda message, *_, **__: warn(str(message))
+                warnings.simplefilter("ignore", ConvergenceWarning)  # the report says so, and last
                 return super().invoke(ctx)
         except click.UsageError as error:
             hint = f" See '{error.ctx.command_path} --help'." if error.ctx else ""

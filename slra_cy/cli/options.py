@@ -14,6 +14,7 @@ from ..files import write
 from ..files.read import read_table
 from ..files.table import FileError, ReadOptions, Table
 from ..plot import figures
+from ..solvers.search import EFFORTS
 from .report import Destinations, progress, warn
 
 Command = Callable[..., Any]
@@ -86,7 +87,14 @@ _SAMPLES = [
         "--gaps", type=click.Choice(["fill", "ignore"]), help="What to do where the time column jumps."
     ),
 ]
+EFFORT = click.option(
+    "--effort",
+    type=click.Choice(list(EFFORTS)),
+    default="normal",
+    help="How far to search for the lowest minimum.",
+)
 _SEARCH = [
+    EFFORT,
     click.option("--starts", type=click.IntRange(1), metavar="N", help="Keep the best of N starting points."),
     click.option("--seed", type=click.IntRange(0), metavar="N", default=0, help="Seeds the random starts."),
     click.option("--workers", type=int, metavar="N", help="Threads for the starts; -1 for every core."),
@@ -125,7 +133,7 @@ def search_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def gathered(workers: int | None, **given: Any) -> Any:
-        search = {name: given.pop(name) for name in ("starts", "seed", "max_iterations")}
+        search = {name: given.pop(name) for name in ("effort", "starts", "seed", "max_iterations")}
         search["workers"] = workers
         return command(search={name: value for name, value in search.items() if value is not None}, **given)
 

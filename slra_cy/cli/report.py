@@ -18,7 +18,7 @@ from ..files.series import Series
 from ..files.table import abridged
 from ..files.write import replacing, write_result
 from ..plot import figures
-from ..results import Callback
+from ..results import BaseResult, Callback
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,8 +42,8 @@ class Report:
 
     Attributes
     ----------
-    result : object
-        Has `cost`, `iterations`, `converged` and `message`, which every form gives.
+    result : BaseResult
+        Every form gives its `cost`, `iterations`, `converged` and `message`.
     summary : dict
         The lines of the summary, by their labels.
     facts : dict
@@ -56,7 +56,7 @@ class Report:
         Fills an empty figure.
     """
 
-    result: Any
+    result: BaseResult
     summary: dict[str, str]
     facts: dict[str, Any]
     arrays: dict[str, Any]
@@ -86,7 +86,7 @@ class Report:
             }
             echo_labelled(lines)
         if not result.converged:
-            warn(f"not converged: {result.message.removeprefix('not converged: ')}")
+            warn(result.message)
             sys.exit(NOT_CONVERGED)
 
 

@@ -10,7 +10,8 @@ import zipfile
 from collections.abc import Iterator
 from typing import IO
 
-from ..checks import InputError, require_memory
+from ..checks import require_memory
+from ..errors import InputError
 from . import arrays
 from .delimited import decode, split_text
 from .layout import build_table

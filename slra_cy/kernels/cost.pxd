@@ -11,6 +11,7 @@ cdef class Cost:
     cdef bint evaluated
     cdef readonly bint stable  # whether it took a slow path to stay accurate
     cdef readonly bint ill_conditioned  # whether its matrices must take that path too
+    cdef readonly bint singular  # whether that path found some of the equations to follow from the others
 
     cdef object kernel(self)
     cdef double value_at(self, const double* R) except? -1 nogil

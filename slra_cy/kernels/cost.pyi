@@ -8,6 +8,7 @@ class Cost:
     d: int
     m: int
     stable: bool
+    singular: bool
     ill_conditioned: bool
     def __init__(self, d: int, m: int) -> None: ...
     def value(self, R: Array) -> float: ...

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..checks import InputError
+from ..errors import InputError
 
 from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy

@@ -4,6 +4,7 @@ cdef extern from "loops.h" nogil:
         SCALAR_BAND
         INFEASIBLE
         UNDETERMINED
+        SINGULAR
 
     ctypedef ptrdiff_t Index
     ctypedef const double* Series

@@ -2,7 +2,7 @@
 
 import os
 
-from ..checks import InputError
+from ..errors import InputError
 
 
 cdef extern from *:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack
 
-from ..checks import Array, InputError
+from ..checks import Array
+from ..errors import InputError, NumericalError
 
 _SINGULAR = 1e-12  # of a kernel's coefficients of the outputs
 _BAND_ENTRIES = 2**18  # of the matrix that steps a stretch of a simulation
@@ -120,7 +121,7 @@ class System(NamedTuple):
         for lag in range(-(-self.order // self.outputs), self.order + 1):
             if (kernel := self.kernel(lag)) is not None:
                 return kernel
-        raise InputError("model", "is too ill-conditioned to have an accurate kernel")
+        raise NumericalError("model", "is too ill-conditioned to have an accurate kernel")
 
 
 def require_proper(kernel: Array, variables: int, sizes: Array | None = None) -> None:

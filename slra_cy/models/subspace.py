@@ -12,6 +12,14 @@ _DENSE = 160  # up to this length, a full SVD is quicker than subspace iteration
 _REFILLS = 4  # rounds in which gaps are filled from the current estimate
 
 
+def shift_matrix(basis: Array, step: int = 1) -> Array:
+    """The A with basis[step:] ≈ basis[:-step]·A.
+
+    If the columns span the sequences (1, z, z², ...) for some z, those are its eigenvalues.
+    """
+    return np.asarray(np.linalg.lstsq(basis[:-step], basis[step:], rcond=None)[0])
+
+
 def recurrence(p: Array, missing: Array, order: int) -> Array:
     """A kernel row of order + 1 entries. `p` holds a first guess at the `missing` positions."""
     from scipy import fft
@@ -45,7 +53,6 @@ def recurrence(p: Array, missing: Array, order: int) -> Array:
                 (forward((left * values[:order]).T, length) * forward(right[:order], length)).sum(0), length
             )
             p[missing] = sums[missing] / np.minimum(np.minimum(missing + 1, size - missing), rows)
-    shift = np.linalg.lstsq(left[:-1], left[1:], rcond=None)[0]
     with np.errstate(all="ignore"):
-        coefficients = np.poly(np.linalg.eigvals(shift))[None, ::-1]
+        coefficients = np.poly(np.linalg.eigvals(shift_matrix(left)))[None, ::-1]
     return np.asarray(coefficients if is_complex else coefficients.real)

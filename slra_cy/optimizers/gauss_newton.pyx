@@ -12,12 +12,12 @@ from libc.string cimport memcpy
 from ..kernels.dense cimport cholesky, dot, solve_lower
 from .objective cimport Objective
 from .run cimport EXACT, SMALL_DECREASE, Run
-from .trust_step cimport TrustStep
+from .trust_step cimport TrustStep, next_radius
 
 cdef double NEGLIGIBLE = 1e-13  # of the cost: what the model must promise for the run to go on
 cdef int STALL = 25  # Gauss-Newton steps in a row that each gain under CREEP of the cost
 cdef double CREEP = 1e-4
-cdef double SMALLEST = 1e-17  # radius, in coordinates whose unit is the manifold's size
+cdef double LARGEST = 4, SMALLEST = 1e-17  # radii, in coordinates whose unit is the manifold's size
 
 
 def minimize(Objective objective, Run run):
@@ -55,10 +55,7 @@ def minimize(Objective objective, Run run):
                 predicted = trust.image() + 2 * trust.damping * trust.length * trust.length
                 f_trial = objective.value(trust.step)
                 ratio = (f - f_trial) / predicted
-                if not ratio > 0.25:
-                    radius = min(radius, trust.length) * (0.5 if ratio > 0 else 0.25)
-                elif ratio > 0.75:
-                    radius = min(max(radius, 2 * trust.length), 4)
+                radius = min(next_radius(radius, trust.length, ratio, 0.5 if ratio > 0 else 0.25), LARGEST)
                 if ratio > 1e-4 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
                     break
             if not ratio > 1e-4:
@@ -80,7 +77,7 @@ def minimize(Objective objective, Run run):
                     newton_trust_region.resume(objective, run, STALL)
                 f, slow = objective.value(x), 0
                 objective.model(trust.C, trust.c)
-    if run.converged and f > objective.floor:
+    if run.status.converged and f > objective.floor:
         run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
 
 

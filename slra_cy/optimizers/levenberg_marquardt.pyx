@@ -7,7 +7,7 @@ from libc.string cimport memcpy
 from ..kernels.dense cimport norm, norm1
 from .objective cimport Objective
 from .run cimport NO_PROGRESS, ROUNDING, Run
-from .trust_step cimport TrustStep
+from .trust_step cimport TrustStep, next_radius
 
 cdef int REJECTIONS = 10
 
@@ -42,13 +42,12 @@ def minimize(Objective objective, start, Run run, bint scaled):
                 slope = -(trust.image() + trust.damping * trust.length * trust.length) / f
                 predicted = trust.damping * trust.length * trust.length / f - slope
                 ratio = actual / predicted if predicted > 0 else 0
+                shrink = 0.5 if actual >= 0 else 0.5 * slope / (slope + 0.5 * actual)
+                shrink = shrink if f_trial < 100 * f and shrink > 0.1 else 0.1
+                radius = next_radius(radius, trust.length, ratio, shrink, trust.damping == 0 or ratio >= 0.75)
                 if ratio <= 0.25:
-                    shrink = 0.5 if actual >= 0 else 0.5 * slope / (slope + 0.5 * actual)
-                    shrink = shrink if f_trial < 100 * f and shrink > 0.1 else 0.1
-                    radius = shrink * min(radius, trust.length / 0.1)
                     trust.damping /= shrink
-                elif trust.damping == 0 or ratio >= 0.75:
-                    radius = 2 * trust.length
+                elif ratio >= 0.75:
                     trust.damping *= 0.5
                 if ratio >= 1e-4:
                     break

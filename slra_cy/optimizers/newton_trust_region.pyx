@@ -12,6 +12,7 @@ from libc.string cimport memset
 
 from .objective cimport Objective
 from .run cimport EXACT, SMALL_DECREASE, Run
+from .trust_step cimport next_radius
 
 cdef double NEGLIGIBLE = 1e-14  # of the cost: what the model must promise for the run to go on
 cdef double LARGEST = 1, SMALLEST = 1e-17  # radii, in coordinates whose unit is the manifold's size
@@ -48,10 +49,7 @@ def resume(Objective objective, Run run, Py_ssize_t turn=0):
             np.asarray(x)[:n] = vectors @ step
             f_trial = objective.value(&x[0])
             ratio = (f - f_trial) / predicted
-            if not ratio > 0.25:
-                radius = np.linalg.norm(step) / 4
-            elif ratio > 0.75:
-                radius = min(max(radius, 2 * np.linalg.norm(step)), LARGEST)
+            radius = min(next_radius(radius, np.linalg.norm(step), ratio), LARGEST)
             if ratio > 0.1 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
                 break
         if not ratio > 0.1:

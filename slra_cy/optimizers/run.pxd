@@ -16,11 +16,12 @@ cdef enum Reason:
     ILL_CONDITIONED
     CALLBACK
     UNDEFINED
+    ABANDONED
 
 
 cdef class Run:
     cdef public Py_ssize_t max_iterations
-    cdef public double epsabs, epsrel, epsgrad, epsx, maxx, step, tol, max_rounding
+    cdef public double epsabs, epsrel, epsgrad, epsx, maxx, step, tol, max_rounding, target, patience
     cdef public object callback
     cdef readonly Py_ssize_t iterations
     cdef Reason reason
@@ -34,6 +35,7 @@ cdef class Run:
     cdef double* begin(self, Objective objective, x) except NULL
     cdef int record(self, double f, double slope) except -1 nogil
     cdef bint going(self) noexcept nogil
+    cdef bint is_hopeless(self) noexcept nogil
     cdef bint in_bounds(self, Objective objective) noexcept nogil
     cdef void stop(self, Reason reason) noexcept nogil
     cdef void stall(self, Objective objective, double f, double promise, double curvature) noexcept nogil

@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..checks import Array
+from ..status import Status
 
 class Run:
     max_iterations: int
@@ -13,16 +14,15 @@ class Run:
     step: float
     tol: float
     max_rounding: float
+    target: float
+    patience: float
     callback: Callable[[int, float, Array, float], Any] | None
     iterations: int
     x: Array
     history: Array
     root: Array | None
     covariance: Array
-    converged: bool
-    ill_conditioned: bool
-    left_bounds: bool
-    message: str
+    status: Status
     def __init__(
         self,
         max_iterations: int = 100,
@@ -34,5 +34,7 @@ class Run:
         maxx: float = 0,
         step: float = 1e-3,
         tol: float = 1e-6,
+        target: float = ...,
+        patience: float = ...,
         callback: Callable[[int, float, Array, float], Any] | None = None,
     ) -> None: ...

@@ -1,5 +1,7 @@
 """What all optimizers share: limits, tests of convergence, the log of iterations, and why a run ended."""
 
+from ..status import Status
+
 cimport cython
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs
@@ -13,20 +15,23 @@ from ..kernels.threads cimport seconds
 cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
 cdef double COARSE = 1e-3  # and so is one up to this size, if the rounding of x changes the cost as much
 cdef double DRIFT = 1e12  # of the floor: the cost that the rounding of x itself can leave on a long record
+cdef int WINDOW = 2  # iterations over which a run's pace is measured
+cdef double HORIZON = 15  # iterations at that pace in which it must be able to reach its target
 
-MESSAGES = {
-    SMALL_STEP: "converged: the step is within epsabs and epsrel",
-    SMALL_GRADIENT: "converged: the gradient is under epsgrad",
-    SMALL_SIMPLEX: "converged: the simplex is smaller than epsx",
-    SMALL_DECREASE: "converged: the cost can fall by no more than a negligible fraction",
-    EXACT: "converged: the cost is zero to working accuracy",
-    ROUNDING: "converged: what the cost could still fall by is lost in rounding",
-    ITERATION_LIMIT: "not converged: the iteration limit was reached",
-    NO_PROGRESS: "not converged: no step lowers the cost",
-    LARGE_X: "not converged: an element of X exceeds maxx",
-    ILL_CONDITIONED: "not converged: the coordinates are too ill-conditioned",
-    CALLBACK: "not converged: stopped by the callback",
-    UNDEFINED: "not converged: the cost is not defined at the start",
+STATUSES = {
+    SMALL_STEP: Status.SMALL_STEP,
+    SMALL_GRADIENT: Status.SMALL_GRADIENT,
+    SMALL_SIMPLEX: Status.SMALL_SIMPLEX,
+    SMALL_DECREASE: Status.CONVERGED,
+    EXACT: Status.EXACT,
+    ROUNDING: Status.ROUNDING,
+    ITERATION_LIMIT: Status.ITERATION_LIMIT,
+    NO_PROGRESS: Status.STALLED,
+    LARGE_X: Status.OUT_OF_BOUNDS,
+    ILL_CONDITIONED: Status.ILL_CONDITIONED,
+    CALLBACK: Status.STOPPED,
+    UNDEFINED: Status.FAILED,
+    ABANDONED: Status.ABANDONED,
 }
 
 
@@ -39,17 +44,18 @@ cdef class Run:
     maxx             if positive, stop before an iteration when some |xᵢ| exceeds it
     max_rounding     if positive, stop before an iteration when the objective's `rounding` exceeds it
     step, tol        the length of a first step, and the accuracy of a line search
+    target, patience give up above this cost: when the pace is too slow, or after so many iterations
     callback         called as callback(iteration, f, x, gradient norm); a true result stops the run
     """
 
     def __init__(
         self, max_iterations=100, *, epsabs=0, epsrel=1e-5, epsgrad=1e-5, epsx=1e-5, maxx=0, step=1e-3,
-        tol=1e-6, callback=None,
+        tol=1e-6, target=INFINITY, patience=INFINITY, callback=None,
     ):
         self.max_iterations, self.callback = min(max_iterations, 2**62), callback
         self.epsabs, self.epsrel, self.epsgrad, self.epsx = epsabs, epsrel, epsgrad, epsx
         self.maxx, self.step, self.tol = maxx, step, tol
-        self.iterations = -1
+        self.target, self.patience, self.iterations = target, patience, -1
 
     def __dealloc__(self):
         free(self.log)
@@ -82,20 +88,8 @@ cdef class Run:
         return copy_out(inverse, n * n).reshape(n, n)
 
     @property
-    def converged(self):
-        return RUNNING < self.reason <= ROUNDING
-
-    @property
-    def left_bounds(self):
-        return self.reason == LARGE_X
-
-    @property
-    def ill_conditioned(self):
-        return self.reason == ILL_CONDITIONED
-
-    @property
-    def message(self):
-        return MESSAGES[self.reason]
+    def status(self):
+        return STATUSES[self.reason]
 
     cdef double* begin(self, Objective objective, x) except NULL:
         """Start at a copy of x, and return that copy for the optimizer to move."""
@@ -128,7 +122,16 @@ cdef class Run:
     cdef bint going(self) noexcept nogil:
         if self.iterations >= self.max_iterations:
             self.stop(ITERATION_LIMIT)
+        elif self.is_hopeless():
+            self.stop(ABANDONED)
         return self.reason == RUNNING
+
+    cdef bint is_hopeless(self) noexcept nogil:
+        if self.iterations < WINDOW:
+            return False
+        cdef const double* f = self.log + self.iterations * (self.n + 3) + 1
+        cdef double pace = ((f - WINDOW * (self.n + 3))[0] - f[0]) / WINDOW, ahead = f[0] - self.target
+        return ahead > 0 and (HORIZON * pace < ahead or self.iterations >= self.patience)
 
     cdef bint in_bounds(self, Objective objective) noexcept nogil:
         cdef Py_ssize_t i

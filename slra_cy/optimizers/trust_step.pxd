@@ -2,6 +2,11 @@ from ..kernels.dispatch cimport Index
 from ..kernels.memory cimport Arena
 
 
+cpdef double next_radius(
+    double radius, double length, double ratio, double shrink=*, bint follows=*
+) noexcept nogil
+
+
 cdef class TrustStep:
     cdef Arena arena
     cdef Index n, ld

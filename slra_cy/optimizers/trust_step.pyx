@@ -9,6 +9,21 @@ from ..kernels.dense cimport dot, multiply, norm, solve_lower, solve_upper
 from ..kernels.dispatch cimport loops, padded
 
 
+cpdef double next_radius(
+    double radius, double length, double ratio, double shrink=0.25, bint follows=False
+) noexcept nogil:
+    """The trust radius after a step of this length, which gained `ratio` times what the model promised.
+
+    This is Moré's rule, whose constants the original package's path depends on. A radius that `follows`
+    becomes twice the length of any step that was not poor, even if that makes it smaller.
+    """
+    if not ratio > 0.25:
+        return shrink * min(radius, length / 0.1)
+    if follows:
+        return 2 * length
+    return max(radius, 2 * length) if ratio >= 0.75 else radius
+
+
 @cython.final
 cdef class TrustStep:
     """Minimizes ‖c + C·step‖ subject to ‖D·step‖ ≤ radius, within 10%, where D = diag(scale).

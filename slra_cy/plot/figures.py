@@ -7,8 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import Array, InputError, InputTypeError, as_array, as_integer, as_matrix, require_memory
+from ..checks import Array, as_array, as_integer, require_memory
+from ..errors import InputError, InputTypeError
 from ..labels import is_labelled, unlabelled
+from ..models.recurrence import poles_of
+from ..results import Result
 from ..structures import Structure
 
 if TYPE_CHECKING:
@@ -227,15 +230,17 @@ def poles(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     Parameters
     ----------
     result : identified model, Result or array_like
-        A model, the result of `solve` for a `Hankel` structure, or the poles themselves.
+        A model, the result of `solve` for a `Hankel` or `Toeplitz` structure, or the poles themselves.
     ax : Axes, optional
 
     Returns
     -------
     matplotlib.figure.Figure
     """
-    if hasattr(result, "kernel") and not hasattr(result, "poles"):
-        points = kernel_poles(result.kernel)
+    if isinstance(result, Result):
+        points = poles_of(result.kernel) if result.structure is None else result.poles
+        if points is None:
+            raise InputError("result", f"has no poles, since {result.structure!r} does not describe a series")
     else:
         points = as_array("result", _field(result, "poles"), allow_complex=True).ravel()
     panel = axes_or_new(ax, (4.5, 4.5))
@@ -246,19 +251,6 @@ def poles(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     panel.set(xlabel="real part", ylabel="imaginary part", title="Poles")
     panel.grid(alpha=0.3)
     return panel.figure
-
-
-def kernel_poles(kernel: Any) -> Array:
-    """The finite z for which the kernel of a scalar Hankel matrix annihilates (1, z, z², ...)."""
-    from scipy import linalg
-
-    basis = linalg.null_space(as_matrix("kernel", kernel, allow_complex=True))
-    if not basis.size:
-        return np.zeros(0, complex)
-    # Both shifts of the basis span one space, in which they make a square pencil.
-    span = linalg.svd(np.hstack([basis[:-1], basis[1:]]))[0][:, : basis.shape[1]].conj().T
-    found = linalg.eigvals(span @ basis[1:], span @ basis[:-1])
-    return found[np.isfinite(found)]
 
 
 def _field(result: Any, *names: str) -> Any:

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import Array, InputError, InputTypeError, as_integer
+from ..checks import Array, as_integer
+from ..errors import InputError, InputTypeError
 from ..solvers.certified import solve_global
 from ..solvers.certified.atlas import Atlas
 from ..solvers.kernel.inner import make_cost

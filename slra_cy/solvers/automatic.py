@@ -1,83 +1,97 @@
 """The choice of a solver for a problem, and the reductions that bring a problem within its reach."""
 
-import dataclasses
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 
 import numpy as np
 
-from ..checks import Array, InputError
-from ..results import Callback, Result
+from ..checks import Array
+from ..errors import InputError, NumericalError
+from ..results import Attempt, Result, ending, restate
+from ..status import Status
 from ..structures import MosaicHankel
 from ..structures.base import IndexedStructure
-from .candidates import is_scalar_recurrence
-from .kernel import variable_projection
-from .kernel.constraint import orthonormal
-from .kernel.manifold import has_spare_elements
-from .kernel.variable_projection import Infeasible, is_cut_short
+from .kernel.constraint import nearest_kernel, orthonormal
+from .kernel.exploration import explore
+from .kernel.manifold import descend_by, has_spare_elements
+from .kernel.moves import moves
+from .kernel.variable_projection import DEFAULT, Infeasible, Projection
 from .problem import Problem
-from .starts import row_root, weakest
+from .search import Limits, Move, Search
+from .starts import Start, is_scalar_recurrence
+from .svd import row_root, weakest
+
+Descend = Callable[[Array | None, Limits], Result | Attempt]
+"""A descent from a kernel, or from the method's own start. It can be sent to another process."""
 
 _BEYOND_PRECISION = (
     "leads to a kernel too ill-conditioned to evaluate, as many close poles on a long record are; "
     "lower the rank, or take every few samples"
 )
-_MOST_FACTORIZED = 10**5  # entries of S(p), for the factorization as a last resort
+_MOST_FACTORIZED = 10**5  # entries of S(p) for the factorization as a last resort, which then takes seconds
+_DEPENDENT = 1e-12  # a singular value this small, beside the largest, is rounding
+_IMAGE_PRICE = 3.0  # an iteration of the factorization takes at least so many of variable projection
 
 
 def run(
+    search: Search[Result],
     problem: Problem,
-    kernel0: Array | None,
     constraint: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-) -> Result:
-    """Variable projection where its inner problem has a solution, and the factorization elsewhere."""
+    kernel0: Array | None,
+    given: Iterable[Start] = (),
+) -> Descend | None:
+    """Variable projection where its inner problem has a solution, and the factorization elsewhere.
+
+    Returns the descent that suits the problem, if it needs one. `given` are further first estimates.
+    """
     if problem.rank >= problem.columns and constraint is None:
-        return _unchanged(problem)
-    if constraint is None and is_tall_hankel(problem):
-        return _by_short_hankel(problem, kernel0, max_iterations, callback)
-    if has_spare_elements(problem, constraint):
-        try:
-            result = variable_projection.run(problem, kernel0, constraint, max_iterations, callback)
-        except Infeasible:
-            if problem.is_banded and not problem.count_fixed():
-                raise InputError("p" if kernel0 is None else "kernel0", _BEYOND_PRECISION) from None
-            return _around_fixed_elements(problem, kernel0, constraint, max_iterations, callback)
-        if constraint is None and kernel0 is None and not is_cut_short(max_iterations):
-            result = _without_spare_poles(problem, result)
-        if constraint is not None or not _lost_too_much_rank(problem, result):
-            return result
-        other = _factorized(problem, kernel0, max_iterations, None)
-        return other if other.converged and other.cost < (1 - 1e-6) * result.cost else result
-    return _factorized(problem, kernel0, max_iterations, callback)
+        search.attempt("data", partial(_unchanged, problem))
+        return None
+    if not has_spare_elements(problem, constraint):
+        return run_method(search, problem, _factorization(problem), kernel0)
+    if not _project(search, problem, constraint, kernel0, given):
+        if problem.is_banded and not problem.count_fixed():
+            raise NumericalError("p" if kernel0 is None else "kernel0", _BEYOND_PRECISION)
+        return _around_fixed_elements(search, problem, constraint, kernel0)
+    if constraint is None and not search.is_stopped and _lost_too_much_rank(problem, search.best):
+        search.attempt("factorization", partial(_factorization(problem), kernel0))
+    return partial(descend_by, DEFAULT, problem, constraint)
 
 
-def _factorized(
-    problem: Problem, kernel0: Array | None, max_iterations: int | None, callback: Callback | None
-) -> Result:
+def run_method(
+    search: Search[Result], problem: Problem, descend: Descend, kernel0: Array | None, name: str = "given"
+) -> Descend:
+    """A method with no moves of its own: its start, and then random ones."""
+
+    def randomly() -> Iterator[Move[Result]]:
+        while True:
+            kernel = search.normal((problem.d, problem.rows), problem.is_complex)
+            yield Move("random", partial(descend, kernel), _IMAGE_PRICE)
+
+    search.attempt("estimate" if kernel0 is None else name, partial(descend, kernel0))
+    if search.has_answer:
+        search.explore(randomly())
+    return descend
+
+
+def _project(
+    search: Search[Result], problem: Problem, psi: Array | None, kernel0: Array | None, given: Iterable[Start]
+) -> bool:
+    """Search over kernels. Returns False if the start is infeasible."""
+    projection = Projection(problem, psi)
+    if kernel0 is None:
+        explore(search, projection, given)
+    else:
+        search.attempt("given", partial(projection.descend, nearest_kernel(kernel0, psi)))
+        if search.has_answer:
+            search.explore(moves(search, projection))
+    return search.has_answer or not search.forgets(Infeasible)
+
+
+def _factorization(problem: Problem) -> Descend:
     from .image import factorization
 
-    return factorization.run(problem, kernel0, None, max_iterations, callback)
-
-
-def _without_spare_poles(problem: Problem, result: Result) -> Result:
-    """Exact data of a lower rank leave poles free, which would blow rounding up across a gap at an end."""
-    structure, rank = problem.structure, problem.rank
-    if not (
-        problem.missing.size and rank > 1 and is_scalar_recurrence(problem) and problem.is_exact(result.cost)
-    ):
-        return result
-    assert isinstance(structure, MosaicHankel)
-    shorter = MosaicHankel(rank, np.add(structure.widths(problem.p.size), 1))
-    try:
-        lower = run(Problem(problem.p, shorter, rank - 1, problem.element_weights()), None, None, None, None)
-    except InputError:
-        return result
-    if not (lower.converged and problem.is_exact(lower.cost)):
-        return result
-    kernel = np.pad(lower.kernel, [(0, 0), (1, 0)])
-    kernel = orthonormal(kernel if structure.phi is None else kernel @ np.linalg.inv(structure.phi))
-    history = np.append(result.history[:-1], lower.cost)
-    return Result(lower.p, kernel, lower.cost, result.iterations, True, lower.message, history)
+    return partial(factorization.descend, problem, None)
 
 
 def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
@@ -87,64 +101,27 @@ def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
     """
     if not (result.converged and problem.rank) or problem.rows * problem.columns > _MOST_FACTORIZED:
         return False
-    if is_scalar_recurrence(problem) or problem.is_exact(result.cost):
+    if is_scalar_recurrence(problem) or result.cost <= problem.exact_cost():
         return False
     root = row_root(problem, result.p)
     sizes = np.maximum(*(abs(rows).max(axis=1) for rows in (root, row_root(problem, problem.p))))
     values = np.linalg.svd(root / np.where(sizes > 0, sizes, 1)[:, None], compute_uv=False)
-    return bool(values[problem.rank - 1] <= 1e-12 * values[0])
+    return bool(values[problem.rank - 1] <= _DEPENDENT * values[0])
 
 
-def _unchanged(problem: Problem) -> Result:
-    message = "converged: S(p) has no more columns than the rank"
+def _unchanged(problem: Problem, limits: Limits) -> Result:
     if problem.missing.size:
         raise InputError("p", "is too sparse: with no more columns than the rank, any missing value would do")
     kernel = weakest(row_root(problem, problem.p), problem.d)
-    return Result(problem.p.copy(), kernel, 0.0, 0, True, message, np.zeros(1))
-
-
-def is_tall_hankel(problem: Problem) -> bool:
-    structure = problem.structure
-    if not isinstance(structure, MosaicHankel) or problem.d == 1 or structure.m != (problem.rows,):
-        return False
-    return min(structure.widths(problem.p.size)) > problem.rank
-
-
-def short_hankel(problem: Problem) -> Problem:
-    """A Hankel matrix with more rows and columns than r has rank r just when the one of r + 1 rows has."""
-    assert isinstance(problem.structure, MosaicHankel)
-    widths = np.add(problem.structure.widths(problem.p.size), problem.d - 1)
-    return problem.restructured(MosaicHankel(problem.rank + 1, widths))
-
-
-def tall_kernel(problem: Problem, row: Array) -> Array:
-    """The problem's kernel, from that of its `short_hankel`."""
-    assert isinstance(problem.structure, MosaicHankel)
-    phi, d = problem.structure.phi, problem.d
-    shifts = np.array([np.pad(row[0], (shift, d - 1 - shift)) for shift in range(d)])
-    return np.linalg.qr(shifts.T if phi is None else np.linalg.solve(phi.T, shifts.T))[0].T
-
-
-def _by_short_hankel(
-    problem: Problem, kernel0: Array | None, max_iterations: int | None, callback: Callback | None
-) -> Result:
-    assert isinstance(problem.structure, MosaicHankel)
-    phi, r = problem.structure.phi, problem.rank
-    if kernel0 is not None:
-        kernel0 = orthonormal(kernel0 if phi is None else kernel0 @ phi)
-        kernel0 = weakest(kernel0[:, r + 1 :], 1) @ kernel0[:, : r + 1]
-    report = callback and (lambda iteration, cost, row: callback(iteration, cost, tall_kernel(problem, row)))
-    result = run(short_hankel(problem), kernel0, None, max_iterations, report)
-    return dataclasses.replace(result, kernel=tall_kernel(problem, result.kernel), covariance=None)
+    if limits.callback is not None:
+        limits.callback(0, 0.0, kernel)
+    status = ending(Status.EXACT, "S(p) has no more columns than the rank")
+    return Result(problem.p.copy(), kernel, 0.0, 0, history=np.zeros(1), **status)
 
 
 def _around_fixed_elements(
-    problem: Problem,
-    kernel0: Array | None,
-    constraint: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-) -> Result:
+    search: Search[Result], problem: Problem, constraint: Array | None, kernel0: Array | None
+) -> Descend:
     """Fixed elements rule out most kernels. Those in whole columns are a linear constraint on the kernel."""
     structure, rank = problem.structure, problem.rank
     if isinstance(structure, IndexedStructure) and (
@@ -155,20 +132,40 @@ def _around_fixed_elements(
         if columns.any():
             basis = np.eye(problem.rows) if constraint is None else orthonormal(constraint)
             left, values, _ = np.linalg.svd(basis @ columns, full_matrices=columns.shape[1] < len(basis))
-            spanned = int(np.count_nonzero(values > 1e-12 * np.linalg.norm(columns)))
+            spanned = int(np.count_nonzero(values > _DEPENDENT * np.linalg.norm(columns)))
             if len(basis) - spanned < problem.d:
                 raise InputError(
                     "weights", f"the fixed elements are infeasible: they alone give S(p) a rank above {rank}"
                 )
-            try:
-                psi = left[:, spanned:].conj().T @ basis
-                return variable_projection.run(problem, kernel0, psi, max_iterations, callback)
-            except Infeasible:
-                pass
+            psi = left[:, spanned:].conj().T @ basis
+            if _project(search, problem, psi, kernel0, ()):
+                return partial(descend_by, DEFAULT, problem, psi)
     if constraint is None and problem.rows * problem.columns <= _MOST_FACTORIZED:
-        result = _factorized(problem, kernel0, max_iterations, callback)
-        if problem.has_low_rank(result.p, result.kernel) or is_cut_short(max_iterations):
-            return result
+        descend = run_method(search, problem, _factorization(problem), kernel0)
+        if search.best.status is not Status.INFEASIBLE:
+            return descend
     raise InputError(
         "weights", f"the fixed elements are infeasible: no p̂ of rank {rank} that keeps them was found"
     )
+
+
+def with_fewest_poles(search: Search[Result], problem: Problem) -> None:
+    """Exact data of a lower rank leave poles free, which would blow rounding up across a gap at an end."""
+    structure, rank, result = problem.structure, problem.rank, search.best
+    if not (problem.missing.size and rank > 1 and is_scalar_recurrence(problem)):
+        return
+    if search.is_stopped or result.cost > problem.exact_cost():
+        return
+    assert isinstance(structure, MosaicHankel)
+    shorter = problem.restructured(MosaicHankel(rank, np.add(structure.widths(problem.p.size), 1)), rank - 1)
+    inner: Search[Result] = Search(search.settings.for_start(limit=None))
+    explore(inner, Projection(shorter, None))
+    if inner.has_answer:
+        with_fewest_poles(inner, shorter)
+        lower = inner.best
+        if lower.converged and lower.cost <= problem.exact_cost():
+            kernel = np.pad(lower.kernel, [(0, 0), (1, 0)])
+            kernel = orthonormal(kernel if structure.phi is None else kernel @ np.linalg.inv(structure.phi))
+            result.p, result.kernel, result.covariance = lower.p, kernel, None
+            result.cost = result.history[-1] = lower.cost
+            restate(result, lower.status)

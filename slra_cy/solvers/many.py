@@ -1,17 +1,19 @@
 """Many independent problems in one call."""
 
 import functools
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from ..checks import InputError, InputTypeError
+from ..errors import ConvergenceWarning, InputError, InputTypeError
 from ..labels import is_labelled
 from ..parallel import run_all, shareable_seed
 from ..results import Result
 from ..structures import Structure
-from .solve import solve
+from .search import Settings, checked_settings
+from .solve import solve, solve_silently
 
 
 def solve_many(
@@ -61,10 +63,17 @@ def solve_many(
     if "seed" in options:
         options["seed"] = shareable_seed(options["seed"])
     common = {"structure": structure, "rank": rank, **options}
-    return run_all(functools.partial(_solve_one, common), problems, workers)
+    results = run_all(functools.partial(_solve_one, common), problems, workers)
+    late = [k for k, result in enumerate(results) if isinstance(result, Result) and not result.converged]
+    if late:  # here, since a warning in another process would be lost
+        message = f"{len(late)} of {len(results)} results have not converged; the first is at index {late[0]}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+    return results
 
 
 def _solve_one(common: dict[str, Any], problem: Any) -> Result:
     if isinstance(problem, tuple) and len(problem) in (2, 3) and isinstance(problem[1], Structure):
         problem = dict(zip(("p", "structure", "rank"), problem, strict=False))
-    return solve(**{**common, **(problem if isinstance(problem, Mapping) else {"p": problem})})
+    arguments = {**common, **(problem if isinstance(problem, Mapping) else {"p": problem})}
+    keywords = {name: arguments.pop(name) for name in Settings.__annotations__ if name in arguments}
+    return solve_silently(settings=checked_settings(**keywords), **arguments)

@@ -6,17 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import (
-    Array,
-    InputError,
-    InputTypeError,
-    as_array,
-    as_integer,
-    as_matrix,
-    greatest,
-    least,
-    require_full_row_rank,
-)
+from ..checks import Array, as_array, as_integer, as_matrix, greatest, least, require_full_row_rank
+from ..errors import InputError, InputTypeError
 from ..kernels.banded.rows import product_norm
 from ..structures import MosaicHankel, Structure
 from ..structures.base import IndexedStructure
@@ -132,9 +123,9 @@ class Problem:
         lightest = least(given) or float(given.min(where=given > 0, initial=math.inf))
         return _norm(self.p) ** 2 * (lightest if lightest < math.inf else 0)
 
-    def is_exact(self, cost: float) -> bool:
-        """Whether a cost, in the problem's units, is as good as zero."""
-        return cost <= _LOW_RANK**2 * self.squared_norm()
+    def exact_cost(self) -> float:
+        """The greatest cost, in the problem's units, that is as good as zero."""
+        return _LOW_RANK**2 * self.squared_norm()
 
     def has_low_rank(self, approximation: Array, kernel: Array, tolerance: float = _LOW_RANK) -> bool:
         """Whether the kernel annihilates S(p̂) to working accuracy, relative to S(p) and S(p̂)."""
@@ -152,13 +143,38 @@ class Problem:
             size = float(np.linalg.norm(structure.matrix(self.p)) + np.linalg.norm(matrix))
         return defect <= tolerance * size
 
-    def restructured(self, structure: MosaicHankel) -> "Problem":
-        """The same data, weights and rank under a mosaic with blocks of the same lengths."""
+    def restructured(self, structure: MosaicHankel, rank: int) -> "Problem":
+        """The same data and weights under a mosaic with blocks of the same lengths."""
         other = copy.copy(self)
-        other.structure = structure
+        other.structure, other.rank = structure, rank
         other.rows, other.columns = structure.shape(self.p.size)
-        other.d = other.rows - self.rank
+        other.d = other.rows - rank
         return other
+
+    def column_window(self, first: int, last: int) -> tuple[MosaicHankel, list[slice]]:
+        """The mosaic of columns `first` up to `last`, and where each of its blocks lies in p."""
+        structure = self.structure
+        assert isinstance(structure, MosaicHankel)
+        widths, spans, at = [], [], 0
+        for width in structure.widths(self.p.size):
+            begin, end = max(first, 0), min(last, width)
+            widths += [end - begin] * (begin < end)
+            for height in structure.m:
+                spans += [slice(at + begin, at + end + height - 1)] * (begin < end)
+                at += width + height - 1
+            first, last = first - width, last - width
+        return MosaicHankel(structure.m, widths, structure.phi), spans
+
+    def part(self, structure: MosaicHankel, spans: list[slice]) -> "Problem":
+        """The problem of a `column_window`."""
+        assert isinstance(self.structure, MosaicHankel)
+        if self.block_weights is not None and not self.missing.size:
+            ends = np.cumsum(self.structure.lengths(self.p.size))
+            weights = self.block_weights[np.searchsorted(ends, [span.start for span in spans], "right")]
+        else:
+            whole = self.element_weights()
+            weights = np.concatenate([whole[span] for span in spans])
+        return Problem(np.concatenate([self.p[span] for span in spans]), structure, self.rank, weights)
 
     def checked_kernel(self, name: str, kernel: Any) -> Array:
         """`kernel` as a d×rows matrix of full row rank. With d = 1 it may be any vector."""

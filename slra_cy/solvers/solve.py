@@ -1,30 +1,38 @@
 """The public entry point."""
 
 import importlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, InputError, InputTypeError, as_integer, require_memory
+from ..checks import Array, as_integer, require_memory
+from ..errors import InputError
 from ..labels import labelled_like, unlabelled
-from ..results import Callback, Result, is_settled
+from ..results import Callback, Result, restate, warned
+from ..status import Status
 from ..structures import Structure
+from . import automatic
+from .automatic import Descend
 from .kernel.constraint import checked_constraint
+from .kernel.exploration import BUDGET
 from .problem import Problem
+from .search import Search, Settings, checked_settings, normal
+from .starts import Start
+from .tall import Shortened, is_tall_hankel
 
-# Each is run(problem, kernel0, constraint, max_iterations, callback), whose module is loaded on first use.
-METHODS = {
-    "auto": "automatic.run",
-    "factorization": "image.factorization.run",
-    "cadzow": "image.cadzow.run",
-    "charts": "kernel.chart_switching.run",
-    "trust-region": "kernel.trust_region.run",
-    "constraint": "kernel.orthonormality.run",
-    "penalty": "kernel.orthonormality.run_penalized",
+# Each is descend(problem, constraint, kernel0, limits), whose module is loaded on first use.
+_NAMED = {
+    "factorization": "image.factorization.descend",
+    "cadzow": "image.cadzow.descend",
+    "charts": "kernel.chart_switching.descend",
+    "trust-region": "kernel.trust_region.descend",
+    "constraint": "kernel.orthonormality.descend",
+    "penalty": "kernel.orthonormality.descend_penalized",
 }
+METHODS = ("auto", *_NAMED)
 
 
 def solve(
@@ -36,6 +44,7 @@ def solve(
     kernel0: ArrayLike | None = None,
     constraint: ArrayLike | None = None,
     method: str = "auto",
+    effort: str = "normal",
     max_iterations: int | None = None,
     starts: int = 1,
     seed: Any = 0,
@@ -44,7 +53,7 @@ def solve(
 ) -> Result:
     """Find a p̂ near p for which S(p̂) has at most the given rank.
 
-    The problem is not convex, and the answer is a local minimum.
+    The problem is not convex. The answer is the lowest of the local minima that a search finds.
 
     Parameters
     ----------
@@ -65,27 +74,38 @@ def solve(
     method : str
         "auto" chooses for the problem. The manual describes the others: "factorization", "cadzow",
         "charts", "trust-region", "constraint" and "penalty".
+    effort : {"quick", "normal", "thorough"}
+        "quick" is one descent from one start, and "thorough" several times the work of "normal".
+        With a `kernel0` or a named method, only "thorough" tries other starts.
     max_iterations : int, optional
-        The limit for each start; 0 evaluates the start. The default is the method's own, 500 for "auto".
+        The limit for each descent; 0 evaluates its start. The default is the method's own, 500 for "auto".
     starts : int
-        With more than one, the others are random, and the best result is returned.
-    seed : int or numpy.random.Generator
-        The source of the random starts.
+        With more than one, so many less one random starts follow the search, each run to its end.
+    seed : int, None or numpy.random.Generator
+        The source of the random starts. With an integer, a call always gives the same result.
     callback : callable, optional
-        Called as ``callback(iteration, cost, kernel)`` at each start and after each iteration.
-        A true result stops that run.
+        Called as ``callback(iteration, cost, kernel)`` at the start of the first descent and after each
+        iteration, and so for each of `starts`. A true result stops that descent and the search.
+        The run that wins is the last that it sees: it is shown at the end if need be.
     workers : int, optional
         How many starts run at once; −1 for every core.
 
     Returns
     -------
     Result
-        With `p`, `kernel`, `cost`, `iterations`, `converged`, `message`, `history` and `covariance`.
+        With `p`, `kernel`, `poles`, `cost`, `status`, `attempts`, `history` and `covariance`.
 
     Raises
     ------
     InputError
         If an argument cannot be used, the fixed elements are infeasible, or the data are too sparse.
+    NumericalError
+        If rounding defeats every start.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the result has not converged.
 
     Examples
     --------
@@ -94,53 +114,107 @@ def solve(
     >>> solve(p, Hankel(rows=3), rank=2).converged
     True
     """
+    settings = checked_settings(effort, max_iterations, seed, callback, starts, workers)
+    return warned(solve_silently(p, structure, rank, settings, weights, kernel0, constraint, method))
+
+
+def solve_silently(
+    p: Any,
+    structure: Structure,
+    rank: Any,
+    settings: Settings,
+    weights: Any = None,
+    kernel0: Any = None,
+    constraint: Any = None,
+    method: Any = "auto",
+) -> Result:
+    """`solve` without the warning."""
     problem = Problem(unlabelled("p", p), structure, as_integer("rank", rank), weights)
-    result = solve_problem(
-        problem,
-        kernel0=kernel0,
-        constraint=constraint,
-        method=method,
-        max_iterations=max_iterations,
-        starts=starts,
-        seed=seed,
-        callback=callback,
-        workers=workers,
-    )
+    result = solve_problem(problem, settings, kernel0=kernel0, constraint=constraint, method=method)
     result.p = labelled_like(p, result.p.reshape(problem.data_shape, order="F"))
     return result
 
 
 def solve_problem(
     problem: Problem,
+    settings: Settings,
     *,
     kernel0: Any = None,
     constraint: Any = None,
-    method: str = "auto",
-    max_iterations: Any = None,
-    starts: Any = 1,
-    seed: Any = 0,
-    callback: Callback | None = None,
-    workers: int | None = None,
+    method: Any = "auto",
+    estimates: Iterable[Start] = (),
+    admits: Callable[[Array], bool] | None = None,
 ) -> Result:
-    """`solve` for a checked problem. The result is in the caller's units, and its p is a vector."""
+    """`solve` for a checked problem. The result is in the caller's units, and its p is a vector.
+
+    `estimates` are first kernels beside the search's own. A kernel wins only if `admits` it, or there is
+    no other.
+    """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError("method", f"must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
-    if callback is not None and not callable(callback):
-        raise InputTypeError("callback", f"must be a function, not {type(callback).__name__}")
-    if max_iterations is not None:
-        max_iterations = as_integer("max_iterations", max_iterations)
     kernel = None if kernel0 is None else problem.checked_kernel("kernel0", kernel0)
     psi = None if constraint is None else checked_constraint(problem, constraint)
-    starts = as_integer("starts", starts, 1)
     require_enough_data(problem, psi)
-    module, name = METHODS[method].rsplit(".", 1)
-    run = getattr(importlib.import_module(f"{__package__}.{module}"), name)
-    attempt = partial(run_verified, run, problem, psi, max_iterations, callback)
-    return (
-        attempt(kernel)
-        if starts == 1
-        else _best(attempt, [kernel, *_random_kernels(problem, starts - 1, seed)], workers)
-    )
+    if method != "auto":
+        module, name = _NAMED[method].rsplit(".", 1)
+        descend = getattr(importlib.import_module(f"{__package__}.{module}"), name)
+        return solve_by(partial(descend, problem, psi), problem, settings, kernel)
+    if psi is None and is_tall_hankel(problem):
+        short = Shortened(problem)
+        start = None if kernel is None else short.short_kernel(kernel)
+        result = solve_problem(short.problem, short.reporting(settings), kernel0=start)
+        short.lengthen(result)
+        return result
+    search = _new_search(problem, settings if kernel is None else settings.from_given_start(), admits)
+    descend = automatic.run(search, problem, psi, kernel, estimates)
+    if psi is None and kernel is None:
+        automatic.with_fewest_poles(search, problem)
+    return _finished(search, problem, descend)
+
+
+def solve_by(
+    descend: Descend, problem: Problem, settings: Settings, kernel0: Array | None, name: str = "given"
+) -> Result:
+    """`solve_problem` by a given descent. `name` is that of `kernel0` among the attempts."""
+    search = _new_search(problem, settings.from_given_start())
+    return _finished(search, problem, automatic.run_method(search, problem, descend, kernel0, name))
+
+
+def _new_search(
+    problem: Problem, settings: Settings, admits: Callable[[Array], bool] | None = None
+) -> Search[Result]:
+    if problem.cost_scale != 1:
+        settings = settings.reporting(partial(_rescaled, problem.cost_scale))
+
+    def is_sound(result: Result) -> bool:
+        """An image method that is cut short has a low cost only because its p̂ lacks the rank."""
+        has_low_rank = problem.has_low_rank(result.p, result.kernel)
+        if result.status.is_settled and not has_low_rank:
+            restate(result, Status.INFEASIBLE).covariance = None
+        return has_low_rank and (admits is None or admits(result.kernel))
+
+    return Search(settings, BUDGET, problem.exact_cost(), is_sound)
+
+
+def _finished(search: Search[Result], problem: Problem, descend: Descend | None) -> Result:
+    """After the caller's own random starts, the winner in the caller's units."""
+    count = search.settings.starts - 1
+    if count and descend is not None:
+        require_memory("starts", count * (problem.p.size + 100.0), f"{count + 1} results", "use fewer")
+        random = np.random.default_rng(search.settings.seed)
+        kernels = normal(random, (count, problem.d, problem.rows), problem.is_complex)
+        search.attempt_all("random", [partial(descend, kernel) for kernel in kernels])
+    result = search.finish()
+    result.attempts, result.structure = search.record(problem.cost_scale), problem.structure
+    if problem.scale != 1 or problem.cost_scale != 1:
+        result.cost = problem.given_cost(result.cost)
+        with np.errstate(over="ignore"):  # the cost at a poor start may be beyond a double's range
+            result.p, result.history = result.p * problem.scale, result.history * problem.cost_scale
+    return result
+
+
+def _rescaled(unit: float, cost: float, kernel: Array) -> tuple[float, Array]:
+    return cost * unit, kernel
 
 
 def require_enough_data(problem: Problem, psi: Array | None) -> None:
@@ -155,50 +229,3 @@ def require_enough_data(problem: Problem, psi: Array | None) -> None:
             f"is too sparse to determine the answer: {known} elements are known, "
             f"and rank {problem.rank} needs at least {max(unknowns, 1)}",
         )
-
-
-def run_verified(
-    run: Callable[..., Result],
-    problem: Problem,
-    psi: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-    kernel: Array | None,
-) -> Result:
-    """One run of a method, checked for low rank, with its costs and its p in the caller's units."""
-    report = callback and (lambda iteration, cost, R: callback(iteration, cost * problem.cost_scale, R))
-    result: Result = run(problem, kernel, psi, max_iterations, report)
-    if is_settled(result) and not problem.has_low_rank(result.p, result.kernel):
-        result.converged, result.covariance = False, None
-        result.message = "not converged: S(p̂) is not of low rank to working accuracy"
-    if problem.scale != 1 or problem.cost_scale != 1:
-        result.cost = problem.given_cost(result.cost)
-        with np.errstate(over="ignore"):  # the cost at a poor start may be beyond a double's range
-            result.p, result.history = result.p * problem.scale, result.history * problem.cost_scale
-    return result
-
-
-def _random_kernels(problem: Problem, count: int, seed: Any) -> list[Array]:
-    require_memory("starts", count * (problem.p.size + 100.0), f"{count + 1} results", "use fewer")
-    try:
-        rng = np.random.default_rng(seed)
-    except (TypeError, ValueError):
-        raise InputError(
-            "seed", f"must be a nonnegative integer or a NumPy generator, not {seed!r}"
-        ) from None
-    parts = rng.standard_normal((2, count, problem.d, problem.rows))
-    return list(parts[0] + 1j * parts[1] if problem.is_complex else parts[0])
-
-
-def _best(attempt: Any, kernels: list[Array | None], workers: int | None) -> Result:
-    """The lowest cost. A converged run is preferred to one that is lower by no more than rounding."""
-    from ..parallel import run_all
-
-    outcomes = run_all(attempt, kernels, workers)
-    for outcome in outcomes:
-        if isinstance(outcome, Exception) and not isinstance(outcome, InputError):
-            raise outcome
-    results = [outcome for outcome in outcomes if isinstance(outcome, Result)]
-    if not results:
-        raise next(outcome for outcome in outcomes if isinstance(outcome, Exception))
-    return min(results, key=lambda result: result.cost * (1 if is_settled(result) else 1 + 1e-9))

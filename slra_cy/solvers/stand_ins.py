@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..checks import Array, InputError
+from ..checks import Array
+from ..errors import InputError
 from ..structures import Hankel, MosaicHankel, Toeplitz
 from .problem import Problem
 
@@ -25,25 +26,28 @@ def stand_ins(problem: Problem) -> Iterator[tuple[Problem, Array | None]]:
             filtered = problem.weight_matrix @ p
             filtered[problem.missing] = np.nan
             yield Problem(filtered, structure, problem.rank), None
-        elif (light := light_elements(problem)).size:
-            weights = problem.element_weights()
-            weights[light] = 0
-            yield Problem(p, structure, problem.rank, weights), None
+        elif (tame := without_wild_elements(problem)) is not problem:
+            yield tame, None
         if len(structure.m) == problem.d == 1 and structure.phi is not None and structure.m[0] > problem.rows:
             whole = MosaicHankel(structure.m, structure.n)
             yield Problem(p, whole, None, problem.element_weights()), np.linalg.pinv(structure.phi)
 
 
-def light_elements(problem: Problem) -> Array:
-    """The positions of a mosaic's elements that have far less weight than is usual in their block."""
+def without_wild_elements(problem: Problem) -> Problem:
+    """A mosaic problem in which elements with far less weight than is usual in their block are missing."""
     assert isinstance(problem.structure, MosaicHankel)
     if problem.block_weights is not None or problem.weight_span * _LIGHT <= 1:
-        return np.zeros(0, np.intp)
+        return problem
     weights = problem.element_weights()
     for block in np.split(weights, np.cumsum(problem.structure.lengths(weights.size))[:-1]):
         usual = block[(block > 0) & (block < np.inf)]
         block /= np.median(usual) if usual.size else 1
-    return np.flatnonzero((weights > 0) & (weights < _LIGHT))
+    is_light = (weights > 0) & (weights < _LIGHT)
+    if not is_light.any():
+        return problem
+    return Problem(
+        problem.p, problem.structure, problem.rank, np.where(is_light, 0, problem.element_weights())
+    )
 
 
 def _as_series(problem: Problem) -> MosaicHankel | None:

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import Array, InputError, as_array, least, require_memory
+from ..checks import Array, as_array, least, require_memory
+from ..errors import InputError
 from ..structures import MosaicHankel, Structure
 
 _MAX_SPAN = 1e100  # the largest ratio of two positive finite weights

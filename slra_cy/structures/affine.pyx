@@ -2,13 +2,17 @@
 
 import numpy as np
 
-from ..checks import InputError, as_matrix
+from ..checks import as_matrix
+from ..errors import InputError
 
 from .base cimport IndexedStructure
 
 
 cdef class Affine(IndexedStructure):
-    """The structure Φ·(offset + p[indices]).
+    """Affine(indices=None, offset=None, phi=None)
+--
+
+    The structure Φ·(offset + p[indices]).
 
     Parameters
     ----------
@@ -23,7 +27,7 @@ cdef class Affine(IndexedStructure):
 
     cdef object table
 
-    def __init__(self, indices, offset=None, phi=None):
+    def __init__(self, indices=None, offset=None, phi=None):
         table = as_matrix("indices", indices)
         if (table != np.floor(table)).any() or table.min() < -1 or table.max() > 2**53:
             raise InputError("indices", "must hold positions in p, as whole numbers")

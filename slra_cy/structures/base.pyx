@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..checks import InputError, as_array, as_matrix, require_full_row_rank, require_memory
+from ..checks import as_array, as_matrix, require_full_row_rank, require_memory
+from ..errors import InputError
 
 
 cdef class Structure:

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..checks import InputError, as_integer, as_sizes, require_memory
+from ..checks import as_integer, as_sizes, require_memory
+from ..errors import InputError
 
 from .base cimport IndexedStructure
 
@@ -10,7 +11,10 @@ MAX_ROWS = 20_000
 
 
 cdef class MosaicHankel(IndexedStructure):
-    """Φ times a grid of scalar Hankel blocks.
+    """MosaicHankel(m=None, n=None, phi=None)
+--
+
+    Φ times a grid of scalar Hankel blocks.
 
     Block (i, j) is m[i]×n[j] and takes m[i] + n[j] − 1 elements of p. The
     blocks follow one another in p from top to bottom, then from left to right.
@@ -28,7 +32,7 @@ cdef class MosaicHankel(IndexedStructure):
     cdef readonly tuple m
     cdef readonly tuple n
 
-    def __init__(self, m, n=None, phi=None):
+    def __init__(self, m=None, n=None, phi=None):
         self.m = as_sizes("m", m)
         self.n = None if n is None else as_sizes("n", n)
         if sum(self.m) > MAX_ROWS:
@@ -74,7 +78,10 @@ cdef class MosaicHankel(IndexedStructure):
 
 
 cdef class Hankel(MosaicHankel):
-    """The scalar Hankel matrix S[i, j] = p[i + j].
+    """Hankel(rows=None)
+--
+
+    The scalar Hankel matrix S[i, j] = p[i + j].
 
     Parameters
     ----------
@@ -82,7 +89,7 @@ cdef class Hankel(MosaicHankel):
         Its height. The width follows from the length of p.
     """
 
-    def __init__(self, rows):
+    def __init__(self, rows=None):
         MosaicHankel.__init__(self, _checked_rows(rows))
 
     def __repr__(self):
@@ -90,7 +97,10 @@ cdef class Hankel(MosaicHankel):
 
 
 cdef class Toeplitz(MosaicHankel):
-    """The scalar Toeplitz matrix S[i, j] = p[rows − 1 − i + j].
+    """Toeplitz(rows=None)
+--
+
+    The scalar Toeplitz matrix S[i, j] = p[rows − 1 − i + j].
 
     Parameters
     ----------
@@ -98,7 +108,7 @@ cdef class Toeplitz(MosaicHankel):
         Its height. The width follows from the length of p.
     """
 
-    def __init__(self, rows):
+    def __init__(self, rows=None):
         MosaicHankel.__init__(self, _checked_rows(rows))
         self.phi = np.eye(self.m[0])[::-1]
         self.phi.flags.writeable = False

@@ -6,11 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, InputError, as_integer, as_number
-from ...solvers.kernel.variable_projection import MAX_ITERATIONS
-from . import search, starts
+from ...checks import Array, as_number
+from ...errors import InputError
+from ...labels import is_labelled, labelled_like
+from ...results import BaseResult, Callback, ending, warned
+from ...solvers.search import Settings, checked_settings, concluding
+from ...status import Status
+from . import starts
 from .forms import FORMS, cheapest_form
 from .polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
+from .search import search_divisors
 
 _ROUNDING = 1e-14  # of the data's norm: a distance that any tolerance allows
 _DIVIDES = 1e-9  # of the largest coefficient: how near the products must come to the minimum
@@ -18,7 +23,7 @@ _AT_INFINITY = 1e-13  # of the divisor's largest coefficient: a leading one too 
 
 
 @dataclass(eq=False)
-class CommonDivisor:
+class CommonDivisor(BaseResult):
     """Polynomials near the given ones that share a divisor. Coefficients run from the lowest degree up.
 
     Attributes
@@ -33,8 +38,8 @@ class CommonDivisor:
         The squared weighted distance from the given polynomials to these.
     method : str
         The form that was used.
-    iterations, converged, message
-        As in `Result`.
+    iterations, status, converged, message, attempts
+        As in `BaseResult`.
     """
 
     divisor: Any
@@ -56,11 +61,14 @@ def approximate_gcd(
     weights: Any = None,
     method: str = "auto",
     start: Any = None,
+    effort: str = "normal",
     max_iterations: int | None = None,
+    seed: Any = 0,
+    callback: Callback | None = None,
 ) -> CommonDivisor:
     """Find the nearest polynomials that have a common divisor of the given degree.
 
-    Real polynomials get a real divisor. The answer is the best of the local minima from a few starts.
+    Real polynomials get a real divisor. The answer is the lowest of the local minima that a search finds.
 
     Parameters
     ----------
@@ -78,8 +86,8 @@ def approximate_gcd(
         matrix. "auto" takes the cheapest.
     start : array_like or Polynomial, optional
         A first estimate of the divisor. It implies the degree.
-    max_iterations : int, optional
-        The limit for each start, 500 by default.
+    effort, max_iterations, seed, callback
+        As for `solve`. The callback's third argument is the divisor.
 
     Returns
     -------
@@ -102,13 +110,13 @@ def approximate_gcd(
     data = _trimmed(read_polynomials(polynomials, weights))
     if not isinstance(method, str) or method not in ("auto", *FORMS):
         raise InputError("method", f"must be one of 'auto', {', '.join(map(repr, FORMS))}, not {method!r}")
-    limit = MAX_ITERATIONS if max_iterations is None else as_integer("max_iterations", max_iterations)
+    settings, conclude = concluding(checked_settings(effort, max_iterations, seed, callback))
     if tolerance is not None:
         if degree is not None or start is not None:
             raise InputError(
                 "tolerance", "chooses the degree, so it cannot be given with a degree or a start"
             )
-        found = _within(data, as_number("tolerance", tolerance), method, limit)
+        found = _within(data, as_number("tolerance", tolerance), method, settings)
     elif degree is None and start is None:
         raise InputError("degree", "is needed, unless a tolerance is given")
     else:
@@ -117,7 +125,12 @@ def approximate_gcd(
         )
         if start is not None:
             start = read_factor("start", start, degree + 1, data.is_complex)
-        found = _of_degree(data, degree, method, start, limit)
+        found = _of_degree(data, degree, method, start, settings)
+    conclude(found.iterations, found.cost, found.divisor)
+    found.polynomials = [
+        labelled_like(given.iloc[: len(p)], p) if is_labelled(given) else p
+        for given, p in zip(polynomials, found.polynomials, strict=True)
+    ]
     if any(hasattr(polynomial, "window") for polynomial in polynomials):
         wrap = np.polynomial.Polynomial
         found.divisor = wrap(found.divisor)
@@ -125,7 +138,7 @@ def approximate_gcd(
             list(map(wrap, found.cofactors)),
             list(map(wrap, found.polynomials)),
         )
-    return found
+    return warned(found)
 
 
 def _trimmed(data: Polynomials) -> Polynomials:
@@ -136,7 +149,7 @@ def _trimmed(data: Polynomials) -> Polynomials:
     return Polynomials(data.p[kept], data.weights[kept], data.lengths - count)
 
 
-def _within(data: Polynomials, tolerance: float, method: str, limit: int) -> CommonDivisor:
+def _within(data: Polynomials, tolerance: float, method: str, settings: Settings) -> CommonDivisor:
     """Every degree is tried from the top: a real divisor may exist where none of a lower degree does."""
     if not tolerance >= 0:
         raise InputError("tolerance", f"must be nonnegative, not {tolerance}")
@@ -144,34 +157,46 @@ def _within(data: Polynomials, tolerance: float, method: str, limit: int) -> Com
     allowed = max(tolerance / unit, _ROUNDING * math.sqrt(scaled.distance(0 * scaled.p)))
     for degree in range(starts.highest_possible_degree(scaled, allowed), 0, -1):
         try:
-            found = _of_degree(data, degree, method, None, limit)
+            found = _of_degree(data, degree, method, None, settings)
         except InputError as error:
             if error.argument != "weights":
                 raise
         else:
-            if math.sqrt(scaled.distance(np.concatenate(found.polynomials) / unit)) <= allowed:
+            distance = math.sqrt(scaled.distance(np.concatenate(found.polynomials) / unit))
+            if distance <= allowed or found.status is Status.STOPPED:
                 return found
-    return _of_degree(data, 0, method, None, limit)
+    return _of_degree(data, 0, method, None, settings)
 
 
-def _of_degree(data: Polynomials, degree: int, method: str, start: Array | None, limit: int) -> CommonDivisor:
+def _of_degree(
+    data: Polynomials, degree: int, method: str, start: Array | None, settings: Settings
+) -> CommonDivisor:
     name = cheapest_form(data, degree) if method == "auto" else method
     if not degree:
         cofactors, polynomials = data.split(data.p.copy()), data.split(data.p.copy())
-        message = "converged: a constant divides every polynomial"
-        return CommonDivisor(np.ones(1, data.p.dtype), cofactors, polynomials, 0, 0.0, name, 0, True, message)
+        status = ending(Status.EXACT, "a constant divides every polynomial")
+        return CommonDivisor(np.ones(1, data.p.dtype), cofactors, polynomials, 0, 0.0, name, 0, **status)
     scaled, unit = data.normalized()
-    found = search.minimize(scaled, degree, name, start, limit)
+    settings = settings.reporting(lambda cost, divisor: (cost * unit * unit, divisor / _lead(divisor)))
+    search = search_divisors(scaled, degree, name, start, settings)
+    found = search.finish()
     divisor = found.divisor(scaled, degree)
-    largest = divisor[abs(divisor).argmax()]
-    lead = divisor[-1] if abs(divisor[-1]) > _AT_INFINITY * abs(largest) else largest
+    lead = _lead(divisor)
     divisor = divisor / lead
     factors = unit * (scaled.cofactors(found.p, divisor) if name == "divisor" else found.factor * lead)
     products = data.products(divisor, factors)
     p = np.where(data.weights < np.inf, products, data.p)
-    outcome = found.iterations, found.run.converged, found.run.message
-    if found.run.converged and not abs(products / unit - found.p).max() <= _DIVIDES * abs(scaled.p).max():
-        outcome = found.iterations, False, "not converged: the cofactors that were found have no divisor"
+    status = ending(found.status)
+    if found.status.converged and not abs(products / unit - found.p).max() <= _DIVIDES * abs(scaled.p).max():
+        status = ending(Status.INFEASIBLE, "the cofactors that were found have no divisor")
+    parts = divisor, data.split(factors, degree), data.split(p)
+    attempts = search.record(unit * unit)
     return CommonDivisor(
-        divisor, data.split(factors, degree), data.split(p), degree, data.distance(p), name, *outcome
+        *parts, degree, data.distance(p), name, found.iterations, attempts=attempts, **status
     )
+
+
+def _lead(divisor: Array) -> Any:
+    """The coefficient to divide by."""
+    largest = divisor[abs(divisor).argmax()]
+    return divisor[-1] if abs(divisor[-1]) > _AT_INFINITY * abs(largest) else largest

@@ -2,31 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from .polynomials import Polynomials
-
-Outcome = TypeVar("Outcome")
 
 _STIFFNESS = (1e2, 1e4, 1e6, *[1e8] * 9)  # of a fixed coefficient, round by round
 _KEPT = 1e-13  # of its polynomial's norm: how near a fixed coefficient must come
 
 
-def with_finite_weights(
-    data: Polynomials, attempt: Callable[[Polynomials], tuple[Array, Outcome]]
-) -> tuple[Array, Outcome]:
+def with_finite_weights(data: Polynomials, attempt: Callable[[Polynomials], tuple[Array, bool]]) -> Array:
     """Solve a problem with fixed or missing coefficients by a few that have neither.
 
     A fixed coefficient gets a great weight, and a target that moves until the coefficient is kept (the
     method of multipliers). Unlike elimination, that works when the fixed coefficients restrict the kernel,
     as a wholly exact polynomial does. A missing one gets a slight weight, and its last estimate as a target.
-    `attempt` returns the approximation and anything else, and should start where it last ended.
+    `attempt` returns the approximation and whether to stop, and should start where it last ended.
     """
     if data.is_plain:
-        return attempt(data)
+        return attempt(data)[0]
     fixed, missing = data.weights == np.inf, data.weights == 0
     ordinary = data.weights[~fixed & ~missing]
     lightest, heaviest = (ordinary.min(), ordinary.max()) if ordinary.size else (1.0, 1.0)
@@ -35,7 +31,9 @@ def with_finite_weights(
     for stiffness in _STIFFNESS:
         weights = np.where(fixed, heaviest * stiffness, np.where(missing, lightest / stiffness, data.weights))
         targets[fixed] = data.p[fixed] + multipliers / stiffness
-        approximation, outcome = attempt(replace(data, p=targets.copy(), weights=weights))
+        approximation, is_stopped = attempt(replace(data, p=targets.copy(), weights=weights))
+        if is_stopped:
+            return approximation
         multipliers = stiffness * (targets - approximation)[fixed]
         error = abs(np.where(fixed, data.p, targets) - approximation) / norms
         targets[missing] = approximation[missing]
@@ -46,4 +44,4 @@ def with_finite_weights(
         raise InputError(
             "weights", "the fixed coefficients are infeasible: no common divisor that keeps them was found"
         )
-    return np.where(fixed, data.p, approximation), outcome
+    return np.where(fixed, data.p, approximation)

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, InputError, InputTypeError, as_array, as_integer
+from ...checks import Array, as_array, as_integer
+from ...errors import InputError, InputTypeError
+from ...labels import unlabelled
 from .division import divide
 
 _SPAN = 1e100  # beyond it, products of weights and coefficients leave the range of a double
@@ -80,7 +82,7 @@ def read_coefficients(name: str, polynomial: Any) -> Array:
     elif hasattr(polynomial, "convert") and hasattr(polynomial, "window"):
         is_plain = isinstance(polynomial, np.polynomial.Polynomial) and polynomial.mapparms() == (0, 1)
         polynomial = (polynomial if is_plain else polynomial.convert(kind=np.polynomial.Polynomial)).coef
-    values = as_array(name, polynomial, allow_complex=True)
+    values = as_array(name, unlabelled(name, polynomial), allow_complex=True)
     if not values.size or values.size != max(values.shape, default=1):
         raise InputError(name, f"needs a vector of coefficients, but has an array of shape {values.shape}")
     return values.ravel()

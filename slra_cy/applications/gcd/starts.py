@@ -6,12 +6,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import linalg
 
-from ...checks import Array, InputError, require_memory
+from ...checks import Array, require_memory
+from ...errors import InputError
+from ...models.subspace import shift_matrix
+from ...solvers.starts import Start
 from .forms import completed, subresultant_indices
 from .polynomials import Polynomials
 
 SMALL = 200  # columns, up to which a full SVD is quicker than inverse iteration
-_RANDOM_STARTS = 16
 
 
 def subresultant_cofactors(data: Polynomials, degree: int, every_pair: bool = False) -> Array:
@@ -27,10 +29,13 @@ def shifts(data: Polynomials, columns: int) -> Array:
     return np.vstack([linalg.convolution_matrix(p, columns + 1 - len(p)).T for p in data.split(data.p)])
 
 
-def pencil_divisor(matrix: Array, degree: int) -> Array:
-    """The shifts nearly annihilate the powers of the common roots, whose pencil gives a monic divisor."""
-    powers = _weakest(matrix, degree)
-    return np.asarray(np.poly(np.linalg.lstsq(powers[:-1], powers[1:], rcond=None)[0])[::-1])
+def pencil_divisor(data: Polynomials, degree: int, columns: int) -> tuple[Array, Array]:
+    """A monic divisor, and the singular values of the `shifts`.
+
+    Those nearly annihilate the powers of the common roots, whose pencil gives the divisor.
+    """
+    matrix = shifts(data, columns)
+    return np.poly(shift_matrix(_weakest(matrix, degree)))[::-1], np.linalg.svd(matrix, compute_uv=False)
 
 
 def _recurrence_divisor(matrix: Array, degree: int) -> Array:
@@ -39,23 +44,17 @@ def _recurrence_divisor(matrix: Array, degree: int) -> Array:
     return _weakest(windows.reshape(-1, degree + 1), 1)[:, 0]
 
 
-def divisors(data: Polynomials, degree: int) -> Iterator[Array]:
+def divisors(data: Polynomials, degree: int) -> Iterator[Start]:
     """Starts for the default method, from polynomials scaled alike."""
     norms = [np.linalg.norm(p / abs(p).max()) * abs(p).max() for p in data.split(data.p)]
     even = Polynomials(data.p / np.repeat(norms, data.lengths), data.weights, data.lengths)
     if (data.lengths - degree).sum() <= max(SMALL, data.lengths.max()):
-        yield even.divisor(even.p, subresultant_cofactors(even, degree), degree)
-        yield from _around_missing(even, degree)
+        yield "subresultant", even.divisor(even.p, subresultant_cofactors(even, degree), degree)
+        yield from (("complete columns", divisor) for divisor in _around_missing(even, degree))
     if degree <= SMALL or (data.lengths - degree).sum() > max(SMALL, data.lengths.max()):
-        yield _recurrence_divisor(shifts(even, _sylvester_width(data)), degree)
+        yield "subspace", _recurrence_divisor(shifts(even, _sylvester_width(data)), degree)
     if data.lengths.max() <= SMALL:
-        yield from _from_roots(data, degree)
-
-
-def random_divisors(data: Polynomials, degree: int) -> Array:
-    """Seeded starts, one a row, for data so far from having a divisor that their own starts mislead."""
-    parts = np.random.default_rng(0).standard_normal((2, _RANDOM_STARTS, degree + 1))
-    return np.asarray(parts[0] + 1j * parts[1] if data.is_complex else parts[0])
+        yield from (("roots", divisor) for divisor in _from_roots(data, degree))
 
 
 def highest_possible_degree(data: Polynomials, distance: float) -> int:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, InputError, as_array, as_integer, require_finite
+from ...checks import Array, as_array, as_integer, require_finite
+from ...errors import InputError
 from ...labels import unlabelled
 from .experiments import Experiments, is_list, is_sequence, transposition_hint
 

@@ -4,10 +4,8 @@ import numpy as np
 from scipy import linalg
 
 from ...checks import Array
-from ...solvers.candidates import interpolated
 from ...solvers.problem import Problem
-from ...solvers.starts import row_root
-from ...structures import MosaicHankel
+from ...solvers.svd import interpolated, row_root
 from .model_class import ModelClass
 
 _DEPENDENT = 1e-9  # a singular value this small, beside the largest, is zero
@@ -27,10 +25,9 @@ def excited_rows(models: ModelClass, problem: Problem) -> Array | None:
 
     Such a recurrence, as u(t + 1) = u(t) for a step, fits the data exactly and says nothing of the outputs.
     """
-    assert isinstance(problem.structure, MosaicHankel)
     if not models.inputs:
         return None
-    p = interpolated(problem, problem.structure) if problem.missing.size else problem.p
+    p = interpolated(problem)
     seen, unseen = _left_vectors(row_root(problem, p)[: models.inputs * (models.lag + 1)], models.lag + 1)
     return seen / abs(seen).max(axis=1, keepdims=True) if len(unseen) else None
 

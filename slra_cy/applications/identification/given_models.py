@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from ...checks import InputError, as_array, require_moderate
+from ...checks import as_array, require_moderate
+from ...errors import InputError
 from ...models.reduction import minimal
 from ...models.statespace import System
 

@@ -4,15 +4,17 @@ import warnings
 from functools import partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from ...models.statespace import System
-from ...results import Callback, Result, is_settled
+from ...results import Callback, Result, ending, restate, warned
 from ...solvers.kernel.constraint import orthonormal
 from ...solvers.problem import Problem
+from ...solvers.search import Settings, checked_settings, concluding
 from ...solvers.solve import solve_problem
+from ...status import Status
 from .arguments import read_data
 from .experiments import Experiments
 from .freedom import excited_rows, least_kernel, within
@@ -20,15 +22,14 @@ from .given_models import read_system
 from .model import Model, fitted_fields, outgrows
 from .model_class import ModelClass
 from .poles import pole_polynomial, solve_with_poles
-from .refinement import deserves_more, from_other_starts, is_exact, refined
-from .starts import start_from_past
+from .refinement import refined
+from .starts import system_estimates
 
 _UNEXCITED = (
     "the inputs do not excite a model of this lag, so other B and D fit as well. An input is constant or "
     "follows from the others, or is a step, impulse or sinusoid from the first sample on. If the system "
     "starts at rest, say so"
 )
-_UNDETERMINED = "converged: the model is at a minimum, but the data do not determine every missing sample"
 
 
 def identify(
@@ -42,6 +43,7 @@ def identify(
     weights: Any = None,
     poles: ArrayLike | None = None,
     start: Any = None,
+    effort: str = "normal",
     max_iterations: int | None = None,
     starts: int = 1,
     seed: Any = 0,
@@ -50,7 +52,8 @@ def identify(
 ) -> Model:
     """Find the linear time-invariant system that has a trajectory nearest to the data.
 
-    Every variable is taken to be noisy unless it is `exact`. The answer is a local minimum.
+    Every variable is taken to be noisy unless it is `exact`. The answer is the lowest of the local minima
+    that a search finds.
 
     Parameters
     ----------
@@ -74,9 +77,8 @@ def identify(
     poles : array_like, optional
         Poles that the model must have. A complex pole brings its conjugate.
     start : model or array_like, optional
-        A `Model`, a discrete-time system of SciPy or python-control, or a kernel. Without it, a
-        small problem is also started from a subspace estimate and from other lags.
-    max_iterations, starts, seed, callback, workers
+        A `Model`, a discrete-time system of SciPy or python-control, or a kernel.
+    effort, max_iterations, starts, seed, callback, workers
         As for `solve`.
 
     Returns
@@ -97,19 +99,9 @@ def identify(
     array([0.5])
     """
     data = read_data(w, inputs, weights, exact)
+    settings = checked_settings(effort, max_iterations, seed, callback, starts, workers)
     model = identify_experiments(
-        data,
-        inputs,
-        lag,
-        order=order,
-        initial=initial,
-        poles=poles,
-        start=start,
-        max_iterations=max_iterations,
-        starts=starts,
-        seed=seed,
-        callback=callback,
-        workers=workers,
+        data, inputs, lag, settings, order=order, initial=initial, poles=poles, start=start
     )
     if start is None and outgrows(model, data):
         warnings.warn(
@@ -118,22 +110,23 @@ def identify(
             "lower order",
             stacklevel=2,
         )
-    return model
+    return warned(model)
 
 
 def identify_experiments(
     data: Experiments,
     inputs: Any,
     lag: Any,
+    settings: Settings,
     *,
     order: Any = None,
     initial: Any = None,
     poles: Any = None,
     start: Any = None,
-    **options: Any,
 ) -> Model:
-    """`identify` for checked data. The options are those of `solve_problem`."""
+    """`identify` for checked data."""
     models = ModelClass(data, inputs, lag, order, initial)
+    settings, conclude = concluding(settings)
     factor = pole_polynomial([] if poles is None else poles, models)
     try:
         problem = Problem(*models.problem(known=len(factor) - 1))
@@ -141,11 +134,11 @@ def identify_experiments(
         excited = excited_rows(models, problem) if start is None else None
         descend = partial(_without_poles, models, problem, kernel, excited)
         if len(factor) > 1:
-            result = solve_with_poles(problem, models, factor, kernel, excited, options, descend)
+            result = solve_with_poles(problem, models, factor, kernel, excited, settings, descend)
         else:
-            result = descend(options)
+            result = descend(settings)
     except InputError as error:
-        raise InputError(
+        raise type(error)(
             {"p": "w", "kernel0": "start", "m": "lag"}.get(error.argument, error.argument), error.cause
         ) from None
     if start is None or result.iterations:
@@ -153,19 +146,21 @@ def identify_experiments(
     fit = models.fit(result.kernel, result.p, result.cost)
     if excited is not None:
         warnings.warn(_UNEXCITED, stacklevel=3)
-    elif models.is_relaxed and len(factor) == 1:
+    elif models.is_relaxed and len(factor) == 1 and result.status is not Status.STOPPED:
         given = None if start is None else read_system("start", start)
-        fit, result = refined(models, fit, result, given, options.get("max_iterations"))
-    if is_settled(result) and not result.converged:
-        result.converged, result.message = True, _UNDETERMINED
+        fit, result = refined(models, fit, result, given, settings)
+    if result.status is Status.UNDETERMINED:
+        restate(result, Status.OPEN_GAPS)
+    kernel = _kernel(models, fit.system, result)
+    conclude(result.iterations, fit.cost, kernel)
     return Model(
         *fit.system,
-        kernel=_kernel(models, fit.system, result),
+        kernel=kernel,
         lag=int(lag),
         iterations=result.iterations,
-        converged=result.converged,
-        message=result.message,
         history=result.history,
+        attempts=result.attempts,
+        **ending(result.status) | {"message": result.message},
         **fitted_fields(fit, models.data),
     )
 
@@ -177,18 +172,19 @@ def _kernel(models: ModelClass, system: System, result: Result) -> Array:
 
 
 def _without_poles(
-    models: ModelClass, problem: Problem, start: Array | None, excited: Array | None, options: dict[str, Any]
+    models: ModelClass, problem: Problem, start: Array | None, excited: Array | None, settings: Settings
 ) -> Result:
-    """The descent from the start, or the best of those from our own starts."""
-    psi, limit = within(excited, models), options.get("max_iterations")
-    kernel = start_from_past(models, problem) if start is None else start
-    # Under a constraint an infeasible random start is dropped, not handed to the factorization.
-    is_guarded = psi is None and kernel is not start and options.get("starts") != 1
-    constraint = np.eye(problem.rows) if is_guarded else psi
-    result = solve_problem(problem, kernel0=kernel, constraint=constraint, **options)
-    if start is None and deserves_more(result, limit):
-        result = from_other_starts(models, problem, result, psi, limit)
-        if is_exact(problem, result):
-            kernel = least_kernel(models, problem, result.p / problem.scale)
-            result.kernel = result.kernel if kernel is None else kernel
+    """The search among the kernels that have a proper model."""
+    result = solve_problem(
+        problem,
+        settings,
+        kernel0=start,
+        constraint=within(excited, models),
+        estimates=system_estimates(models, problem, settings),
+        admits=models.is_proper,
+    )
+    is_exact = result.cost / (problem.cost_scale or 1) <= problem.exact_cost()
+    if start is None and is_exact and result.status is not Status.STOPPED:
+        kernel = least_kernel(models, problem, result.p / problem.scale)
+        result.kernel = result.kernel if kernel is None else kernel
     return result

@@ -1,14 +1,17 @@
 """The choice of a lag by the fit to data that were held back."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...checks import Array, InputError, as_array, as_integer, as_number
+from ...checks import Array, as_array, as_integer, as_number
+from ...errors import InputError
 from ...parallel import run_all, shareable_seed
+from ...results import BaseResult, Callback, warned
+from ...solvers.search import Settings, Step, checked_settings, recording, replay
 from .arguments import read_data
 from .experiments import Experiments
 from .identify import identify_experiments
@@ -21,8 +24,10 @@ _EXACT = 1e-6  # percent: errors below this are all rounding
 
 
 @dataclass(eq=False)
-class LagSearch:
+class LagSearch(BaseResult):
     """Models of several lags, each fitted to the first part of the data and scored on the rest.
+
+    The fields of `BaseResult` are those of the chosen model.
 
     Attributes
     ----------
@@ -46,6 +51,10 @@ class LagSearch:
     models: list[Model | None] = field(repr=False)
     errors: dict[int, InputError] = field(repr=False)
 
+    def __post_init__(self) -> None:
+        for name in ("cost", "iterations", "status", "converged", "message", "attempts"):
+            setattr(self, name, getattr(self.best, name))
+
     @property
     def best(self) -> Model:
         """The model of the chosen lag."""
@@ -64,17 +73,20 @@ def search_lags(
     initial: Any = None,
     weights: Any = None,
     poles: Any = None,
+    effort: str = "normal",
     max_iterations: int | None = None,
     starts: int = 1,
     seed: Any = 0,
+    callback: Callback | None = None,
     workers: int | None = None,
 ) -> LagSearch:
     """Identify a model of each lag, and score it on the end of every experiment, which is held back.
 
     Parameters
     ----------
-    w, inputs, exact, initial, weights, poles, max_iterations, starts, seed
+    w, inputs, exact, initial, weights, poles, effort, max_iterations, starts, seed, callback
         As for `identify`. Initial samples suit one lag only, so `initial` is None or 0 for each experiment.
+        The callback sees every lag, and the chosen one last.
     lags : iterable of int
         The lags to try, such as ``range(1, 8)``.
     holdout : float
@@ -104,25 +116,20 @@ def search_lags(
     first, rest = read_data(w, inputs, weights, exact).split(fraction)
     if min(map(len, rest.records)) < 2:
         raise InputError("holdout", f"{fraction} leaves fewer than 2 samples of an experiment to score")
-    options = {
-        "initial": initial,
-        "poles": poles,
-        "max_iterations": max_iterations,
-        "starts": starts,
-        "seed": shareable_seed(seed),
-    }
-    outcomes = run_all(partial(_fit_and_score, first, rest, inputs, options), tried, workers)
+    settings = checked_settings(effort, max_iterations, shareable_seed(seed), callback, starts)
+    options = {"initial": initial, "poles": poles}
+    outcomes = run_all(partial(_fit_and_score, first, rest, inputs, settings, options), tried, workers)
 
     models: list[Model | None] = [None] * len(tried)
     fits, scores = np.full((2, len(tried)), np.nan)
-    errors = {}
+    errors, trails = {}, {}
     for k, outcome in enumerate(outcomes):
         if isinstance(outcome, InputError):
             errors[tried[k]] = outcome
         elif isinstance(outcome, Exception):
             raise outcome
         else:
-            models[k], scores[k] = outcome
+            models[k], scores[k], trails[k] = outcome
             fits[k] = outcome[0].fit
     if len(errors) == len(tried):
         raise errors[tried[0]]
@@ -134,7 +141,10 @@ def search_lags(
     if (error[sound] <= max(_UNSTABLE_SLACK * least, _EXACT)).any():
         error, least = np.where(sound, error, np.inf), np.nanmin(error[sound])
     good = error <= max(_SLACK * least, _EXACT)
-    return LagSearch(np.array(tried), fits, scores, tried[int(good.argmax())], models, errors)
+    chosen = int(good.argmax())
+    if callback is not None:
+        replay(trails[chosen], callback)
+    return warned(LagSearch(np.array(tried), fits, scores, tried[chosen], models, errors))
 
 
 def _handicap(model: Model, rest: Experiments) -> float:
@@ -146,11 +156,13 @@ def _handicap(model: Model, rest: Experiments) -> float:
 
 
 def _fit_and_score(
-    first: Experiments, rest: Experiments, inputs: int, options: dict[str, Any], lag: int
-) -> tuple[Model, float]:
-    model = identify_experiments(first, inputs, lag, **options)
+    first: Experiments, rest: Experiments, inputs: int, settings: Settings, options: dict[str, Any], lag: int
+) -> tuple[Model, float, list[Step]]:
+    trail: list[Step] = []
+    settings = replace(settings, callback=settings.callback and recording(trail, settings.callback))
+    model = identify_experiments(first, inputs, lag, settings, **options)
     if all(len(w) * model.outputs <= model.order for w in rest.records):
         raise InputError(
             "holdout", f"leaves too few samples to score lag {lag}: an initial state alone fits them"
         )
-    return model, rest.percent_fit(smooth(model._system, rest).records)
+    return model, rest.percent_fit(smooth(model._system, rest).records), trail

@@ -6,16 +6,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Array, InputError, as_array, as_integer, as_number, require_finite, require_memory
+from ...checks import Array, as_array, as_integer, as_number, require_finite, require_memory
+from ...errors import InputError
 from ...labels import unlabelled
+from ...models.recurrence import largest_first
 from ...models.statespace import System
+from ...results import BaseResult
 from .arguments import read_data, read_experiments, with_pasts
 from .experiments import Experiments, transposition_hint
 from .smoothing import Fit, require_variables, smooth
 
 
 @dataclass(repr=False, eq=False)
-class Model:
+class Model(BaseResult):
     """A discrete-time system x(t + 1) = A·x(t) + B·u(t), y(t) = C·x(t) + D·u(t), fitted to data.
 
     Attributes
@@ -35,7 +38,7 @@ class Model:
         The squared weighted distance from the data to the trajectory.
     fit : float
         100·(1 − ‖w − ŵ‖/‖w − mean(w)‖), over the samples that are neither missing nor exact.
-    iterations, converged, message, history
+    iterations, status, converged, message, attempts, history
         As in `Result`.
     """
 
@@ -79,8 +82,7 @@ class Model:
     @property
     def poles(self) -> Array:
         """The eigenvalues of A, the largest in magnitude first."""
-        poles = np.linalg.eigvals(self.A)
-        return np.asarray(poles[np.argsort(-abs(poles), kind="stable")])
+        return largest_first(np.linalg.eigvals(self.A))
 
     @property
     def _system(self) -> System:

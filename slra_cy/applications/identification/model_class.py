@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, InputError, as_integer, as_matrix
+from ...checks import Array, as_integer, as_matrix
+from ...errors import InputError
 from ...models.reduction import minimal, reductions
 from ...models.statespace import System, realize, require_proper
 from .arguments import with_pasts
@@ -136,6 +137,14 @@ class ModelClass:
         """Refuse a kernel, fitted to these data, that leaves an output out."""
         sizes = self.series.sizes()
         require_proper(kernel, self.series.variables, sizes if sizes.all() else None)
+
+    def is_proper(self, kernel: Array) -> bool:
+        """Whether `require_proper` accepts the kernel."""
+        try:
+            self.require_proper(kernel)
+        except InputError:
+            return False
+        return True
 
     def fit(self, kernel: Array, p: Array, cost: float) -> Fit:
         """The state-space model of a solution. If that has fewer trajectories, the data are fitted anew."""

@@ -2,15 +2,16 @@
 
 import contextlib
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import linalg
 
-from ...checks import Array, InputError, as_array, require_finite
+from ...checks import Array, as_array, require_finite
+from ...errors import InputError, NumericalError
 from ...kernels.cost import Cost
 from ...models.statespace import realize
 from ...optimizers import gauss_newton
@@ -21,10 +22,11 @@ from ...solvers.kernel.kernel_map import KernelMap
 from ...solvers.kernel.orthonormality import Constrained
 from ...solvers.kernel.variable_projection import Method
 from ...solvers.problem import Problem
-from ...solvers.solve import run_verified, solve_problem
+from ...solvers.search import Settings
+from ...solvers.solve import solve_by, solve_problem
+from ...solvers.starts import Start
 from .freedom import within
 from .model_class import ModelClass
-from .refinement import deserves_more, is_exact
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,26 +87,32 @@ def solve_with_poles(
     factor: Array,
     kernel0: Array | None,
     excited: Array | None,
-    options: dict[str, Any],
-    without_poles: Callable[[dict[str, Any]], Result],
+    settings: Settings,
+    without_poles: Callable[[Settings], Result],
 ) -> Result:
-    """Minimize over the kernels [Q P] for which `factor` divides det P. The options are `solve_problem`'s.
+    """Minimize over the kernels [Q P] for which `factor` divides det P.
 
-    With one row that is a linear constraint, and the free minimum, `without_poles(options)`, gives one
+    With one row that is a linear constraint, and the free minimum, `without_poles(settings)`, gives one
     more start. With more rows it is not linear, and that is the only start.
     """
     multiples = linalg.convolution_matrix(factor, models.order + 2 - len(factor)).T
-    poles, limit = np.roots(factor[::-1]), options.get("max_iterations")
-    callback, silent = options.get("callback"), options | {"callback": None}
+    poles, silent = np.roots(factor[::-1]), replace(settings, callback=None)
+
+    def from_free_model() -> Iterator[Start]:
+        with contextlib.suppress(InputError):  # the samples are too few for a free model
+            if settings.effort != "quick":
+                yield "moved poles", _moved_poles(without_poles(silent).kernel, models, poles)
+
     if models.rows == 1:
-        descend = partial(solve_problem, problem, constraint=within(excited, models, multiples))
-        result = descend(kernel0=kernel0, **options)
-        if kernel0 is None and deserves_more(result, limit) and not is_exact(problem, result):
-            with contextlib.suppress(InputError):  # the samples are too few for a free model
-                start = _moved_poles(without_poles(silent).kernel, models, poles)
-                other = descend(kernel0=start, max_iterations=limit)
-                result = other if other.cost < result.cost * (1 - 1e-6) else result
-        return result
+        psi = within(excited, models, multiples)
+        return solve_problem(
+            problem,
+            settings,
+            kernel0=kernel0,
+            constraint=psi,
+            estimates=from_free_model(),
+            admits=models.is_proper,
+        )
 
     free = without_poles(silent)
     remainder = np.linalg.svd(multiples)[2][len(multiples) :]
@@ -115,12 +123,14 @@ def solve_with_poles(
         )
         return Constrained(cost, mapping, kernel.ravel("F"), floor)
 
-    run = partial(manifold.run, Method(chart, gauss_newton.minimize))
+    descend = partial(manifold.descend, Method(chart, gauss_newton.minimize), problem, None)
     start = _moved_poles(free.kernel, models, poles)
     try:
-        return run_verified(run, problem, None, None if limit is None else int(limit), callback, start)
+        return solve_by(descend, problem, replace(settings, effort="quick", starts=1), start, "moved poles")
     except InputError:
-        raise InputError("poles", "no model with these poles was found; a start near one may help") from None
+        raise NumericalError(
+            "poles", "no model with these poles was found; a start near one may help"
+        ) from None
 
 
 def _moved_poles(kernel: Array, models: ModelClass, poles: Array) -> Array:

@@ -1,58 +1,49 @@
-"""Further descents: from other starts, and at a reduced order."""
+"""The search at an order below that of the kernel, which starts from the reduced model."""
 
 import contextlib
-from typing import Any
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from ...models.statespace import System
-from ...results import Result, is_settled
-from ...solvers.kernel.variable_projection import is_cut_short
+from ...results import Result
 from ...solvers.problem import Problem
+from ...solvers.search import Limits, Search, Settings
 from ...solvers.solve import solve_problem
+from ...status import Status
 from .model_class import ModelClass
 from .smoothing import Fit, smooth
-from .starts import ROUGH, by_subspace, other_starts
+from .starts import by_subspace
 
 _MOST_CHARTS = 4  # the constraint that keeps an order suits only systems near the one that it was made for
-_MOST_WORK = 1e7  # equations × parameters², up to which other starts are tried
 
 
-def deserves_more(result: Result, limit: Any) -> bool:
-    """Whether other starts should follow: not if a low limit or the callback has asked for less."""
-    return not is_cut_short(limit) and "callback" not in result.message
+class _Refined(NamedTuple):
+    """A model of the order that was asked for, and the run that led to it."""
 
+    fit: Fit
+    run: Result
 
-def from_other_starts(
-    models: ModelClass, problem: Problem, result: Result, psi: Array | None, limit: Any
-) -> Result:
-    """The best of this result and of descents from a subspace estimate, a shorter model and a longer one."""
-    work = problem.columns * problem.d * (problem.d * problem.rank) ** 2
-    if not models.inputs or not models.lag or models.is_reduced or work > _MOST_WORK:
-        return result
-    if is_exact(problem, result):
-        return result
-    for kernel in other_starts(models, problem, result.p / problem.scale):
-        with contextlib.suppress(InputError):  # a start that is infeasible, or ends at no proper model
-            found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=ROUGH)
-            if found.cost < result.cost * (1 - 1e-6):
-                if not is_settled(found):
-                    found = solve_problem(problem, kernel0=found.kernel, constraint=psi, max_iterations=limit)
-                models.require_proper(found.kernel)
-                is_better = is_settled(found) or not is_settled(result) or found.cost < 0.99 * result.cost
-                result = found if is_better else result
-    return result
+    @property
+    def cost(self) -> float:
+        return self.fit.cost
 
+    @property
+    def iterations(self) -> int:
+        return self.run.iterations
 
-def is_exact(problem: Problem, result: Result) -> bool:
-    """Whether the cost is zero to working accuracy."""
-    return problem.is_exact(result.cost / (problem.cost_scale or 1))
+    @property
+    def status(self) -> Status:
+        return self.run.status
 
 
 def refined(
-    models: ModelClass, fit: Fit, result: Result, start: System | None, limit: Any
+    models: ModelClass, fit: Fit, result: Result, start: System | None, settings: Settings
 ) -> tuple[Fit, Result]:
     """Descend from a relaxed fit. Spurious poles can spoil that, so there is a second start."""
     shortest = models.with_shortest_lag()
@@ -60,31 +51,52 @@ def refined(
         problem = Problem(*shortest.problem())
     except InputError:  # enough samples for a shared recurrence may be too few for this kernel
         return fit, result
-    systems = [fit.system]
+    search: Search[_Refined] = Search(settings)
+    search.attempt("reduced", lambda limits: _Refined(fit, result))
     if start is not None and start.order == models.order:
-        systems.append(start)
-        with contextlib.suppress(InputError):  # exact samples that the start cannot keep
-            fit = min(fit, smooth(start, models.data), key=lambda each: each.cost)
+        search.attempt("given", lambda limits: _Refined(smooth(start, models.data), result))
+    for name, system in _systems(models, shortest, problem, fit, start, settings):
+        search.attempt(name, partial(_descend, shortest, problem, system))
+        if settings.effort == "quick":
+            break
+    best = search.finish()
+    best.run.attempts = search.record()
+    return best.fit, best.run
+
+
+def _systems(
+    models: ModelClass,
+    shortest: ModelClass,
+    problem: Problem,
+    fit: Fit,
+    start: System | None,
+    settings: Settings,
+) -> Iterator[tuple[str, System]]:
+    yield "reduced", fit.system
+    if start is not None and start.order == models.order:
+        yield "given", start
     elif not models.inputs:
         pairs = zip(models.data.records, fit.records, strict=True)
-        estimate = by_subspace(shortest, [np.where(np.isnan(w), fitted, w) for w, fitted in pairs])
-        systems += [] if estimate is None else [estimate]
+        records = [np.where(np.isnan(w), fitted, w) for w, fitted in pairs]
+        if (estimate := by_subspace(shortest, records, models.order)) is not None:
+            yield "subspace", estimate
     elif shortest.lag < models.lag:
         with contextlib.suppress(InputError):
-            free = solve_problem(problem, max_iterations=limit)
-            systems.append(shortest.fit(free.kernel, free.p, free.cost).system)
-    for system in systems:
-        with contextlib.suppress(InputError):  # a start that is infeasible, or ends at no proper model
-            for _ in range(_MOST_CHARTS):
-                kernel, psi = _kernel_of_order(system)
-                found = solve_problem(problem, kernel0=kernel, constraint=psi, max_iterations=limit)
-                other = shortest.fit(found.kernel, found.p, found.cost)
-                if other.cost <= fit.cost * (1 + 1e-9 * is_settled(found)):
-                    fit, result = other, found
-                if is_settled(found) or psi is None or is_cut_short(limit):
-                    break
-                system = other.system
-    return fit, result
+            free = solve_problem(problem, settings.for_start(settings.effort, None))
+            yield "shortest lag", shortest.fit(free.kernel, free.p, free.cost).system
+
+
+def _descend(shortest: ModelClass, problem: Problem, system: System, limits: Limits) -> _Refined:
+    """At the system's order, with a new constraint wherever the last one has let the run stall."""
+    settings = Settings("quick", limits.max_iterations, callback=limits.callback)
+    for _ in range(_MOST_CHARTS):
+        kernel, psi = _kernel_of_order(system)
+        run = solve_problem(problem, settings, kernel0=kernel, constraint=psi)
+        fit = shortest.fit(run.kernel, run.p, run.cost)
+        if run.status.is_settled or psi is None:
+            break
+        system = fit.system
+    return _Refined(fit, run)
 
 
 def _kernel_of_order(system: System) -> tuple[Array, Array | None]:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from ...models.statespace import System
 from ...solvers.kernel.inner import make_cost
 from ...solvers.problem import Problem

@@ -1,5 +1,7 @@
 """Dykstra's alternating projections between the semidefinite cone and the Toeplitz matrices."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import linalg
 
@@ -7,11 +9,13 @@ from ...checks import Array
 from .target import Target, diagonal_means
 
 
-def alternate(target: Target, max_iterations: int) -> tuple[Array, int, bool]:
+def alternate(
+    target: Target, max_iterations: int, stops: Callable[[Array], bool] | None = None
+) -> tuple[Array, int, bool]:
     """Return a first row, the number of sweeps, and whether the two projections have met.
 
     Only the cone needs Dykstra's correction, since the other set is a subspace. The row's first
-    element is raised by what its matrix lacks of being semidefinite.
+    element is raised by what its matrix lacks of being semidefinite. `stops` is shown each row.
     """
     toeplitz = linalg.toeplitz(target.row)
     correction = np.zeros_like(toeplitz)
@@ -23,6 +27,8 @@ def alternate(target: Target, max_iterations: int) -> tuple[Array, int, bool]:
         toeplitz = linalg.toeplitz(diagonal_means(semidefinite))
         met = bool(np.linalg.norm(toeplitz - semidefinite) <= 1e-11 * target.norm)
         sweeps += 1
+        if stops is not None and stops(toeplitz[0]):
+            break
     row = toeplitz[0].copy()
     row[0] -= min(np.linalg.eigvalsh(toeplitz)[0], 0)
     return row, sweeps, met

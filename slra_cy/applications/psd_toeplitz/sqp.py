@@ -9,16 +9,24 @@ where A is the Jacobian of c and W the Hessian of the Lagrangian, and is judged 
 when the least pivot has fallen a hundredfold, since the solution then has a lower rank.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import linalg
 
 from ...checks import Array
+from ...optimizers.trust_step import next_radius
 from .constraints import Constraints, Factors
 from .target import Target
 
 
-def minimize(target: Target, x: Array, rank: int, max_iterations: int) -> tuple[Array, int, bool]:
-    """From x, return a first row of this rank, the number of iterations, and whether they converged."""
+def minimize(
+    target: Target, x: Array, rank: int, max_iterations: int, stops: Callable[[Array], bool] | None = None
+) -> tuple[Array, int, bool]:
+    """From x, return a first row of this rank, the number of iterations, and whether they converged.
+
+    `stops` is shown the row after each iteration but the last.
+    """
     try:
         constraints = Constraints(x, rank)
     except np.linalg.LinAlgError:
@@ -27,6 +35,8 @@ def minimize(target: Target, x: Array, rank: int, max_iterations: int) -> tuple[
     vanishing = 0.1 * at.cholesky.diagonal().min()
     radius, penalty, multipliers = 0.1 * target.norm, 0.0, None
     for iteration in range(1, max_iterations + 1):
+        if iteration > 1 and stops is not None and stops(x):
+            return x, iteration - 1, False
         gradient = 2 * target.root * (x - target.row)
         A = constraints.jacobian(at) / target.root
         if multipliers is None:
@@ -58,7 +68,7 @@ def minimize(target: Target, x: Array, rank: int, max_iterations: int) -> tuple[
             x, at, multipliers = trial, there, estimates
             if at.cholesky.diagonal().min() < vanishing:
                 return x, iteration, False
-        radius = length / 4 if ratio < 0.25 else max(radius, 2 * length) if ratio > 0.75 else radius
+        radius = next_radius(radius, length, ratio)
     return x, max_iterations, False
 
 

@@ -1,57 +1,106 @@
 """A search among sums of sinusoids for a start of limited rank, since most local minima are poor."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
 from ...checks import Array
+from ...results import Attempt
+from ...solvers.search import Limits, Move, Search, Settings, best_of
+from ...status import Status
 from .sinusoids import Sinusoids, frequencies_of, local_minima
 from .target import Target
 
 _ROUGH = 1e-7  # the relative accuracy to which rival starts are compared
 _CANDIDATES = 3  # new frequencies tried in each exchange
-_SHAKES = 30  # random exchanges of several frequencies, in a row, that must fail
+_BUDGET = 45  # random exchanges, for each way to use the ends; the last gain seldom comes after the 30th
 
 
-def best_start(target: Target, rank: int, unlimited: Array) -> Sinusoids:
+class _Start(NamedTuple):
+    """A sum of sinusoids, and the number of fits that led to it."""
+
+    point: Sinusoids
+    iterations: int
+    status: Status = Status.CONVERGED
+
+    @property
+    def cost(self) -> float:
+        return self.point.cost
+
+
+def best_start(
+    target: Target, rank: int, unlimited: Array, settings: Settings
+) -> tuple[Sinusoids, list[Attempt]]:
     """The best sum of at most this rank that exchanges reach, given the first row of the convex solution.
 
     The rank's parity leaves two ways to use the ends of [0, π]. The others are their limits.
     """
     ways = [[0.0], [np.pi]] if rank % 2 else [[], [0.0, np.pi]]
-    seeds = [frequencies_of(unlimited, size) for size in {rank, min(rank + 4, target.n - 1), target.n - 1}]
-    found = [_Search(target, np.array(ends), (rank - len(ends)) // 2).run(seeds) for ends in ways]
-    return min(found, key=lambda point: point.cost)
+    seeds = [
+        frequencies_of(unlimited, size) for size in sorted({rank, min(rank + 4, target.n - 1), target.n - 1})
+    ]
+    searches = [_Moves(target, np.array(ends), (rank - len(ends)) // 2, settings).run(seeds) for ends in ways]
+    return best_of(search.best for search in searches).point, [
+        a for search in searches for a in search.attempts
+    ]
 
 
-class _Search:
-    """Sums of the given ends and at most `count` other frequencies."""
+class _Moves:
+    """Among the sums of the given ends and at most `count` other frequencies."""
 
-    def __init__(self, target: Target, ends: Array, count: int) -> None:
-        self.target, self.ends, self.count = target, ends, count
+    def __init__(self, target: Target, ends: Array, count: int, settings: Settings) -> None:
+        self.target, self.ends, self.count, self.fits = target, ends, count, 0
         self.grid = (np.arange(8 * target.n) + 0.5) * (np.pi / (8 * target.n))
         self.waves = target.root[:, None] * np.cos(np.outer(target.lag, self.grid))
         self.energy = np.sum(self.waves**2, axis=0)
-        self.random = np.random.default_rng(0)
+        self.search: Search[_Start] = Search(
+            settings.for_start(settings.effort), _BUDGET, prefers=lambda a, b: self.gains(a.point, b.point)
+        )
 
-    def run(self, seeds: list[Array]) -> Sinusoids:
+    def run(self, seeds: list[Array]) -> Search[_Start]:
+        search = self.search
+
+        def completed(frequencies: Array) -> Sinusoids:
+            return self.filled(self.pruned(self.fit(frequencies)))
+
+        def moves() -> Iterator[Move[_Start]]:
+            yield self.move("grown", lambda: completed(np.zeros(0)))
+            for seed in seeds[1:]:
+                yield self.move("shrunk", partial(completed, seed))
+            exchanged = None
+            while True:
+                if search.best is not exchanged:
+                    yield self.move("swapped", lambda: self.exchanged(search.best.point))
+                    exchanged = search.best
+                yield self.move("random", lambda: completed(self.shaken(search.best.point)))
+
         if not self.count:
-            return Sinusoids(self.target, self.ends)
-        starts = [self.filled(self.pruned(self.fit(seed))) for seed in [np.zeros(0), *seeds]]
-        best = self.exchanged(min(starts, key=lambda point: point.cost))
-        failures = 0
-        while failures < _SHAKES:
-            trial = self.shaken(best)
-            best, failures = (self.exchanged(trial), 0) if self.beats(trial, best) else (best, failures + 1)
-        return best
+            search.attempt(*self.move("ends", lambda: Sinusoids(self.target, self.ends)))
+        else:
+            search.attempt(*self.move("subspace", partial(completed, seeds[0])))
+            search.explore(moves(), doubts=True)
+        return search
+
+    def move(self, name: str, make: Callable[[], Sinusoids]) -> Move[_Start]:
+        def descend(limits: Limits) -> _Start:
+            self.fits = 0
+            self.search.charge(1)
+            return _Start(make(), self.fits)
+
+        return Move(name, descend, 0)
 
     def fit(self, frequencies: Array) -> Sinusoids:
         """The refined sum of these frequencies and the given ends."""
+        self.fits += 1
         return Sinusoids(self.target, np.append(frequencies, self.ends)).refined(_ROUGH, 25)
 
     def chosen(self, point: Sinusoids) -> Array:
         """Which of the point's frequencies are not the given ends."""
         return (point.frequencies[:, None] != self.ends).all(axis=1)
 
-    def beats(self, trial: Sinusoids, best: Sinusoids) -> bool:
+    def gains(self, trial: Sinusoids, best: Sinusoids) -> bool:
         return trial.cost < best.cost * (1 - _ROUGH) - self.target.resolution(best.cost)
 
     def candidates(self, point: Sinusoids) -> Array:
@@ -80,7 +129,7 @@ class _Search:
             if self.chosen(point).sum() >= self.count:
                 break
             trial = self.fit(np.append(point.frequencies, self.candidates(point)[:1]))
-            if not self.beats(trial, point):
+            if not self.gains(trial, point):
                 break
             point = trial
         return point
@@ -91,19 +140,18 @@ class _Search:
             before = best
             for new in self.candidates(best)[: 2 * _CANDIDATES]:
                 trial = self.pruned(self.fit(np.append(best.frequencies, new)))
-                best = trial if self.beats(trial, best) else best
+                best = trial if self.gains(trial, best) else best
             for weakest in range(min(self.count, 8)):
                 inner = self.by_worth(best)
                 rest = self.fit(inner[np.arange(len(inner)) != weakest])
                 for new in self.candidates(rest)[:_CANDIDATES]:
                     trial = self.pruned(self.fit(np.append(rest.frequencies, new)))
-                    best = trial if self.beats(trial, best) else best
+                    best = trial if self.gains(trial, best) else best
             if best is before:
                 return best
 
-    def shaken(self, best: Sinusoids) -> Sinusoids:
-        """Replace up to three frequencies at random."""
-        inner = self.random.permutation(best.frequencies[self.chosen(best)])
-        swapped = self.random.integers(1, 4)
-        new = self.random.uniform(0, np.pi, swapped + 1)
-        return self.filled(self.pruned(self.fit(np.append(inner[swapped:], new))))
+    def shaken(self, best: Sinusoids) -> Array:
+        """The frequencies, with up to three replaced at random."""
+        random = self.search.random
+        inner, swapped = random.permutation(best.frequencies[self.chosen(best)]), random.integers(1, 4)
+        return np.append(inner[swapped:], random.uniform(0, np.pi, swapped + 1))

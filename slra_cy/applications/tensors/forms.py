@@ -14,7 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, InputError, as_array, as_integer, require_finite
+from ...checks import Array, as_array, as_integer, require_finite
+from ...errors import InputError
 
 MAX_ENTRIES = 200_000
 MAX_ORDER = 100

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ...checks import InputError, require_memory
+from ...checks import require_memory
+from ...errors import NumericalError
 
 cimport cython
 from libc.float cimport DBL_EPSILON
@@ -145,7 +146,7 @@ cdef class BandedCost(Cost):
         return total
 
     cdef double compute_value(self) except? -1 nogil:
-        self.stable = self.ill_conditioned = self.has_gradient = False
+        self.stable = self.ill_conditioned = self.singular = self.has_gradient = False
         self.S.ridge = self.S.gap_ridge = 0
         if not self.normalize(self.plain):
             return INFINITY
@@ -168,6 +169,7 @@ cdef class BandedCost(Cost):
         self.evaluated = self.has_gradient = False  # until y and Δp are whole again
         self.f = self.extended.compute(self.projection.y, self.projection.correction)
         self.stable, self.evaluated = True, evaluated
+        self.singular = self.f < INFINITY and self.extended.singular
         return self.f
 
     cdef double rounding(self) noexcept nogil:
@@ -363,7 +365,7 @@ cdef class BandedCost(Cost):
         finally:
             self.plain = self.evaluated = False
         if self.layout.gaps or not self.projection.error < 1e-3:
-            raise InputError("R", "has no residual vector, since Γ has no accurate Cholesky factor there")
+            raise NumericalError("R", "has no residual vector, since Γ has no accurate Cholesky factor there")
         n = self.translate(&E[0, 0], k)
         T = np.asarray(<double[:k, :n]> self.T)
         parts = []

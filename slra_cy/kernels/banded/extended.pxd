@@ -13,7 +13,7 @@ cdef class ExtendedProjection:
     cdef Extended* x
     cdef double* floors
     cdef double largest
-    cdef bint determined
+    cdef bint determined, singular
 
     cdef double compute(self, double* y, double* correction) except -1 nogil
     cdef int add_gram(self, const Columns* E, double sign, double* H, double* ring) except -1 nogil

@@ -6,7 +6,7 @@ cimport cython
 from libc.math cimport INFINITY, fabs
 
 from ..dense cimport norm
-from ..dispatch cimport INFEASIBLE, UNDETERMINED, Index, Segment, loops
+from ..dispatch cimport INFEASIBLE, SINGULAR, UNDETERMINED, Index, Segment, loops
 from ..threads cimport beat
 
 cdef double EPSILON = 1e-32
@@ -73,7 +73,7 @@ cdef class ExtendedProjection:
                 doubt += EPSILON * self.floors[a] / DEPENDENT * norm(y + a * S.plane + g.y0, g.n) ** 2
         if doubt > 1e-3 * cost:
             return INFINITY
-        self.determined = not flags & UNDETERMINED
+        self.determined, self.singular = not flags & UNDETERMINED, flags & SINGULAR
         for j in range(self.layout.size if self.layout.gaps else 0):
             self.determined &= fabs(correction[j]) <= UNSEEN * self.largest
         return cost

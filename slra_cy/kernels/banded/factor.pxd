@@ -14,6 +14,7 @@ cdef class Factor:
     cdef double* window
     cdef double* pattern
     cdef double* line
+    cdef double* diagonal
     cdef double* factors
     cdef Series* series
     cdef Index* base

@@ -11,6 +11,7 @@ from ..threads cimport beat
 cdef double REPEAT = 1e-15  # columns this close have settled: reusing them is a backward error of this size
 cdef double IDLE_GAP = 1e-13  # a missing element with this relative pivot is undetermined
 cdef double WRONG_SIGN = 1e-7  # and rounding may make that pivot positive, up to this size
+cdef double DEPENDENT = 1e-11  # of Γ's diagonal: a pivot this small may be a zero one's rounding error
 cdef Index SCHUR_BAND = 8  # from this half-bandwidth on, O(b) a column beats the unrolled O(b²)
 
 
@@ -29,6 +30,7 @@ cdef class Factor:
         self.window = self.arena.doubles((self.ld + 1) * (self.ld + LANES))
         self.pattern = self.arena.doubles(self.S.d * self.ld)
         self.line = self.arena.doubles(self.S.tile)
+        self.diagonal = self.arena.doubles(self.S.tile * self.S.d)
         self.base = <Index*> self.arena.take(self.S.tile, sizeof(Index))
         self.factors = self.arena.doubles(self.S.M)
         self.series = <Series*> self.arena.take(self.S.M, sizeof(Series))
@@ -128,6 +130,8 @@ cdef class Factor:
                                 terms += 1
                         loops.combine(self.line, end - t0, self.series, self.factors, terms)
                         entries = self.line
+                    for t in range(end - t0 if lag == 0 and e == a else 0):
+                        self.diagonal[t * d + a] = entries[t * stride]
                     out = F + a * ld + e - a
                     if first:
                         for t in range(end - t0):
@@ -144,9 +148,13 @@ cdef class Factor:
                     out[base[t - t0] + a * (ld - 1)] = R[a * S.M - t]
 
     cdef bint pivots_hold(self, const Segment* g, const double* F, Index t0, Index t1) noexcept nogil:
-        """Whether constraints have positive pivots, and missing elements have not."""
+        """Whether constraints have positive pivots, and missing elements have not.
+
+        A constraint that depends on the others has a pivot of rounding size and either sign. The cost would
+        not show that, but the pseudo-Jacobian would be huge, and the steps small anywhere.
+        """
         cdef Mosaic* S = self.S
-        cdef Index j, k, start = first_row(S, g, t0), good = 0, rows = first_row(S, g, t1) - start
+        cdef Index j, k, t, a, start = first_row(S, g, t0), good = 0, rows = first_row(S, g, t1) - start
         cdef double inverse
         for j in range(rows):
             inverse = F[j * self.ld]
@@ -154,6 +162,14 @@ cdef class Factor:
         for k in range(gaps_before(S, g, t0), gaps_before(S, g, t1)):
             inverse = F[(g.gap_row[k] - start) * self.ld]
             good -= inverse > 0 and inverse * WRONG_SIGN > g.variance[g.gap_block[k]]
+        if S.variance or g.first:
+            for t in range(t0, t1):
+                j = (g.first[t] if g.first else t * S.d) - start
+                for a in range(S.d):
+                    good -= F[(j + a) * self.ld] * self.diagonal[(t - t0) * S.d + a] * DEPENDENT > 1
+        else:  # a Toeplitz matrix's pivots only fall
+            for a in range(S.d):
+                good -= F[(rows - S.d + a) * self.ld] * self.pattern[a * self.ld] * DEPENDENT > 1
         return good == (t1 - t0) * S.d
 
     cdef bint repeats(self, const double* end, Index b) noexcept nogil:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...checks import InputError
+from ...errors import NumericalError
 
 from libc.math cimport INFINITY
 
@@ -67,7 +67,9 @@ cdef class TrimmedCost(Cost):
         approximation[self.gaps.kept] = inside
         for stretch, filler in fillers:
             if not extend(approximation, stretch.column, stretch.step, stretch.length, stretch.rows, filler):
-                raise InputError("p", "has a gap at an end in which the approximation overflows; cut it off")
+                raise NumericalError(
+                    "p", "has a gap at an end in which the approximation overflows; cut it off"
+                )
         return approximation
 
     def _is_determined(self):
@@ -81,6 +83,7 @@ cdef class TrimmedCost(Cost):
                 self._fillers()
             self.checked, f = True, self.inner.value_at(&self.point[0])
         self.stable, self.ill_conditioned = self.inner.stable, self.inner.ill_conditioned
+        self.singular = self.inner.singular
         return f
 
     cdef double rounding(self) noexcept nogil:

@@ -65,7 +65,7 @@ int LOOP(extended_factor)(const Mosaic *S, const Segment *g, Extended *F, Extend
             const Index b = end - 1 - j, gap = gaps_before(S, g, t) + j - start - d;
             const int constraint = j < start + d;
             if (!(constraint ? a[0].hi > floors[j - start] : -a[0].hi > floors[d + g->gap_block[gap]])) {
-                flags |= !constraint ? UNDETERMINED : fabs(x[j].hi) <= slack ? 0 : INFEASIBLE;
+                flags |= !constraint ? UNDETERMINED : fabs(x[j].hi) <= slack ? SINGULAR : INFEASIBLE;
                 memset(a, 0, ld * sizeof *a);
                 continue;
             }

@@ -100,6 +100,6 @@ typedef struct {
     SLRA_LOOPS(SLRA_MEMBER)
 } Loops;
 
-enum { INFEASIBLE = 1, UNDETERMINED = 2 }; /* flags from extended_factor */
+enum { INFEASIBLE = 1, UNDETERMINED = 2, SINGULAR = 4 }; /* flags from extended_factor */
 
 #endif

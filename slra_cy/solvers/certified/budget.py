@@ -12,15 +12,18 @@ class Budget:
 
     def __init__(self, seconds: float, boxes: int) -> None:
         self.deadline, self.limit, self.used = time.monotonic() + seconds, boxes, 0
+        self.is_stopped = False
 
     @property
     def seconds(self) -> float:
         """The time left."""
-        return max(self.deadline - time.monotonic(), 0.0)
+        return 0.0 if self.is_stopped else max(self.deadline - time.monotonic(), 0.0)
 
     @property
     def spent(self) -> str | None:
         """The name of a limit that has been reached."""
+        if self.is_stopped:
+            return "the callback's stop"
         return "max_boxes" if self.used >= self.limit else None if self.seconds else "time_limit"
 
     def require_time(self) -> None:

@@ -2,14 +2,18 @@
 
 import contextlib
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from ...results import Result
 from ..kernel.inner import make_cost
 from ..problem import Problem
+from ..search import Settings
 from ..solve import solve_problem
+from .budget import Budget
 
 _ZERO = 1e-26  # a cost that is this fraction of the data's squared norm is rounding
 
@@ -17,12 +21,15 @@ _ZERO = 1e-26  # a cost that is this fraction of the data's squared norm is roun
 class Incumbent:
     """The lowest local minimum found. `result` is in the caller's units, and `cost` in the problem's."""
 
-    def __init__(self, problem: Problem, tolerance: float) -> None:
-        self.problem, self.tolerance = problem, tolerance
+    def __init__(self, problem: Problem, tolerance: float, settings: Settings, budget: Budget) -> None:
+        self.problem, self.tolerance, self._budget = problem, tolerance, budget
+        self._callback, self._settings = settings.callback, replace(settings, callback=None)
         self.function = make_cost(problem)
         self.zero = _ZERO * problem.squared_norm()
         self.history: list[float] = []
-        self.keep(solve_problem(problem))
+        first = solve_problem(problem, self._settings)
+        self.attempts = first.attempts
+        self.keep(first)
 
     def is_certified_by(self, bound: Array | float) -> Array:
         """Whether no cost above the bound would be a real improvement."""
@@ -34,13 +41,16 @@ class Incumbent:
         value = self.function.value(kernel)
         if value < (math.inf if descend else self.cost * (1 - self.tolerance / 8)):
             with contextlib.suppress(InputError):  # the fixed elements can rule a descent out
-                result = solve_problem(self.problem, kernel0=kernel)
+                result = solve_problem(self.problem, self._settings.for_start(limit=None), kernel0=kernel)
+                self.attempts += (result.attempts[0]._replace(name="box"),)
                 if self.cost_of(result) < self.cost * (1 - 1e-13):
                     self.keep(result)
 
     def keep(self, result: Result) -> None:
         self.result, self.cost = result, self.cost_of(result)
         self.history.append(result.cost)
+        if self._callback is not None and self._callback(len(self.history) - 1, result.cost, result.kernel):
+            self._budget.is_stopped = True
 
     def cost_of(self, result: Result) -> float:
         """The cost in the problem's units, in which it cannot underflow; infinite if it is not attained."""

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 from scipy import linalg, sparse
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from ..problem import Problem
 from .polynomials import UNIT
 

@@ -2,7 +2,7 @@
 
 import math
 
-from ...checks import InputError, InputTypeError
+from ...errors import InputError, InputTypeError
 from ...structures import MosaicHankel
 from ..problem import Problem
 

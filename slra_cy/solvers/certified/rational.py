@@ -13,7 +13,8 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from .budget import Budget
 from .leastnorm import LeastNorm
 from .polynomials import along, scaled_bernstein

@@ -2,25 +2,44 @@
 
 import sys
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import InputError, as_integer, as_number
-from ...results import Result
+from ...checks import Array, as_integer, as_number
+from ...errors import InputError
+from ...labels import labelled_like, unlabelled
+from ...results import Callback, Result, ending, warned
+from ...status import Status
 from ...structures import Structure
-from ..automatic import is_tall_hankel, short_hankel, tall_kernel
 from ..problem import Problem
+from ..search import Settings, checked_settings
+from ..tall import Shortened, is_tall_hankel
 from . import limits
 from .budget import Budget
 from .incumbent import Incumbent
 
-if TYPE_CHECKING:
-    from .stationary import StationaryPoint
+
+@dataclass(eq=False)
+class StationaryPoint:
+    """A kernel at which the gradient of the cost vanishes.
+
+    Attributes
+    ----------
+    kernel : ndarray
+        R, with orthonormal rows.
+    cost : float
+    kind : str
+        "minimum", "saddle" or "maximum".
+    """
+
+    kernel: Array = field(repr=False)
+    cost: float
+    kind: str
 
 
-@dataclass
+@dataclass(eq=False)
 class GlobalResult(Result):
     """A `Result` with a `lower_bound`.
 
@@ -35,7 +54,7 @@ class GlobalResult(Result):
     """
 
     lower_bound: float = 0.0
-    stationary_points: "list[StationaryPoint] | None" = field(default=None, repr=False)
+    stationary_points: list[StationaryPoint] | None = field(default=None, repr=False)
 
 
 def solve_global(
@@ -49,6 +68,10 @@ def solve_global(
     time_limit: float = 60.0,
     max_boxes: int | None = None,
     stationary_points: bool = False,
+    effort: str = "normal",
+    max_iterations: int | None = None,
+    seed: Any = 0,
+    callback: Callback | None = None,
 ) -> GlobalResult:
     """Find the global minimum of a small problem, and a lower bound that holds in spite of rounding.
 
@@ -67,6 +90,11 @@ def solve_global(
         A limit on the work that, unlike time, gives the same result on every run.
     stationary_points : bool
         Whether to list every stationary point of the cost, which only shorter problems allow.
+    effort, max_iterations, seed
+        As for `solve`, which finds the first local minimum.
+    callback : callable, optional
+        Called as ``callback(count, cost, kernel)`` for each minimum that is the lowest so far.
+        A true result stops the search.
 
     Returns
     -------
@@ -85,14 +113,16 @@ def solve_global(
     >>> result.cost - result.lower_bound <= 1e-6 * result.cost
     True
     """
-    problem = Problem(p, structure, as_integer("rank", rank), weights)
-    result = search(problem, method, tolerance, time_limit, max_boxes, stationary_points)
-    result.p = result.p.reshape(problem.data_shape, order="F")
-    return result
+    settings = checked_settings(effort, max_iterations, seed, callback)
+    problem = Problem(unlabelled("p", p), structure, as_integer("rank", rank), weights)
+    result = search(problem, settings, method, tolerance, time_limit, max_boxes, stationary_points)
+    result.p = labelled_like(p, result.p.reshape(problem.data_shape, order="F"))
+    return warned(result)
 
 
 def search(
     problem: Problem,
+    settings: Settings,
     method: Any = "bernstein",
     tolerance: Any = 1e-6,
     time_limit: Any = 60.0,
@@ -109,15 +139,18 @@ def search(
     budget = Budget(time_limit, sys.maxsize if max_boxes is None else as_integer("max_boxes", max_boxes))
     listing = as_number("stationary_points", stationary_points) != 0
     if not is_tall_hankel(problem):
-        return _search(problem, method, tolerance, budget, listing)
-    result = _search(short_hankel(problem), method, tolerance, budget, listing)
-    result.kernel, result.covariance = tall_kernel(problem, result.kernel), None
+        return _search(problem, settings, method, tolerance, budget, listing)
+    short = Shortened(problem)
+    result = _search(short.problem, short.reporting(settings), method, tolerance, budget, listing)
+    short.lengthen(result)
     for point in result.stationary_points or []:
-        point.kernel = tall_kernel(problem, point.kernel)
+        point.kernel = short.tall_kernel(point.kernel)
     return result
 
 
-def _search(problem: Problem, method: str, tolerance: float, budget: Budget, listing: bool) -> GlobalResult:
+def _search(
+    problem: Problem, settings: Settings, method: str, tolerance: float, budget: Budget, listing: bool
+) -> GlobalResult:
     from . import moments
     from .atlas import Atlas, recurrence_basis
     from .branch import branch_and_bound
@@ -130,7 +163,7 @@ def _search(problem: Problem, method: str, tolerance: float, budget: Budget, lis
     if method == "moments":
         limits.require_moments(problem)
         moments.require_solver()
-    best, form = Incumbent(problem, tolerance), LeastNorm(problem)
+    best, form = Incumbent(problem, tolerance, settings, budget), LeastNorm(problem)
     if best.is_certified_by(0.0):
         bound = 0.0
     elif method == "moments" and problem.rank:
@@ -160,15 +193,17 @@ def _search(problem: Problem, method: str, tolerance: float, budget: Budget, lis
             )
             converged, message = False, f"{message}; stationary points may be missing: {cause}"
     local = best.result
+    status = Status.OPTIMAL if converged else Status.STOPPED if budget.is_stopped else Status.UNCERTIFIED
     return GlobalResult(
         local.p,
         local.kernel,
         local.cost,
         budget.used,
-        converged,
-        message,
-        np.array(best.history),
-        local.covariance,
-        min(bound * problem.cost_scale, local.cost),
-        points,
+        history=np.array(best.history),
+        covariance=local.covariance,
+        lower_bound=min(bound * problem.cost_scale, local.cost),
+        stationary_points=points,
+        structure=problem.structure,
+        attempts=best.attempts,
+        **ending(status) | {"message": message},
     )

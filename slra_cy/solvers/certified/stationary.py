@@ -8,7 +8,6 @@ Each coefficient carries a bound on its error, and is taken afresh from exact in
 """
 
 import math
-from dataclasses import dataclass, field
 from functools import cache, reduce
 
 import numpy as np
@@ -20,27 +19,10 @@ from .budget import Budget, OutOfTime
 from .leastnorm import LeastNorm
 from .polynomials import UNIT, along, scaled_bernstein
 from .rational import Rational
+from .search import StationaryPoint
 
 _FINEST, _COARSE = 2.0**-24, 2.0**-7  # the least radius, before and after `_PATIENCE` boxes defeat it
 _PATIENCE = 50
-
-
-@dataclass
-class StationaryPoint:
-    """A kernel at which the gradient of the cost vanishes.
-
-    Attributes
-    ----------
-    kernel : ndarray
-        R, with orthonormal rows.
-    cost : float
-    kind : str
-        "minimum", "saddle" or "maximum".
-    """
-
-    kernel: Array = field(repr=False)
-    cost: float
-    kind: str
 
 
 def find_stationary(form: LeastNorm, cost: Cost, budget: Budget) -> tuple[list[StationaryPoint], bool]:

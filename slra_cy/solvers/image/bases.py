@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from ...checks import Array, InputError, require_memory
+from ...checks import Array, require_memory
+from ...errors import InputError
 from ...kernels.general.free_part import ADVICE, FreePart
 from ..problem import Problem
 
 LOW_RANK = 1e-11  # the distance from S(p̂) to a matrix of low rank, relative to its norm, that counts as zero
-STOPPED = "not converged: stopped by the callback"
-EXHAUSTED = "not converged: the iteration limit was reached"
 
 
 def free_part(problem: Problem, constraint: Array | None) -> FreePart:

@@ -11,23 +11,20 @@ import numpy as np
 
 from ...checks import Array
 from ...kernels.general.semidefinite import shifted_inverse
-from ...results import Callback, Result
+from ...results import Result, ending
+from ...status import Status
 from ..problem import Problem
-from .bases import EXHAUSTED, LOW_RANK, STOPPED, free_part, image_of, kernel_of, leading_image, outside
+from ..search import Limits
+from .bases import LOW_RANK, free_part, image_of, kernel_of, leading_image, outside
 
 MAX_ITERATIONS = 2000
 _FILLED = 1e-6  # the relative change at which missing elements count as estimated
 
 
-def run(
-    problem: Problem,
-    kernel0: Array | None,
-    constraint: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-) -> Result:
+def descend(problem: Problem, constraint: Array | None, kernel0: Array | None, limits: Limits) -> Result:
     """Iterate until S(p̂) is of low rank. At most half of the iterations go to missing elements alone."""
-    limit = MAX_ITERATIONS if max_iterations is None else max_iterations
+    callback = limits.callback
+    limit = MAX_ITERATIONS if limits.max_iterations is None else limits.max_iterations
     part = free_part(problem, constraint)
     gram = part.basis_adjoint @ part.basis
     counts = gram.diagonal().real
@@ -57,16 +54,6 @@ def run(
         filling = filling and 2 * iteration < limit and np.linalg.norm(matrix - previous) > _FILLED * size
         image = leading_image(matrix, problem.rank)
 
-    if converged:
-        message = "converged: the structured matrix is of low rank"
-    else:
-        message = STOPPED if stopped else EXHAUSTED
-    return Result(
-        part.approximation(delta),
-        kernel_of(image),
-        history[-1],
-        iteration,
-        converged,
-        message,
-        np.array(history),
-    )
+    status = Status.LOW_RANK if converged else Status.STOPPED if stopped else Status.ITERATION_LIMIT
+    p, kernel = part.approximation(delta), kernel_of(image)
+    return Result(p, kernel, history[-1], iteration, history=np.array(history), **ending(status))

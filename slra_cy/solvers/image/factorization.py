@@ -25,9 +25,11 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ...checks import Array, require_memory
 from ...kernels.general.free_part import ADVICE, FreePart
 from ...kernels.general.semidefinite import shifted_inverse
-from ...results import Callback, Result
+from ...results import Callback, Result, ending
+from ...status import Status
 from ..problem import Problem
-from .bases import EXHAUSTED, LOW_RANK, STOPPED, free_part, image_of, kernel_of, leading_image, outside
+from ..search import Limits
+from .bases import LOW_RANK, free_part, image_of, kernel_of, leading_image, outside
 
 _EPS = float(np.finfo(float).eps)
 _LEAST_DAMPING = 1e-12
@@ -45,13 +47,14 @@ class Schedule:
 
 @dataclass
 class Factorization:
-    """A result with its factors, the last λ, and the number of steps taken at each λ."""
+    """A result with its factors, the last λ, the steps taken at each λ, and ‖S(p̂) − P·L‖/‖P·L‖."""
 
     result: Result
     P: Array
     L: Array
     penalty: float
     steps: list[int]
+    defect: float
 
 
 @dataclass
@@ -160,57 +163,47 @@ def factorize(
     history: list[float] = []
     steps: list[int] = []
 
-    def interruption() -> str:
+    def interruption() -> Status | None:
         history.append(part.unit * part.distance(point.delta))
         if callback is not None and callback(len(history) - 1, history[-1], kernel_of(point.P)):
-            return STOPPED
-        return EXHAUSTED if len(history) - 1 == max_iterations else ""
+            return Status.STOPPED
+        return Status.ITERATION_LIMIT if len(history) - 1 == max_iterations else None
 
     point = objective.at(np.linalg.qr(image0)[0], np.zeros(part.size, part.data.dtype), penalty)
-    message = interruption()
-    while not message:
+    status = interruption()
+    while not status:
         steps.append(0)
         for lower in objective.descend(point, penalty):
             turn = np.linalg.norm(outside(point.P, lower.P), 2)
             point = lower
             steps[-1] += 1
-            message = interruption()
-            if message or steps[-1] == most or (turn < 1e-3 / math.sqrt(penalty) and not completing):
+            status = interruption()
+            if status or steps[-1] == most or (turn < 1e-3 / math.sqrt(penalty) and not completing):
                 break
-        if message or penalty >= schedule.last:
+        if status or penalty >= schedule.last:
             break
         penalty = min(penalty * (10 if steps[-1] < 10 else 1.5), schedule.last)
         point = objective.at(point.P, point.delta, penalty)
 
     size = max(np.linalg.norm(point.matrix), np.linalg.norm(part.data))
-    converged = not message and bool(np.linalg.norm(point.excess) <= LOW_RANK * size)
-    if converged:
-        message = "converged: the factors' product has the structure"
-    elif not message:
-        message = (
-            "not converged: the factors' product lacks the structure; are the fixed elements infeasible?"
-        )
+    if status is None:
+        status = Status.LOW_RANK if np.linalg.norm(point.excess) <= LOW_RANK * size else Status.INFEASIBLE
     history[-1] = part.unit * part.distance(point.delta)
     result = Result(
         part.approximation(point.delta),
         kernel_of(point.P),
         history[-1],
         len(history) - 1,
-        converged,
-        message,
-        np.array(history),
+        history=np.array(history),
+        **ending(status, "are the fixed elements infeasible?" if status is Status.INFEASIBLE else ""),
     )
-    return Factorization(result, point.P, point.P.conj().T @ point.matrix, penalty, steps)
+    L = point.P.conj().T @ point.matrix
+    defect = float(np.linalg.norm(point.excess) / (np.linalg.norm(L) or 1))
+    return Factorization(result, point.P, L, penalty, steps, defect)
 
 
-def run(
-    problem: Problem,
-    kernel0: Array | None,
-    constraint: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-) -> Result:
+def descend(problem: Problem, constraint: Array | None, kernel0: Array | None, limits: Limits) -> Result:
     """Factorize with the paper's schedule. An iteration is one step of P."""
     part = free_part(problem, constraint)
     image0 = leading_image(part.data, problem.rank) if kernel0 is None else image_of(kernel0)
-    return factorize(part, image0, Schedule(), max_iterations, callback).result
+    return factorize(part, image0, Schedule(), limits.max_iterations, limits.callback).result

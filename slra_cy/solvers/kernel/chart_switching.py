@@ -10,11 +10,13 @@ import math
 import numpy as np
 from scipy import linalg
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from ...kernels.cost import Cost
 from ...optimizers import gauss_newton
-from ...results import Callback, Result
+from ...results import Attempt, Result
 from ..problem import Problem
+from ..search import Limits
 from . import manifold
 from .charts import Chart
 from .fixed_chart import normal_form
@@ -67,14 +69,10 @@ def require_charts(problem: Problem, constraint: Array | None) -> None:
         raise InputError("constraint", f"must have {problem.rows} columns (R = ΘΨ) for chart switching")
 
 
-def run(
-    problem: Problem,
-    kernel0: Array | None,
-    constraint: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-) -> Result:
+def descend(
+    problem: Problem, constraint: Array | None, kernel0: Array | None, limits: Limits
+) -> Result | Attempt:
     """The default method's optimizer in these charts."""
     require_charts(problem, constraint)
     method = Method(SwitchingChart, gauss_newton.minimize)
-    return manifold.run(method, problem, kernel0, constraint, max_iterations, callback)
+    return manifold.descend(method, problem, constraint, kernel0, limits)

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, InputError, as_matrix, require_full_row_rank
+from ...checks import Array, as_matrix, require_full_row_rank
+from ...errors import InputError
 from ...kernels.cost import Cost
 from ..problem import Problem
 from .charts import Chart, require_chart_memory
@@ -37,8 +38,10 @@ def orthonormal(rows: Array) -> Array:
     return np.asarray(left @ right)
 
 
-def nearest_kernel(kernel: Array, psi: Array) -> Array:
+def nearest_kernel(kernel: Array, psi: Array | None) -> Array:
     """A kernel that obeys the constraint, with a row space near that of the given one."""
+    if psi is None:
+        return kernel
     d, m = kernel.shape
     basis = orthonormal(psi)
     if psi.shape[1] == m:

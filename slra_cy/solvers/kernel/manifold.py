@@ -1,11 +1,15 @@
 """What the named methods on the Grassmann manifold share with the default one, and what they refuse."""
 
-from ...checks import Array, InputError
-from ...results import Callback, Result
+from ...checks import Array
+from ...errors import InputError
+from ...results import Attempt, Result
 from ..problem import Problem
-from . import variable_projection
-from .constraint import orthonormal
-from .variable_projection import Infeasible, Method
+from ..search import Limits, Settings
+from .constraint import nearest_kernel, orthonormal
+from .exploration import first_estimates
+from .variable_projection import Infeasible, Method, Projection
+
+_ADVICE = 'use the default method, or "factorization"'
 
 
 def has_spare_elements(problem: Problem, constraint: Array | None) -> bool:
@@ -15,28 +19,31 @@ def has_spare_elements(problem: Problem, constraint: Array | None) -> bool:
     return problem.p.size > problem.columns * problem.d
 
 
-def run(
-    method: Method,
-    problem: Problem,
-    kernel0: Array | None,
-    constraint: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-) -> Result:
-    """Variable projection by the given method, without the default's reductions and last resorts."""
-    advice = 'use the default method, or "factorization"'
+def descend_by(
+    method: Method, problem: Problem, constraint: Array | None, kernel0: Array | None, limits: Limits
+) -> Result | Attempt:
+    """One descent, from the first estimate unless a kernel is given, and with a cost of its own."""
+    projection = Projection(problem, constraint, method)
+    if kernel0 is None:
+        kernel0 = first_estimates(projection, Settings("quick", limits.max_iterations))[0][1]
+        return projection.descend(kernel0, limits)
+    return projection.descend(nearest_kernel(kernel0, constraint), limits)
+
+
+def descend(
+    method: Method, problem: Problem, constraint: Array | None, kernel0: Array | None, limits: Limits
+) -> Result | Attempt:
+    """The same for a named method, which has none of the default's reductions and last resorts."""
     if not has_spare_elements(problem, constraint):
         raise InputError(
             "rank",
             f"{problem.rank} gives n·d = {problem.columns * problem.d} equations for {problem.p.size} "
-            f"parameters, too many for this method; {advice}",
+            f"parameters, too many for this method; {_ADVICE}",
         )
     try:
-        result = variable_projection.run(problem, kernel0, constraint, max_iterations, callback, method)
-    except Infeasible:
-        raise InputError(
-            "weights", f"the fixed elements are infeasible for the starting kernel; give another, or {advice}"
-        ) from None
-    if constraint is None:
+        result = descend_by(method, problem, constraint, kernel0, limits)
+    except Infeasible as error:
+        raise InputError(error.argument, f"{error.cause}; give another, or {_ADVICE}") from None
+    if constraint is None and isinstance(result, Result):
         result.kernel = orthonormal(result.kernel)
     return result

@@ -10,13 +10,15 @@ from functools import partial
 
 import numpy as np
 
-from ...checks import Array, InputError
+from ...checks import Array
+from ...errors import InputError
 from ...kernels.cost import Cost
 from ...optimizers import gauss_newton
 from ...optimizers.objective import Objective
-from ...results import Callback, Result
+from ...results import Attempt, Result
 from ..problem import Problem
-from . import manifold, variable_projection
+from ..search import Limits
+from . import manifold
 from .constraint import SubspaceChart, general_form, orthonormal
 from .kernel_map import DEPENDENT, KernelMap, turning
 from .variable_projection import Method
@@ -154,20 +156,19 @@ def _penalized(cost: Cost, kernel: Array, psi: Array | None, floor: float) -> Pe
     return Penalized(cost, start.mapping, start.theta, floor, weight if 0 < weight < math.inf else 1.0)
 
 
-run = partial(manifold.run, Method(_constrained, gauss_newton.minimize))
-run_penalized = partial(manifold.run, Method(_penalized, gauss_newton.minimize))
+descend = partial(manifold.descend, Method(_constrained, gauss_newton.minimize))
+descend_penalized = partial(manifold.descend, Method(_penalized, gauss_newton.minimize))
 
 
-def run_mapped(
+def descend_mapped(
     mapping: KernelMap,
     weight: float | None,
     thetas: list[Array],
     problem: Problem,
-    kernel0: Array | None,
     constraint: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-) -> Result:
+    kernel0: Array | None,
+    limits: Limits,
+) -> Result | Attempt:
     """Minimize a real problem over a given map, by a penalty if there is a `weight`. `thetas` gets each θ.
 
     `constraint` is the map's Ψ in either form, and serves only to find a start. Raises `Infeasible`.
@@ -184,8 +185,8 @@ def run_mapped(
 
     def record(iteration: int, cost: float, kernel: Array) -> bool:
         thetas.append(objective.theta)
-        return bool(callback and callback(iteration, cost, kernel))
+        return bool(limits.callback and limits.callback(iteration, cost, kernel))
 
     method = Method(chart, gauss_newton.minimize)
     constraint = constraint if mapping.is_plain else None
-    return variable_projection.run(problem, kernel0, constraint, max_iterations, record, method)
+    return manifold.descend_by(method, problem, constraint, kernel0, limits._replace(callback=record))

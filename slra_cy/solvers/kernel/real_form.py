@@ -10,7 +10,7 @@ import numpy as np
 from ...checks import Array
 from ...structures import MosaicHankel, Structure
 from ..problem import Problem
-from ..starts import stack_parts
+from ..svd import stack_parts
 from .constraint import general_form
 
 

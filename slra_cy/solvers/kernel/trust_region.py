@@ -6,4 +6,4 @@ from ...optimizers import newton_trust_region
 from . import manifold
 from .variable_projection import Method, tangent_chart
 
-run = partial(manifold.run, Method(tangent_chart, newton_trust_region.minimize))
+descend = partial(manifold.descend, Method(tangent_chart, newton_trust_region.minimize))

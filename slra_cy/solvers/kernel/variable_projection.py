@@ -1,35 +1,31 @@
-"""The default method: Gauss-Newton and Newton steps on the Grassmann manifold, from a chosen start."""
+"""One descent over kernels: Gauss-Newton and Newton steps on the Grassmann manifold, by default."""
 
-import dataclasses
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ...checks import Array
+from ...errors import InputError
 from ...kernels.cost import Cost
 from ...optimizers import gauss_newton
 from ...optimizers.objective import Objective
 from ...optimizers.run import Run
-from ...results import SPARSE, UNDETERMINED, Callback, Result
-from ..candidates import candidates
+from ...results import Attempt, Result, ending
+from ...status import Status
 from ..problem import Problem
+from ..search import Limits
 from .charts import Chart
-from .constraint import SubspaceChart, nearest_kernel, orthonormal
+from .constraint import SubspaceChart, orthonormal
 from .grassmann import GrassmannChart
 from .inner import make_cost
 from .real_form import RealForm, real_matrix
 
-MAX_ITERATIONS = 500
-_ROUGH_ITERATIONS = 10
-_RIVAL = 1.25  # of the least cost at a start
-_MOST_COVARIANCE = 1000  # kernel entries
+MOST_COVARIANCE = 1000  # kernel entries, beyond which the covariance would outweigh the rest of the result
 ZERO = 1e-30  # a cost that is this fraction of the data's squared norm is rounding
 
 
-class Infeasible(Exception):
-    """No p̂ that keeps the fixed elements has any of the starting kernels."""
+class Infeasible(InputError):
+    """No p̂ that keeps the fixed elements has the starting kernel, or none can be computed."""
 
 
 class Method(NamedTuple):
@@ -46,114 +42,67 @@ def tangent_chart(cost: Cost, kernel: Array, psi: Array | None, floor: float) ->
 DEFAULT = Method(tangent_chart, gauss_newton.minimize)
 
 
-def is_cut_short(max_iterations: int | None) -> bool:
-    """Whether the caller asks for less work than the default, and so for no further descents."""
-    return max_iterations is not None and max_iterations < MAX_ITERATIONS
+class Projection:
+    """The cost of a real or complex problem as a function of its kernel. One object serves one thread."""
 
+    def __init__(self, problem: Problem, constraint: Array | None, method: Method = DEFAULT) -> None:
+        self.problem, self.constraint, self._method = problem, constraint, method
+        self._form = form = RealForm(problem) if problem.is_complex else None
+        self._real = form.problem if form else problem
+        self._psi = form.constraint(constraint) if form else constraint
+        self._unit = form.problem.cost_scale if form else 1.0
+        self._cost = make_cost(self._real)
+        self._floor = ZERO * self._real.rows * self._real.squared_norm()
 
-def run(
-    problem: Problem,
-    kernel0: Array | None,
-    constraint: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-    method: Method = DEFAULT,
-) -> Result:
-    """Solve a real or complex problem. Raises `Infeasible` if it has nowhere to start."""
-    if kernel0 is None:
-        starts: Iterable[Array] = candidates(problem, constraint, _rough_kernel)
-    else:
-        starts = [kernel0 if constraint is None else nearest_kernel(kernel0, constraint)]
-    if not problem.is_complex:
-        return _descend(method, problem, starts, constraint, max_iterations, callback)
+    def value(self, kernel: Array) -> float:
+        """The cost at a kernel."""
+        return self._unit * self._cost.value(real_matrix(kernel) if self._form else kernel)
 
-    form = RealForm(problem)
-    unit = form.problem.cost_scale
-    result = _descend(
-        method,
-        form.problem,
-        map(real_matrix, starts),
-        form.constraint(constraint),
-        max_iterations,
-        callback and (lambda iteration, cost, R: callback(iteration, unit * cost, form.complex_kernel(R))),
-    )
-    kernel = form.complex_kernel(result.kernel)
-    return dataclasses.replace(
-        result,
-        p=form.complex_parameters(result.p),
-        kernel=kernel if constraint is not None else orthonormal(kernel),
-        cost=unit * result.cost,
-        history=unit * result.history,
-        covariance=None,
-    )
+    def descend(self, kernel: Array, limits: Limits) -> Result | Attempt:
+        """From a kernel that obeys the constraint. Raises `Infeasible` if its cost is infinite."""
+        form, cost = self._form, self._cost
+        chart = self._method.chart(cost, real_matrix(kernel) if form else kernel, self._psi, self._floor)
+        run = limits.new_run(lambda: self._as_posed(chart.kernel()), self._unit)
+        self._method.minimize(chart, run)
+        history = self._unit * run.history[:, 1]
+        if history[0] == math.inf:
+            raise Infeasible("weights", "the fixed elements are infeasible for the starting kernel")
+        if history[-1] > limits.target:
+            return Attempt("", history[-1], run.iterations, run.status)
 
+        real = chart.kernel()
+        p = cost.approximation(real)
+        p, kernel = form.complex_parameters(p) if form else p, self._as_posed(real)
+        history[-1] = self._unit * cost.value(real)
+        status, remark = run.status, ""
+        if not cost.is_determined(real):
+            sparse = Status.UNDETERMINED
+            status, remark = (sparse, "") if status.converged else (status, sparse.reason)
+        has_covariance = status.converged and self._method is DEFAULT and not form
+        return Result(
+            p,
+            kernel,
+            float(history[-1]),
+            run.iterations,
+            history=history,
+            covariance=self._covariance(chart, run.root, history[-1]) if has_covariance else None,
+            **ending(status, remark),
+        )
 
-def _rough_kernel(problem: Problem, constraint: Array | None) -> list[Array]:
-    try:
-        return [run(problem, None, constraint, _ROUGH_ITERATIONS, None).kernel]
-    except Infeasible:
-        return []
+    def _as_posed(self, kernel: Array) -> Array:
+        """A kernel of the real form as one of the problem, with orthonormal rows if it may have them."""
+        psi, problem = self.constraint, self.problem
+        if self._form:
+            kernel = self._form.complex_kernel(kernel)
+        if psi is None and not self._form:
+            return kernel
+        is_free = psi is None or problem.d == 1 or psi.shape[1] == problem.rows
+        return orthonormal(kernel) if is_free else kernel
 
-
-def _most_promising(cost: Cost, starts: list[Array], psi: Array | None, floor: float) -> Array:
-    """The start of least cost. If one beyond a ridge costs nearly as little, a few steps from each decide."""
-    if len(starts) == 1:
-        return starts[0]
-    values = [cost.value(kernel) for kernel in starts]
-    first, *others = sorted(range(len(starts)), key=values.__getitem__)
-    rivals = [starts[first]]
-    for k in others:
-        is_close = cost.d == 1 and floor < values[k] < _RIVAL * values[first]
-        if is_close and all(cost.value(_midway(starts[k], rival)) > values[k] for rival in rivals):
-            rivals.append(starts[k])
-
-    def reached(kernel: Array) -> float:
-        run = Run(_ROUGH_ITERATIONS)
-        DEFAULT.minimize(DEFAULT.chart(cost, kernel, psi, floor), run)
-        return float(run.history[-1, 1])
-
-    return min(rivals, key=reached) if len(rivals) > 1 else rivals[0]
-
-
-def _midway(one: Array, other: Array) -> Array:
-    return np.asarray(
-        one / np.linalg.norm(one) + other / np.copysign(np.linalg.norm(other), np.vdot(one, other))
-    )
-
-
-def _descend(
-    method: Method,
-    problem: Problem,
-    starts: Iterable[Array],
-    psi: Array | None,
-    max_iterations: int | None,
-    callback: Callback | None,
-) -> Result:
-    cost = make_cost(problem)
-    floor = ZERO * problem.rows * problem.squared_norm()
-    chart = method.chart(cost, _most_promising(cost, list(starts), psi, floor), psi, floor)
-    run = Run(MAX_ITERATIONS if max_iterations is None else max_iterations)
-    if callback is not None:
-        run.callback = lambda iteration, f, x, slope: callback(iteration, f, chart.kernel())
-    method.minimize(chart, run)
-    history = run.history[:, 1].copy()
-    if history[0] == math.inf:
-        raise Infeasible
-    kernel = chart.kernel()
-    p = cost.approximation(kernel)
-    history[-1] = f = cost.value(kernel)
-    converged, message = run.converged, run.message
-    if not cost.is_determined(kernel):
-        converged, message = False, UNDETERMINED if converged else f"{message}, and {SPARSE}"
-    if psi is not None and (problem.d == 1 or psi.shape[1] == problem.rows):
-        kernel = orthonormal(kernel)
-    covariance = _covariance(problem, cost, chart, run.root, f) if converged and method is DEFAULT else None
-    return Result(p, kernel, f, run.iterations, converged, message, history, covariance)
-
-
-def _covariance(problem: Problem, cost: Cost, chart: Chart, root: Array | None, f: float) -> Array | None:
-    """σ²·(CᵀC)⁻¹, where σ² is the cost per degree of freedom."""
-    freedom = problem.columns * cost.d - problem.missing.size - chart.n
-    if root is None or freedom <= 0 or not chart.n or cost.d * cost.m > _MOST_COVARIANCE:
-        return None
-    return f / freedom * chart.spread(root)
+    def _covariance(self, chart: Chart, root: Array | None, f: float) -> Array | None:
+        """σ²·(CᵀC)⁻¹, where σ² is the cost per degree of freedom."""
+        problem = self.problem
+        freedom = problem.columns * problem.d - problem.missing.size - chart.n
+        if root is None or freedom <= 0 or not chart.n or problem.d * problem.rows > MOST_COVARIANCE:
+            return None
+        return f / freedom * chart.spread(root)

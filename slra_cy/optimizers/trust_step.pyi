@@ -1,0 +1,3 @@
+def next_radius(
+    radius: float, length: float, ratio: float, shrink: float = 0.25, follows: bool = False
+) -> float: ...

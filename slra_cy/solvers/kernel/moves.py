@@ -1,0 +1,232 @@
+"""The moves of the search over kernels. Each makes a start, from the data or from the best run so far.
+
+A mosaic's kernel is a matrix of polynomials, whose degree is the lag. Local minima mostly differ in which
+modes they spend that degree on, so the moves for mosaics go by way of other lags.
+"""
+
+import contextlib
+import itertools
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from ...checks import Array
+from ...errors import InputError
+from ...results import Result
+from ...structures import MosaicHankel
+from ..problem import Problem
+from ..search import ROUGH, Limits, Move, Search
+from ..svd import MOST_ENTRIES, interpolated, row_root, weakest
+from .constraint import nearest_kernel
+from .variable_projection import Projection
+
+_TALL = (
+    4  # times the lag, for a subspace estimate: noise then hardly biases it, and it costs a few iterations
+)
+_SCALES = 1.5  # powers of ten, either way, by which a random start favours a block row
+_WIDTHS = (-2.0, -0.3)  # the range, in powers of ten, of a random resonance's distance from the unit circle
+
+
+def moves(search: Search[Result], projection: Projection) -> Iterator[Move[Result]]:
+    """Each kind of move in turn, without end."""
+    problem = projection.problem
+    source = _MosaicMoves(search, problem) if problem.is_banded else _Moves(search, problem)
+    for round_ in itertools.count():
+        for name, make in source.kinds():
+            start = None
+            with contextlib.suppress(InputError, np.linalg.LinAlgError):  # no model of that lag
+                if (kernel := make(round_)) is not None and np.isfinite(kernel).all() and kernel.any():
+                    start = nearest_kernel(kernel, projection.constraint)
+            if start is not None:
+                yield Move(name, partial(projection.descend, start))
+
+
+Kinds = list[tuple[str, Callable[[int], Array | None]]]
+
+
+class _Moves:
+    """The moves that suit any structure. Each takes the number of times that it has been made before."""
+
+    def __init__(self, search: Search[Result], problem: Problem) -> None:
+        self.search, self.problem = search, problem
+
+    def kinds(self) -> Kinds:
+        return [("random", self.random), ("reweighted", self.reweighted)]
+
+    def normal(self, *shape: int) -> Array:
+        return self.search.normal(shape, self.problem.is_complex)
+
+    @cached_property
+    def data(self) -> Array:
+        return interpolated(self.problem)
+
+    @cached_property
+    def spectrum(self) -> tuple[Array, Array] | None:
+        """The Fourier transform of each row of S(p), and its frequencies."""
+        if self.problem.rows * self.problem.columns > MOST_ENTRIES:
+            return None
+        matrix = self.problem.structure.matrix(self.data)
+        spectrum = (np.fft.fft if np.iscomplexobj(matrix) else np.fft.rfft)(matrix)
+        return spectrum, np.exp(-2j * np.pi * np.arange(spectrum.shape[1]) / matrix.shape[1])
+
+    @cached_property
+    def directions(self) -> Array:
+        """The left singular vectors of S(p), as rows, each divided by its singular value."""
+        root = row_root(self.problem, self.data)
+        left, values, _ = np.linalg.svd(root, full_matrices=root.shape[1] < len(root))
+        values = np.pad(values, (0, len(root) - len(values))) / (values[0] or 1)
+        return np.asarray(left.conj().T / np.maximum(values, 1e-8)[:, None])
+
+    def random(self, round_: int) -> Array:
+        """A random kernel. In every other one, strong and weak directions leave like residuals."""
+        kernel = self.normal(self.problem.d, self.problem.rows)
+        return kernel if round_ % 2 else np.linalg.qr((kernel @ self.directions).T)[0].T
+
+    def reweighted(self, round_: int) -> Array | None:
+        """The SVD start after a random filter along the rows, which changes no exact kernel."""
+        if self.spectrum is None:
+            return None
+        spectrum, turns = self.spectrum
+        scales = self.row_scales() if round_ % 2 else np.ones(len(spectrum))
+        weighted = scales[:, None] * spectrum / abs(1 - self.random_pole() * turns)
+        if not self.problem.is_complex:
+            weighted = np.hstack([weighted.real, weighted.imag])
+        return weakest(np.linalg.qr(weighted.T, "r").T, self.problem.d) * scales
+
+    def row_scales(self) -> Array:
+        return np.asarray(10 ** self.search.random.uniform(-_SCALES, _SCALES, self.problem.rows))
+
+    def random_pole(self) -> complex:
+        """Inside the unit circle. Real records are mostly oversampled, so low frequencies are likelier."""
+        random = self.search.random
+        angle = np.pi * (random.uniform(-1, 1) if self.problem.is_complex else random.random() ** 2)
+        return complex((1 - 10 ** random.uniform(*_WIDTHS)) * np.exp(1j * angle))
+
+
+class _MosaicMoves(_Moves):
+    """These work on the mosaic without Φ."""
+
+    def __init__(self, search: Search[Result], problem: Problem) -> None:
+        super().__init__(search, problem)
+        assert isinstance(problem.structure, MosaicHankel)
+        self.phi, self.heights = problem.structure.phi, np.array(problem.structure.m)
+        self.widths = np.array(problem.structure.widths(problem.p.size))
+        self._models: dict[int, Result | None] = {}
+
+    def kinds(self) -> Kinds:
+        lagged: Kinds = [
+            ("grown", self.grown),
+            ("mirrored", self.mirrored),
+            ("swapped", self.swapped),
+            ("shrunk", self.shrunk),
+            ("subspace", self.subspace),
+        ]
+        lagged = [(name, partial(self._with_phi, make)) for name, make in lagged]
+        return [*lagged[:1], *super().kinds(), *lagged[1:]]
+
+    def _with_phi(self, make: Callable[[int], Array | None], round_: int) -> Array | None:
+        kernel = make(round_)
+        return kernel if kernel is None or self.phi is None else kernel @ np.linalg.pinv(self.phi)
+
+    def row_scales(self) -> Array:
+        if self.phi is not None:
+            return super().row_scales()
+        rows = np.split(abs(row_root(self.problem, self.data)), np.cumsum(self.heights)[:-1])
+        sizes = np.array([block.max() or 1 for block in rows])
+        return np.repeat(super().row_scales()[: len(sizes)] * sizes.min() / sizes, self.heights)
+
+    def at_lag(self, change: int) -> Problem | None:
+        """The same data and number of equations a column, with every block so many rows taller."""
+        heights, widths, d = self.heights + change, self.widths - change, self.problem.d
+        if heights.min() < 1 or widths.min() < 1 or heights.sum() < d:
+            return None
+        return self.problem.restructured(MosaicHankel(heights, widths), int(heights.sum()) - d)
+
+    def rough_model(self, change: int, near: Array) -> Result | None:
+        """A few steps at another lag, from the kernel that suits the approximation `near`."""
+        other = self.at_lag(change)
+        if other is None or other.columns <= other.rank:
+            return None
+        price = (other.rows / self.heights.sum()) ** 2
+        limits = Limits(self.search.settings.for_start().max_iterations)
+        self.search.charge(price)
+        found = Projection(other, None).descend(weakest(row_root(other, near), other.d), limits)
+        assert isinstance(found, Result)
+        self.search.charge(found.iterations * price)
+        return found
+
+    def model(self, change: int) -> Result | None:
+        if change not in self._models:
+            self._models[change] = None
+            self._models[change] = self.rough_model(change, self.data)
+        return self._models[change]
+
+    def grown(self, round_: int) -> Array | None:
+        """A model of a lower lag, with new modes. It starts no higher than that model's cost."""
+        change = -2 if round_ % 2 and self.heights.min() > 2 else -1
+        return self.with_modes(self.model(change), -change, round_ < 2)
+
+    def swapped(self, round_: int) -> Array | None:
+        """The best model without its weakest modes, and with new ones."""
+        change = -1 if round_ % 2 or self.heights.min() <= 2 else -2
+        return self.with_modes(self.rough_model(change, self.search.best.p), -change, round_ < 2)
+
+    def with_modes(self, lower: Result | None, count: int, is_greedy: bool) -> Array | None:
+        """The kernel times a polynomial of this degree: random, or for a pair the residual's strongest."""
+        if lower is None:
+            return None
+        d = self.problem.d
+        if count == 1:
+            factor = self.normal(2, d, d)
+        else:
+            pole = self.strongest_pole(lower.p) if is_greedy else self.random_pole()
+            factor = np.multiply.outer([abs(pole) ** 2, -2 * pole.real, 1], np.eye(d))
+        blocks = np.split(lower.kernel, np.cumsum(self.heights - count)[:-1], axis=1)
+        return np.hstack(
+            [
+                sum(np.pad(f @ block, [(0, 0), (k, count - k)]) for k, f in enumerate(factor))
+                for block in blocks
+            ]
+        )
+
+    def strongest_pole(self, approximation: Array) -> complex:
+        """On the unit circle, at the peak of the residual's spectrum."""
+        problem = self.problem
+        residual = problem.p - approximation
+        residual[problem.missing] = 0
+        lengths = np.add.outer(self.widths, self.heights).ravel() - 1
+        size = 2 * int(lengths.max())
+        power = sum(abs(np.fft.fft(part, size)) ** 2 for part in np.split(residual, np.cumsum(lengths)[:-1]))
+        return complex(np.exp(2j * np.pi * np.argmax(power) / size))
+
+    def shrunk(self, round_: int) -> Array | None:
+        """The kernel that best suits the trajectory of a model of a higher lag."""
+        higher, plain = self.model(round_ + 1) if round_ < 2 else None, self.at_lag(0)
+        return None if higher is None or plain is None else weakest(row_root(plain, higher.p), plain.d)
+
+    def mirrored(self, round_: int) -> Array | None:
+        """The best kernel with the roots of some polynomials mirrored in the unit circle, which keeps Γ."""
+        kernel, count = self.search.best.kernel, len(self.heights)
+        if count == 1 or self.heights.max() == 1:
+            return None
+        blocks = np.split(kernel if self.phi is None else kernel @ self.phi, np.cumsum(self.heights)[:-1], 1)
+        chosen, signs = self.search.random.random((2, count)) < 0.5
+        chosen[round_ % count] = True
+        blocks = [block[:, ::-1].conj() if yes else block for block, yes in zip(blocks, chosen, strict=True)]
+        return np.hstack([-block if yes else block for block, yes in zip(blocks, signs, strict=True)])
+
+    def subspace(self, round_: int) -> Array | None:
+        """The kernel of the signal subspace of a much taller mosaic."""
+        change = min((_TALL - 1) * int(self.heights.max()), int(self.widths.min()) // (len(self.heights) + 2))
+        tall = self.at_lag(change) if change and not round_ else None
+        if tall is None or tall.rows**2 * tall.columns > ROUGH * MOST_ENTRIES:
+            return None
+        self.search.charge(_TALL)
+        left, values, _ = np.linalg.svd(row_root(tall, self.data), full_matrices=False)
+        image = (left * values)[:, : max(tall.rank - tall.d * change, 1)]
+        blocks = np.split(image, np.cumsum(self.heights + change)[:-1])
+        windows = [
+            np.vstack([block[k : len(block) - change + k] for block in blocks]) for k in range(change + 1)
+        ]
+        return weakest(np.hstack(windows), tall.d)

@@ -1,0 +1,57 @@
+"""Why a run ended."""
+
+import enum
+from typing import Any
+
+
+class Status(enum.Enum):
+    """Why a run ended. A result's `converged` and `message` follow from it.
+
+    Attributes
+    ----------
+    converged : bool
+        Whether the run met a test of convergence.
+    reason : str
+        The test that it met, or what stopped it.
+    """
+
+    CONVERGED = True, "the cost can fall by no more than a negligible fraction"
+    EXACT = True, "the cost is zero to working accuracy"
+    ROUNDING = True, "what the cost could still fall by is lost in rounding"
+    SMALL_STEP = True, "the step is within epsabs and epsrel"
+    SMALL_GRADIENT = True, "the gradient is under epsgrad"
+    SMALL_SIMPLEX = True, "the simplex is smaller than epsx"
+    LOW_RANK = True, "the structured matrix is of low rank"
+    OPTIMAL = True, "the answer is the global minimum"
+    OPEN_GAPS = True, "the model is at a minimum, but the data do not determine every missing sample"
+
+    ITERATION_LIMIT = False, "the iteration limit was reached"
+    STOPPED = False, "stopped by the callback"
+    STALLED = False, "no step lowers the cost"
+    UNDETERMINED = False, "the data are too sparse to determine every missing element"
+    INFEASIBLE = False, "S(p̂) is not of low rank to working accuracy"
+    UNCERTIFIED = False, "the answer is not proved to be the global minimum"
+    ABANDONED = False, "given up, since another start had reached a lower cost"
+    OUT_OF_BOUNDS = False, "an element of X exceeds maxx"
+    ILL_CONDITIONED = False, "the coordinates are too ill-conditioned"
+    FAILED = False, "the cost is not defined at the start"
+
+    def __init__(self, converged: bool, reason: str) -> None:
+        self.converged, self.reason = converged, reason
+
+    def __repr__(self) -> str:
+        return f"Status.{self.name}"
+
+    def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
+        """Pickles hold the name, so that a reason may be reworded."""
+        return getattr, (Status, self.name)
+
+    @property
+    def message(self) -> str:
+        """The verdict and the reason."""
+        return f"{'converged' if self.converged else 'not converged'}: {self.reason}"
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the model has converged, whatever became of the missing elements."""
+        return self.converged or self is Status.UNDETERMINED
