@@ -2,13 +2,12 @@
 
 import math
 import time
-import warnings
 from typing import Any
 
 import numpy as np
 
 from slra_cy.checks import Array, as_integer, as_matrix, as_number, require_full_row_rank
-from slra_cy.errors import ConvergenceWarning, InputError
+from slra_cy.errors import ConvergenceWarning, InputError, warn
 from slra_cy.solvers.problem import Problem
 from slra_cy.solvers.solve import require_enough_data
 
@@ -44,7 +43,7 @@ def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info
     result = found.result
     options.announce(result.message)
     if not result.converged and "lambda_max" not in opt:
-        warnings.warn(result.message, ConvergenceWarning, stacklevel=4)
+        warn(result.message, ConvergenceWarning)
     return result.p * problem.scale, Info(
         {
             "P": found.P,

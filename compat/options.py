@@ -1,13 +1,12 @@
 """The options of `slra`: their names, defaults and ranges."""
 
 import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from slra_cy.checks import Array, as_number
-from slra_cy.errors import ConvergenceWarning, InputError, InputTypeError
+from slra_cy.errors import ConvergenceWarning, InputError, InputTypeError, warn
 from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
 from slra_cy.solvers.kernel.legacy import LegacyOptions
 from slra_cy.status import Status
@@ -33,7 +32,7 @@ class Options(LegacyOptions):
     def warn_unless_converged(self, status: Status, iterations: int) -> None:
         """`info` has no field for that. Scripts set `maxiter` in order to stop there, so that is no news."""
         if not status.converged and iterations != self.iteration_limit():
-            warnings.warn(status.message, ConvergenceWarning, stacklevel=5)
+            warn(status.message, ConvergenceWarning)
 
 
 def merge_options(arguments: Sequence[Any], keywords: dict[str, Any] | None = None) -> dict[str, Any]:
@@ -96,4 +95,4 @@ def _print_iteration(iteration: int, cost: float, x: Array, slope: float) -> Non
 
 
 def _ignore(name: str, value: object, allowed: str) -> None:
-    warnings.warn(f"opt.{name}: {value!r} is not {allowed}; using the default", stacklevel=4)
+    warn(f"opt.{name}: {value!r} is not {allowed}; using the default")

@@ -6,12 +6,12 @@ from pathlib import Path
 
 import pytest
 
-NO_SHARED = "SLRA_SHARED is not set; the DAISY and test_c cases use data that this project may not ship"
+NO_SHARED = "SLRA_SHARED names no folder; the DAISY and test_c cases use data that this project may not ship"
 
 
 def shared_folder():
     folder = os.environ.get("SLRA_SHARED")
-    return Path(folder) if folder else None
+    return Path(folder) if folder and Path(folder).is_dir() else None
 
 
 def load(name):

@@ -1,5 +1,8 @@
 """The exceptions and warnings of the package."""
 
+import sys
+import warnings
+
 
 class InputError(ValueError):
     """An argument that cannot be used.
@@ -31,3 +34,11 @@ class NumericalError(InputError, ArithmeticError):
 
 class ConvergenceWarning(UserWarning):
     """A result is returned, but has not converged. Its `status` says why."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the line of the caller's own code, however deep in the package this is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, level)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .checks import Array
-from .errors import InputTypeError
+from .errors import InputTypeError, warn
 
 
 def is_labelled(data: Any) -> bool:
@@ -26,10 +26,9 @@ def unlabelled(name: str, data: Any) -> Any:
             where = f"column {column!r} holds" if data.ndim == 2 else "holds"
             raise InputTypeError(name, f"{where} {dtype}, not numbers; drop it, or make it the index")
     if not _is_even(data.index):
-        warnings.warn(
+        warn(
             f"{name}: the dates of the index are not evenly spaced, but the rows are taken to be; "
             "asfreq() makes absent rows into missing samples",
-            stacklevel=3,
         )
     values = data.to_numpy()
     return np.where(data.isna().to_numpy(), np.nan, values) if values.dtype.hasobject else values

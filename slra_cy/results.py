@@ -1,12 +1,11 @@
 """What the entry points return."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
 from .checks import Array
-from .errors import ConvergenceWarning
+from .errors import ConvergenceWarning, warn
 from .models.recurrence import poles_of
 from .status import Status
 from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
@@ -84,10 +83,10 @@ def restate(result: AnyResult, status: Status, remark: str = "") -> AnyResult:
     return result
 
 
-def warned(result: AnyResult, stacklevel: int = 3) -> AnyResult:
+def warned(result: AnyResult) -> AnyResult:
     """The last step of an entry point: warn its caller if the result has not converged."""
     if not result.converged:
-        warnings.warn(result.message, ConvergenceWarning, stacklevel)
+        warn(result.message, ConvergenceWarning)
     return result
 
 
@@ -122,11 +121,14 @@ class Result(BaseResult):
     covariance: Array | None = field(default=None, repr=False)
     lower_bound: float | None = field(default=None, repr=False)
     structure: Structure | None = field(default=None, repr=False, kw_only=True)
+    _poles: Array | None = field(default=None, repr=False, kw_only=True)  # a kernel cannot hold close ones
 
     @property
     def poles(self) -> Array | None:
         """The poles, the largest first, if the structure makes p̂ a sum of exponentials; else None."""
         structure = self.structure
+        if self._poles is not None:
+            return self._poles
         if not isinstance(structure, MosaicHankel) or len(structure.m) > 1:
             return None
         if structure.phi is None:

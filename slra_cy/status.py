@@ -51,6 +51,10 @@ class Status(enum.Enum):
         """The verdict and the reason."""
         return f"{'converged' if self.converged else 'not converged'}: {self.reason}"
 
+    def without_determination(self) -> tuple["Status", str]:
+        """What this becomes if missing elements prove undetermined, and a remark for its message."""
+        return (Status.UNDETERMINED, "") if self.converged else (self, Status.UNDETERMINED.reason)
+
     @property
     def is_settled(self) -> bool:
         """Whether the model has converged, whatever became of the missing elements."""

@@ -115,7 +115,9 @@ def run_case(seed):
             outcome = "refused"
     assert snapshot(arguments) == before, "an argument changed"
     for warning in caught:
-        assert warning.category is UserWarning, f"{warning.filename}:{warning.lineno}: {warning.message!r}"
+        assert issubclass(warning.category, UserWarning), (
+            f"{warning.filename}:{warning.lineno}: {warning.message!r}"
+        )
     if outcome == "returned":
         assert_finite(result)
     if outcome == "returned" and check:

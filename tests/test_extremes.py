@@ -9,6 +9,7 @@ from slra_cy import (
     Hankel,
     InputError,
     MosaicHankel,
+    NumericalError,
     approximate_gcd,
     compat,
     decompose_symmetric,
@@ -45,15 +46,16 @@ def test_tol_m_is_negligible_beside_great_weights():
     assert_allclose([info.fmin / 1e30, *ph], [cost, *approximation], rtol=1e-9)
 
 
-def test_weights_that_cannot_be_resolved_give_no_wrong_answer():
-    for seed in range(40):
-        rng = np.random.default_rng(seed)
-        p, kernel, weights = rng.normal(size=33), rng.normal(size=3), rng.choice([1, 1e26, 1e26], 33)
-        try:
-            ph = compat.Mslra(p, {"m": 3, "w": weights}, kernel)[0]
-        except InputError:
-            continue
-        assert_allclose(kernel @ Hankel(3).matrix(ph), 0, atol=1e-8 * abs(ph).max())
+@pytest.mark.parametrize("seed", range(10))
+def test_weights_far_apart_are_resolved_or_refused(seed):
+    rng = np.random.default_rng(seed)
+    p, kernel, is_heavy = rng.normal(size=33), rng.normal(size=(1, 3)), rng.random(33) < 2 / 3
+    ph = compat.Mslra(p, {"m": 3, "w": np.where(is_heavy, 1e14, 1)}, kernel)[0]
+    modes = np.roots(kernel[0, ::-1]) ** np.arange(33)[:, None]
+    modes, roots = modes / abs(modes).max(axis=0), np.where(is_heavy, 1e7, 1)
+    assert_allclose(ph, modes @ np.linalg.lstsq(roots[:, None] * modes, roots * p, rcond=None)[0], atol=1e-7)
+    with pytest.raises(NumericalError, match="too wide|infeasible"):
+        compat.Mslra(p, {"m": 3, "w": np.where(is_heavy, 1e40, 1)}, kernel)
 
 
 def test_weights_far_apart_in_an_unstructured_block():
@@ -61,17 +63,14 @@ def test_weights_far_apart_in_an_unstructured_block():
     assert_allclose([info.fmin / 1e60, *ph], [0.81, 0, 0, 0], atol=1e-14)
 
 
-def test_an_unstable_mode_from_rest_gives_a_trajectory_or_a_refusal():
-    for seed in range(200):
-        rng = np.random.default_rng(seed)
-        w = np.cos(0.7 * np.arange(25)) + 0.05 * rng.standard_normal(25)
-        kernel = [rng.uniform(1, 2), 0.27]
-        try:
-            cost, wh, _ = compat.misfit(w, [kernel], wini=0, ss=0)
-        except InputError:
-            continue
-        assert cost <= 1.001 * (w @ w)
-        assert_allclose(kernel @ Hankel(2).matrix(np.append(0, wh)), 0, atol=1e-9)
+@pytest.mark.parametrize("pole", [-1.5, -3.7, -5, -7.4])
+def test_an_unstable_mode_from_rest_stays_at_rest(pole):
+    w = np.cos(0.7 * np.arange(25)) + 0.05 * np.random.default_rng(0).standard_normal(25)
+    growth = 25 * np.log10(abs(pole))
+    for length in 8, int(25 * 10 / growth):  # it grows by 1e7 and by 1e10 at most
+        cost, wh, _ = compat.misfit(w[:length], [[-pole, 1]], wini=0, ss=0)
+        assert cost == pytest.approx(w[:length] @ w[:length], rel=1e-6)
+        assert_allclose(wh, 0, atol=1e-9)
 
 
 def test_a_handle_drops_missing_elements_from_a_weight_matrix():

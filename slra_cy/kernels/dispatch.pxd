@@ -38,6 +38,13 @@ cdef extern from "loops.h" nogil:
     ctypedef struct Extended:
         double hi, lo
 
+    ctypedef struct Section:
+        double pole[2]
+        double feed[2]
+        double gain, coupling
+        double pass_ "pass"
+        Index order
+
     Index block_start(const Mosaic* S, const Segment* g, Index i)
     Index first_row(const Mosaic* S, const Segment* g, Index t)
     Index gaps_before(const Mosaic* S, const Segment* g, Index t)
@@ -54,6 +61,12 @@ cdef extern from "loops.h" nogil:
         void forward_block(double*, Index, const double*, Index, Index, Index) nogil
         void scale_rows(double*, const double*, Index, const double*, Index, Index, int) nogil
         void gram(double*, const double*, const double*, Index, Index) nogil
+        void cross(double*, const double*, const double*, Index, Index, Index) nogil
+        void cascade(
+            double*, Index, Index, const double*, Index, const Section*, Index, double*, Index, int
+        ) nogil
+        void row_sums(double*, const double*, Index, Index, const double*, Index, int) nogil
+        Index gather(double*, Index, const double*, Index, Index, Index, const double*) nogil
         void fold(double*, double*, Index, Index, Index, int) nogil
         void extended_assemble(const Mosaic*, const Segment*, Extended*, Extended*, Index, Index) nogil
         int extended_factor(

@@ -6,19 +6,8 @@ from scipy import linalg
 from ..checks import Array
 from .subspace import shift_matrix
 
-_AT_INFINITY = 1e-150  # of the largest coefficient: dividing by a smaller leading one could overflow
-
-
-def poles_of(kernel: Array) -> Array:
-    """The finite z for which a scalar Hankel matrix's kernel annihilates (1, z, z², ...), largest first."""
-    if len(kernel) == 1:
-        row = kernel[0] / abs(kernel).max()
-        poles = np.roots(np.where(abs(row) > _AT_INFINITY, row, 0)[::-1])
-    else:
-        poles = np.linalg.eigvals(
-            shift_matrix(np.linalg.qr(kernel.conj().T, "complete")[0][:, len(kernel) :])
-        )
-    return largest_first(poles.astype(complex))
+INFINITE = 1e150  # stands for a pole at infinity, whose mode is the last sample alone
+_CLUSTER = 0.01  # roots all this near their mean are found again about it
 
 
 def largest_first(poles: Array) -> Array:
@@ -26,8 +15,49 @@ def largest_first(poles: Array) -> Array:
     return np.asarray(poles[np.argsort(-abs(poles), kind="stable")])
 
 
-def tall_kernel(row: Array, rows: int, phi: Array | None) -> Array:
-    """The orthonormal kernel of Φ times a Hankel matrix of so many rows, from its shortest recurrence."""
-    shifts = linalg.convolution_matrix(row, rows + 1 - len(row))
-    basis, triangle = np.linalg.qr(shifts if phi is None else np.linalg.solve(phi.T, shifts))
-    return np.asarray((basis * np.where(triangle.diagonal().real < 0, -1, 1)).T)
+def poles_of(kernel: Array) -> Array:
+    """The z for which a scalar Hankel matrix's kernel annihilates (1, z, z², ...), largest first."""
+    if len(kernel) > 1:
+        powers = annihilator(kernel.conj().T).conj().T
+        return largest_first(np.linalg.eigvals(shift_matrix(powers)).astype(complex))
+    row = kernel[0, ::-1]
+    row = np.where(abs(row) * INFINITE > abs(row).max(), row, 0)
+    roots = np.roots(row).astype(complex)
+    if (
+        1 < len(roots) == len(row) - 1
+        and abs(roots - (mean := -row[1] / row[0] / len(roots))).max() < _CLUSTER
+    ):
+        # A trend's row of small integers has an exact multiple root, which this keeps exact.
+        for end in range(len(row), 1, -1):
+            for k in range(1, end):
+                row[k] += mean * row[k - 1]
+        roots = np.roots(row) + mean + 0j
+    return largest_first(np.append(roots, [INFINITE] * (len(row) - 1 - len(roots))))
+
+
+def annihilator(image: Array) -> Array:
+    """The R with orthonormal rows and R·image = 0, in little more time than it takes to write."""
+    rows, rank = image.shape
+    if rank in (0, rows):
+        return np.eye(rows - rank, rows, dtype=image.dtype)
+    (reflectors, scales), _ = linalg.qr(image, mode="raw", check_finite=False)
+    apply = linalg.get_lapack_funcs("unmqr" if np.iscomplexobj(image) else "ormqr", [reflectors])
+    Q = np.eye(rows, rows - rank, -rank, image.dtype, order="F")
+    Q = apply("L", "N", reflectors, scales, Q, 64 * rows, overwrite_c=True)[0]
+    return np.asarray((np.conjugate(Q, out=Q) if np.iscomplexobj(Q) else Q).T)
+
+
+def shifts_of(row: Array, length: int) -> Array:
+    """Each shift of a recurrence that fits in so many entries, one a row."""
+    return np.asarray(linalg.convolution_matrix(row, length + 1 - len(row)).T)
+
+
+def free_response(F: Array, start: Array, output: Array, count: int) -> Array:
+    """outputᵀ·Fᵗ·start for t from 0 to count − 1, as a product of two tables of about √count rows."""
+    tables, step = [], F
+    for vector in output, start:
+        table, power = vector[None], step.T if vector is start else step
+        while len(table) ** 2 < count:
+            table, power = np.vstack([table, table @ power]), power @ power
+        tables, step = [*tables, table], power
+    return np.asarray((tables[1] @ tables[0].T).ravel()[:count])

@@ -14,7 +14,6 @@ from .objective cimport Objective
 from .run cimport EXACT, SMALL_DECREASE, Run
 from .trust_step cimport TrustStep, next_radius
 
-cdef double NEGLIGIBLE = 1e-13  # of the cost: what the model must promise for the run to go on
 cdef int STALL = 25  # Gauss-Newton steps in a row that each gain under CREEP of the cost
 cdef double CREEP = 1e-4
 cdef double LARGEST = 4, SMALLEST = 1e-17  # radii, in coordinates whose unit is the manifold's size
@@ -47,7 +46,7 @@ def minimize(Objective objective, Run run):
             if objective.sharpen(promise / f):
                 f = objective.value(x)
                 continue
-            if promise <= NEGLIGIBLE * f:
+            if promise <= run.epsf * f:
                 run.stop(SMALL_DECREASE)
                 break
             while True:
@@ -56,7 +55,7 @@ def minimize(Objective objective, Run run):
                 f_trial = objective.value(trust.step)
                 ratio = (f - f_trial) / predicted
                 radius = min(next_radius(radius, trust.length, ratio, 0.5 if ratio > 0 else 0.25), LARGEST)
-                if ratio > 1e-4 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
+                if ratio > 1e-4 or not (predicted > run.epsf * f and radius > SMALLEST):
                     break
             if not ratio > 1e-4:
                 objective.value(x)

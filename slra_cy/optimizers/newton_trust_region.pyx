@@ -14,7 +14,6 @@ from .objective cimport Objective
 from .run cimport EXACT, SMALL_DECREASE, Run
 from .trust_step cimport next_radius
 
-cdef double NEGLIGIBLE = 1e-14  # of the cost: what the model must promise for the run to go on
 cdef double LARGEST = 1, SMALLEST = 1e-17  # radii, in coordinates whose unit is the manifold's size
 
 
@@ -40,7 +39,7 @@ def resume(Objective objective, Run run, Py_ssize_t turn=0):
             break
         values, vectors, slope = quadratic_model(objective) if n else (None, None, None)
         promise = subproblem(values, slope, LARGEST)[1] if n else 0
-        if promise <= NEGLIGIBLE * f:
+        if promise <= run.epsf / 10 * f:
             if not turn:
                 run.stop(SMALL_DECREASE)
             break
@@ -50,7 +49,7 @@ def resume(Objective objective, Run run, Py_ssize_t turn=0):
             f_trial = objective.value(&x[0])
             ratio = (f - f_trial) / predicted
             radius = min(next_radius(radius, np.linalg.norm(step), ratio), LARGEST)
-            if ratio > 0.1 or not (predicted > NEGLIGIBLE * f and radius > SMALLEST):
+            if ratio > 0.1 or not (predicted > run.epsf / 10 * f and radius > SMALLEST):
                 break
         if not ratio > 0.1:
             if turn:

@@ -21,7 +21,7 @@ cdef enum Reason:
 
 cdef class Run:
     cdef public Py_ssize_t max_iterations
-    cdef public double epsabs, epsrel, epsgrad, epsx, maxx, step, tol, max_rounding, target, patience
+    cdef public double epsabs, epsrel, epsgrad, epsx, epsf, maxx, step, tol, max_rounding, target, patience
     cdef public object callback
     cdef readonly Py_ssize_t iterations
     cdef Reason reason

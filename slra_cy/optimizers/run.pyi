@@ -14,6 +14,7 @@ class Run:
     step: float
     tol: float
     max_rounding: float
+    epsf: float
     target: float
     patience: float
     callback: Callable[[int, float, Array, float], Any] | None
@@ -34,6 +35,7 @@ class Run:
         maxx: float = 0,
         step: float = 1e-3,
         tol: float = 1e-6,
+        epsf: float = 1e-13,
         target: float = ...,
         patience: float = ...,
         callback: Callable[[int, float, Array, float], Any] | None = None,

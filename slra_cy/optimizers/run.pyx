@@ -19,6 +19,7 @@ cdef int WINDOW = 2  # iterations over which a run's pace is measured
 cdef double HORIZON = 15  # iterations at that pace in which it must be able to reach its target
 
 STATUSES = {
+    RUNNING: Status.ILL_CONDITIONED,  # a loop left so has found its own iterate undefined, in more digits
     SMALL_STEP: Status.SMALL_STEP,
     SMALL_GRADIENT: Status.SMALL_GRADIENT,
     SMALL_SIMPLEX: Status.SMALL_SIMPLEX,
@@ -45,17 +46,18 @@ cdef class Run:
     max_rounding     if positive, stop before an iteration when the objective's `rounding` exceeds it
     step, tol        the length of a first step, and the accuracy of a line search
     target, patience give up above this cost: when the pace is too slow, or after so many iterations
+    epsf             stop when the model promises less than this fraction of the cost
     callback         called as callback(iteration, f, x, gradient norm); a true result stops the run
     """
 
     def __init__(
         self, max_iterations=100, *, epsabs=0, epsrel=1e-5, epsgrad=1e-5, epsx=1e-5, maxx=0, step=1e-3,
-        tol=1e-6, target=INFINITY, patience=INFINITY, callback=None,
+        tol=1e-6, epsf=1e-13, target=INFINITY, patience=INFINITY, callback=None,
     ):
         self.max_iterations, self.callback = min(max_iterations, 2**62), callback
         self.epsabs, self.epsrel, self.epsgrad, self.epsx = epsabs, epsrel, epsgrad, epsx
         self.maxx, self.step, self.tol = maxx, step, tol
-        self.target, self.patience, self.iterations = target, patience, -1
+        self.epsf, self.target, self.patience, self.iterations = epsf, target, patience, -1
 
     def __dealloc__(self):
         free(self.log)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..checks import Array, as_array, as_integer, require_memory
+from ..checks import Array, as_array, as_integer, as_matrix, require_memory
 from ..errors import InputError, InputTypeError
 from ..labels import is_labelled, unlabelled
 from ..models.recurrence import poles_of
@@ -237,10 +237,11 @@ def poles(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     -------
     matplotlib.figure.Figure
     """
-    if isinstance(result, Result):
-        points = poles_of(result.kernel) if result.structure is None else result.poles
-        if points is None:
+    if isinstance(result, Result) and result.structure is not None:
+        if (points := result.poles) is None:
             raise InputError("result", f"has no poles, since {result.structure!r} does not describe a series")
+    elif hasattr(result, "kernel") and getattr(result, "poles", None) is None:
+        points = poles_of(as_matrix("kernel", result.kernel, allow_complex=True))
     else:
         points = as_array("result", _field(result, "poles"), allow_complex=True).ravel()
     panel = axes_or_new(ax, (4.5, 4.5))

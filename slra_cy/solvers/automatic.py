@@ -7,18 +7,18 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import InputError, NumericalError
-from ..results import Attempt, Result, ending, restate
+from ..results import Attempt, Result, ending
 from ..status import Status
-from ..structures import MosaicHankel
 from ..structures.base import IndexedStructure
 from .kernel.constraint import nearest_kernel, orthonormal
 from .kernel.exploration import explore
 from .kernel.manifold import descend_by, has_spare_elements
 from .kernel.moves import moves
 from .kernel.variable_projection import DEFAULT, Infeasible, Projection
+from .poles.records import is_series
 from .problem import Problem
 from .search import Limits, Move, Search
-from .starts import Start, is_scalar_recurrence
+from .starts import Start
 from .svd import row_root, weakest
 
 Descend = Callable[[Array | None, Limits], Result | Attempt]
@@ -101,7 +101,7 @@ def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
     """
     if not (result.converged and problem.rank) or problem.rows * problem.columns > _MOST_FACTORIZED:
         return False
-    if is_scalar_recurrence(problem) or result.cost <= problem.exact_cost():
+    if is_series(problem) or result.cost <= problem.exact_cost():
         return False
     root = row_root(problem, result.p)
     sizes = np.maximum(*(abs(rows).max(axis=1) for rows in (root, row_root(problem, problem.p))))
@@ -147,25 +147,3 @@ def _around_fixed_elements(
     raise InputError(
         "weights", f"the fixed elements are infeasible: no p̂ of rank {rank} that keeps them was found"
     )
-
-
-def with_fewest_poles(search: Search[Result], problem: Problem) -> None:
-    """Exact data of a lower rank leave poles free, which would blow rounding up across a gap at an end."""
-    structure, rank, result = problem.structure, problem.rank, search.best
-    if not (problem.missing.size and rank > 1 and is_scalar_recurrence(problem)):
-        return
-    if search.is_stopped or result.cost > problem.exact_cost():
-        return
-    assert isinstance(structure, MosaicHankel)
-    shorter = problem.restructured(MosaicHankel(rank, np.add(structure.widths(problem.p.size), 1)), rank - 1)
-    inner: Search[Result] = Search(search.settings.for_start(limit=None))
-    explore(inner, Projection(shorter, None))
-    if inner.has_answer:
-        with_fewest_poles(inner, shorter)
-        lower = inner.best
-        if lower.converged and lower.cost <= problem.exact_cost():
-            kernel = np.pad(lower.kernel, [(0, 0), (1, 0)])
-            kernel = orthonormal(kernel if structure.phi is None else kernel @ np.linalg.inv(structure.phi))
-            result.p, result.kernel, result.covariance = lower.p, kernel, None
-            result.cost = result.history[-1] = lower.cost
-            restate(result, lower.status)

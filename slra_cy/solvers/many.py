@@ -1,13 +1,12 @@
 """Many independent problems in one call."""
 
 import functools
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from ..errors import ConvergenceWarning, InputError, InputTypeError
+from ..errors import ConvergenceWarning, InputError, InputTypeError, warn
 from ..labels import is_labelled
 from ..parallel import run_all, shareable_seed
 from ..results import Result
@@ -67,7 +66,7 @@ def solve_many(
     late = [k for k, result in enumerate(results) if isinstance(result, Result) and not result.converged]
     if late:  # here, since a warning in another process would be lost
         message = f"{len(late)} of {len(results)} results have not converged; the first is at index {late[0]}"
-        warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        warn(message, ConvergenceWarning)
     return results
 
 

@@ -17,7 +17,8 @@ MAX_ELEMENTS = 2**31 - 1
 _SAFE = 1e30  # data and weights within this factor of 1 are used as they are
 _LARGEST_AFFINE = 1e120  # of data that an offset keeps from being rescaled
 _NEGLIGIBLE = 1e-18  # of the lightest weight: as good as missing, and far easier to solve as such
-_LOW_RANK = 1e-10
+_LOW_RANK = 1e-10  # the relative defect of a p̂ that has the rank to working accuracy
+EXACT = _LOW_RANK**2  # of the data's squared norm: a cost that is as good as zero
 _NONE = np.zeros(0, np.intp)
 
 
@@ -125,7 +126,7 @@ class Problem:
 
     def exact_cost(self) -> float:
         """The greatest cost, in the problem's units, that is as good as zero."""
-        return _LOW_RANK**2 * self.squared_norm()
+        return EXACT * self.squared_norm()
 
     def has_low_rank(self, approximation: Array, kernel: Array, tolerance: float = _LOW_RANK) -> bool:
         """Whether the kernel annihilates S(p̂) to working accuracy, relative to S(p) and S(p̂)."""

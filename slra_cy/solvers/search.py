@@ -14,8 +14,8 @@ from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from ..checks import Array, as_integer
-from ..errors import InputError, InputTypeError
+from ..checks import Array, as_integer, require_memory
+from ..errors import InputError, InputTypeError, NumericalError
 from ..optimizers.run import Run
 from ..parallel import run_all
 from ..results import Attempt, Callback
@@ -202,7 +202,7 @@ class Search(Generic[Found]):
 
     def normal(self, shape: tuple[int, ...], is_complex: bool) -> Array:
         """Random numbers for a start."""
-        return normal(self.random, shape, is_complex)
+        return _normal(self.random, shape, is_complex)
 
     @property
     def has_answer(self) -> bool:
@@ -265,6 +265,14 @@ class Search(Generic[Found]):
         """Count what it took to make a start."""
         self.left -= work
 
+    def random_starts(self, shape: tuple[int, ...], is_complex: bool, size: int) -> list[Array]:
+        """For the caller's `starts`, whose answers have `size` elements. They are apart from the moves'."""
+        count = self.settings.starts - 1
+        if not count:
+            return []
+        require_memory("starts", count * (size + 100.0), f"{count + 1} results", "use fewer")
+        return list(_normal(np.random.default_rng(self.settings.seed), (count, *shape), is_complex))
+
     def attempt_all(self, name: str, descents: Sequence[Descent[Found]]) -> None:
         """Run the caller's `starts`, each to its end, on the caller's workers."""
         run = partial(_followed, self.settings.callback, True, Limits(self.settings.max_iterations))
@@ -274,12 +282,9 @@ class Search(Generic[Found]):
             self._enter(name, *followed, is_live=True)
         self._is_shown &= self.settings.workers in (None, 1) or not descents
 
-    def record(self, unit: float = 1.0) -> tuple[Attempt, ...]:
-        """The attempts, with their costs times `unit`."""
-        return tuple(
-            each._replace(cost=each.cost * unit if each.cost < math.inf else math.inf)
-            for each in self.attempts
-        )
+    def record(self) -> tuple[Attempt, ...]:
+        """The attempts, as a result holds them."""
+        return tuple(self.attempts)
 
     def finish(self) -> Found:
         """The winner, whose steps are the last that the callback sees."""
@@ -318,10 +323,17 @@ class Search(Generic[Found]):
         return all(attempt.cost <= self.best.cost * (1 + _NEAR) for attempt in self.attempts)
 
 
-def normal(random: np.random.Generator, shape: tuple[int, ...], is_complex: bool) -> Array:
+def _normal(random: np.random.Generator, shape: tuple[int, ...], is_complex: bool) -> Array:
     """Standard normal numbers, or such real and imaginary parts."""
     real, imaginary = random.standard_normal((2, *shape))
     return np.asarray(real + 1j * imaginary if is_complex else real)
+
+
+def rescaled(attempts: Iterable[Attempt], unit: float, offset: float = 0) -> tuple[Attempt, ...]:
+    """With each cost in the caller's units."""
+    return tuple(
+        each._replace(cost=each.cost * unit + offset) if each.cost < math.inf else each for each in attempts
+    )
 
 
 def recording(trail: list[Step], callback: Callback | None = None) -> Callback:
@@ -368,3 +380,5 @@ def _followed(
         return descend(limits), trail
     except InputError as error:
         return error, trail
+    except np.linalg.LinAlgError as error:
+        return NumericalError("p", f"leads to a model that cannot be evaluated: {error}"), trail

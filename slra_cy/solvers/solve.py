@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, as_integer, require_memory
+from ..checks import Array, as_integer
 from ..errors import InputError
 from ..labels import labelled_like, unlabelled
 from ..results import Callback, Result, restate, warned
@@ -18,8 +18,10 @@ from . import automatic
 from .automatic import Descend
 from .kernel.constraint import checked_constraint
 from .kernel.exploration import BUDGET
+from .poles.records import suits_poles
 from .problem import Problem
-from .search import Search, Settings, checked_settings, normal
+from .search import Search, Settings, checked_settings, rescaled
+from .series import solve_series
 from .starts import Start
 from .tall import Shortened, is_tall_hankel
 
@@ -147,8 +149,7 @@ def solve_problem(
 ) -> Result:
     """`solve` for a checked problem. The result is in the caller's units, and its p is a vector.
 
-    `estimates` are first kernels beside the search's own. A kernel wins only if `admits` it, or there is
-    no other.
+    `estimates` are first kernels beside the search's own. A kernel displaces the first only if `admits` it.
     """
     if not isinstance(method, str) or method not in METHODS:
         raise InputError("method", f"must be one of {', '.join(map(repr, METHODS))}, not {method!r}")
@@ -159,17 +160,20 @@ def solve_problem(
         module, name = _NAMED[method].rsplit(".", 1)
         descend = getattr(importlib.import_module(f"{__package__}.{module}"), name)
         return solve_by(partial(descend, problem, psi), problem, settings, kernel)
-    if psi is None and is_tall_hankel(problem):
-        short = Shortened(problem)
+    short = Shortened(problem) if psi is None and is_tall_hankel(problem) else None
+    settings = settings if kernel is None else settings.from_given_start()
+    if psi is None and problem.rank < problem.columns and suits_poles(short.problem if short else problem):
+        result = solve_series(
+            problem, short.problem if short else problem, _scaled(problem, settings), kernel
+        )
+        return _as_given(result, problem)
+    if short:
         start = None if kernel is None else short.short_kernel(kernel)
         result = solve_problem(short.problem, short.reporting(settings), kernel0=start)
         short.lengthen(result)
         return result
-    search = _new_search(problem, settings if kernel is None else settings.from_given_start(), admits)
-    descend = automatic.run(search, problem, psi, kernel, estimates)
-    if psi is None and kernel is None:
-        automatic.with_fewest_poles(search, problem)
-    return _finished(search, problem, descend)
+    search = _new_search(problem, settings, admits)
+    return _finished(search, problem, automatic.run(search, problem, psi, kernel, estimates))
 
 
 def solve_by(
@@ -183,37 +187,43 @@ def solve_by(
 def _new_search(
     problem: Problem, settings: Settings, admits: Callable[[Array], bool] | None = None
 ) -> Search[Result]:
-    if problem.cost_scale != 1:
-        settings = settings.reporting(partial(_rescaled, problem.cost_scale))
-
     def is_sound(result: Result) -> bool:
         """An image method that is cut short has a low cost only because its p̂ lacks the rank."""
         has_low_rank = problem.has_low_rank(result.p, result.kernel)
         if result.status.is_settled and not has_low_rank:
             restate(result, Status.INFEASIBLE).covariance = None
-        return has_low_rank and (admits is None or admits(result.kernel))
+        return has_low_rank and (admits is None or not search.has_answer or admits(result.kernel))
 
-    return Search(settings, BUDGET, problem.exact_cost(), is_sound)
+    search = Search(_scaled(problem, settings), BUDGET, problem.exact_cost(), is_sound)
+    return search
 
 
 def _finished(search: Search[Result], problem: Problem, descend: Descend | None) -> Result:
     """After the caller's own random starts, the winner in the caller's units."""
-    count = search.settings.starts - 1
-    if count and descend is not None:
-        require_memory("starts", count * (problem.p.size + 100.0), f"{count + 1} results", "use fewer")
-        random = np.random.default_rng(search.settings.seed)
-        kernels = normal(random, (count, problem.d, problem.rows), problem.is_complex)
+    if descend is not None:
+        kernels = search.random_starts((problem.d, problem.rows), problem.is_complex, problem.p.size)
         search.attempt_all("random", [partial(descend, kernel) for kernel in kernels])
     result = search.finish()
-    result.attempts, result.structure = search.record(problem.cost_scale), problem.structure
+    result.attempts = search.record()
+    return _as_given(result, problem)
+
+
+def _as_given(result: Result, problem: Problem) -> Result:
+    result.structure = problem.structure
     if problem.scale != 1 or problem.cost_scale != 1:
         result.cost = problem.given_cost(result.cost)
+        result.attempts = rescaled(result.attempts, problem.cost_scale)
         with np.errstate(over="ignore"):  # the cost at a poor start may be beyond a double's range
             result.p, result.history = result.p * problem.scale, result.history * problem.cost_scale
     return result
 
 
-def _rescaled(unit: float, cost: float, kernel: Array) -> tuple[float, Array]:
+def _scaled(problem: Problem, settings: Settings) -> Settings:
+    """With a callback that gets costs in the caller's units."""
+    return settings if problem.cost_scale == 1 else settings.reporting(partial(_times, problem.cost_scale))
+
+
+def _times(unit: float, cost: float, kernel: Array) -> tuple[float, Array]:
     return cost * unit, kernel
 
 

@@ -3,11 +3,10 @@
 import numpy as np
 
 from ..checks import Array
-from ..models.recurrence import tall_kernel
+from ..models.recurrence import shifts_of
 from ..results import Result
 from ..structures import MosaicHankel
 from .kernel.constraint import orthonormal
-from .kernel.kernel_map import differences
 from .kernel.variable_projection import MOST_COVARIANCE
 from .problem import Problem
 from .search import Settings
@@ -37,7 +36,7 @@ class Shortened:
 
     def tall_kernel(self, row: Array) -> Array:
         """The shifts of a recurrence, made orthonormal."""
-        return tall_kernel(row.ravel(), self._tall.rows, self._phi)
+        return np.linalg.qr(_shifts(row.ravel(), self._tall.rows, self._phi).T)[0].T
 
     def reporting(self, settings: Settings) -> Settings:
         """The same, with a callback that is given tall kernels."""
@@ -51,6 +50,19 @@ class Shortened:
         row, covariance = result.kernel[0], result.covariance
         result.kernel, result.covariance = self.tall_kernel(row), None
         result.structure = self._tall.structure
-        if covariance is not None and result.kernel.size <= MOST_COVARIANCE and np.isrealobj(result.kernel):
-            slopes = differences(self.tall_kernel, row)
-            result.covariance = slopes.T @ covariance @ slopes
+        if covariance is not None and result.kernel.size <= MOST_COVARIANCE:
+            result.covariance = tall_covariance(covariance, row, result.kernel, self._phi)
+
+
+def _shifts(row: Array, length: int, phi: Array | None) -> Array:
+    shifts = shifts_of(row, length)
+    return shifts if phi is None else np.linalg.solve(phi.T, shifts.T).T
+
+
+def tall_covariance(covariance: Array, row: Array, kernel: Array, phi: Array | None) -> Array:
+    """A recurrence's covariance as that of its kernel R = M·shifts. Only what turns R's row space counts."""
+    length = kernel.shape[1]
+    mixing = kernel @ np.linalg.pinv(_shifts(row, length, phi))
+    changes = mixing @ np.array([_shifts(unit, length, phi) for unit in np.eye(len(row))])
+    slopes = (changes - changes @ kernel.conj().T @ kernel).swapaxes(1, 2).reshape(len(row), -1)
+    return np.asarray(slopes.T @ covariance @ slopes.conj())

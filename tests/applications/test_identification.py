@@ -305,11 +305,10 @@ def test_the_published_fits_are_reached(name):
 
 
 @pytest.mark.filterwarnings("ignore:the model has an unstable pole")
-def test_other_lags_lead_to_lower_minima():
-    ratios = []
+def test_the_search_reaches_what_thirty_random_starts_do():
+    reached = 0
     for seed in range(20):
         w = experiment(random_system(4, 1, 1, seed), 100, 0.5, seed)[0]
-        alone, default, longer = (identify(w, 1, 3, max_iterations=k).cost for k in (499, None, 2000))
-        assert longer <= default * (1 + 1e-9)
-        ratios.append(default / alone)
-    assert max(ratios) <= 1 and min(ratios) < 0.99
+        lowest = identify(w, 1, 3, effort="quick", starts=30, seed=1).cost
+        reached += identify(w, 1, 3).cost <= lowest * 1.001
+    assert reached >= 17

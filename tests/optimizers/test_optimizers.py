@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
+from slra_cy import Status
 from slra_cy.optimizers.objective import Objective
 from slra_cy.optimizers.run import Run
 from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
@@ -47,22 +48,21 @@ def minimized(method, objective, limit=5000, **settings):
 class TestEveryMethod:
     def test_finds_the_minimum_by_falling_steps(self, method):
         run = minimized(method, Valley())
-        assert run.converged
+        assert run.status.converged
         assert run.x == pytest.approx([1, 1], abs=1e-5)
         assert run.history.shape == (run.iterations + 1, 5)
         assert (np.diff(run.history[:, 1]) <= 1e-16).all()
 
     def test_the_limit_is_not_convergence(self, method):
         run = minimized(method, Valley(), 2)
-        assert (run.iterations, run.converged) == (2, False)
-        assert "limit" in run.message
+        assert (run.iterations, run.status) == (2, Status.ITERATION_LIMIT)
 
     def test_the_callback_stops_it(self, method):
         run = minimized(method, Valley(), callback=lambda iteration, *_: iteration == 3)
-        assert (run.iterations, run.converged) == (3, False)
+        assert (run.iterations, run.status) == (3, Status.STOPPED)
 
     def test_an_undefined_start_is_reported(self, method):
-        assert "not defined" in minimized(method, Valley(wall=5)).message
+        assert minimized(method, Valley(wall=5)).status is Status.FAILED
 
 
 @pytest.mark.parametrize("method", ["ll", "ls", "ps", "pu"])

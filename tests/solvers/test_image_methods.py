@@ -9,13 +9,16 @@ from scipy.optimize import minimize
 from slra_cy import Affine, Hankel, InputError, MosaicHankel, checks
 from slra_cy.solvers.image import cadzow, factorization
 from slra_cy.solvers.problem import Problem
+from slra_cy.solvers.search import Limits
 from tests.dense_affine import dense_projection
 
 BOTH = pytest.mark.parametrize("method", [factorization, cadzow])
 
 
 def run(method, p, structure, rank, weights=None, kernel0=None, max_iterations=None, callback=None):
-    return method.run(Problem(p, structure, rank, weights), kernel0, None, max_iterations, callback)
+    return method.descend(
+        Problem(p, structure, rank, weights), None, kernel0, Limits(max_iterations, callback)
+    )
 
 
 def noisy_wave(size=24, noise=0.1):
@@ -121,4 +124,4 @@ def test_limit_callback_and_start(method):
 @BOTH
 def test_a_constraint_is_refused(method):
     with pytest.raises(InputError, match="constraint"):
-        method.run(Problem(noisy_wave(), Hankel(3)), None, np.eye(3)[:2], None, None)
+        method.descend(Problem(noisy_wave(), Hankel(3)), np.eye(3)[:2], None, Limits())

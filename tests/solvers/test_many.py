@@ -14,7 +14,8 @@ RECORDS += np.random.default_rng(0).normal(0, 0.5, RECORDS.shape)
 
 def assert_same(found, expected):
     for name, value in vars(expected).items():
-        np.testing.assert_array_equal(getattr(found, name), value, err_msg=name)
+        if name != "structure":
+            np.testing.assert_equal(getattr(found, name), value, err_msg=name)
 
 
 @pytest.fixture(scope="module")
@@ -124,3 +125,5 @@ def test_structures_and_results_pickle(structure):
     twin = pickle.loads(pickle.dumps(result))
     assert isinstance(twin, Result)
     assert_same(twin, result)
+    is_own = isinstance(structure, Reversed | Tagged)
+    assert result.structure is structure and repr(twin.structure) == repr(None if is_own else structure)

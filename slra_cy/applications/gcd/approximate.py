@@ -10,7 +10,7 @@ from ...checks import Array, as_number
 from ...errors import InputError
 from ...labels import is_labelled, labelled_like
 from ...results import BaseResult, Callback, ending, warned
-from ...solvers.search import Settings, checked_settings, concluding
+from ...solvers.search import Settings, checked_settings, concluding, rescaled
 from ...status import Status
 from . import starts
 from .forms import FORMS, cheapest_form
@@ -190,7 +190,7 @@ def _of_degree(
     if found.status.converged and not abs(products / unit - found.p).max() <= _DIVIDES * abs(scaled.p).max():
         status = ending(Status.INFEASIBLE, "the cofactors that were found have no divisor")
     parts = divisor, data.split(factors, degree), data.split(p)
-    attempts = search.record(unit * unit)
+    attempts = rescaled(search.attempts, unit * unit)
     return CommonDivisor(
         *parts, degree, data.distance(p), name, found.iterations, attempts=attempts, **status
     )

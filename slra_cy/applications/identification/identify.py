@@ -1,13 +1,12 @@
 """The public entry point."""
 
-import warnings
 from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ...checks import Array
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...models.statespace import System
 from ...results import Callback, Result, ending, restate, warned
 from ...solvers.kernel.constraint import orthonormal
@@ -104,11 +103,10 @@ def identify(
         data, inputs, lag, settings, order=order, initial=initial, poles=poles, start=start
     )
     if start is None and outgrows(model, data):
-        warnings.warn(
+        warn(
             f"the model has an unstable pole, of modulus {abs(model.poles[0]):.3g}, though the data do not "
             "grow, so its simulation will diverge. Unless the plant is unstable, try a shorter lag or a "
             "lower order",
-            stacklevel=2,
         )
     return warned(model)
 
@@ -145,7 +143,7 @@ def identify_experiments(
         models.require_proper(result.kernel)
     fit = models.fit(result.kernel, result.p, result.cost)
     if excited is not None:
-        warnings.warn(_UNEXCITED, stacklevel=3)
+        warn(_UNEXCITED)
     elif models.is_relaxed and len(factor) == 1 and result.status is not Status.STOPPED:
         given = None if start is None else read_system("start", start)
         fit, result = refined(models, fit, result, given, settings)
@@ -174,7 +172,7 @@ def _kernel(models: ModelClass, system: System, result: Result) -> Array:
 def _without_poles(
     models: ModelClass, problem: Problem, start: Array | None, excited: Array | None, settings: Settings
 ) -> Result:
-    """The search among the kernels that have a proper model."""
+    """The search, in which a lower cost counts only with a proper model."""
     result = solve_problem(
         problem,
         settings,

@@ -13,6 +13,7 @@ from ...errors import InputError
 from ...labels import labelled_like, unlabelled
 from ...results import BaseResult, Callback, ending, warned
 from ...solvers.search import checked_settings, concluding
+from ...status import Status
 from .run import Run, rank_of
 from .target import Target, diagonal_means
 
@@ -117,7 +118,8 @@ def nearest_psd_toeplitz(
     conclude(run.iterations, cost, matrix[0].copy())
     attempts = tuple(each._replace(cost=given_cost(each.cost)) for each in run.attempts)
     fields = labelled_like(given, matrix), cost, rank_of(row), run.iterations
-    return warned(ToeplitzApproximation(*fields, attempts=attempts, **ending(status)))
+    remark = f"max_iterations is {limit}" if status is Status.ITERATION_LIMIT else ""
+    return warned(ToeplitzApproximation(*fields, attempts=attempts, **ending(status, remark)))
 
 
 def _checked_matrix(F: ArrayLike) -> Array:

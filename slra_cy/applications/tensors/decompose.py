@@ -10,7 +10,7 @@ from ...checks import Array, as_integer, require_memory
 from ...errors import InputError, NumericalError
 from ...labels import unlabelled
 from ...results import Attempt, BaseResult, Callback, ending, warned
-from ...solvers.search import Limits, Search, Settings, checked_settings, concluding
+from ...solvers.search import Limits, Search, Settings, checked_settings, concluding, rescaled
 from ...status import Status
 from .descent import Terms, descend, fitted
 from .forms import Form, count, products, read_form
@@ -111,7 +111,7 @@ def decompose_symmetric(
         np.hstack([best.vectors, np.repeat(best.vectors[:, :1], unused, axis=1)]),
         best.cost * scale * scale,
         iterations=best.iterations,
-        attempts=tuple(each._replace(cost=each.cost * scale * scale) for each in attempts),
+        attempts=rescaled(attempts, unit),
         **ending(best.status),
     )
     conclude(result.iterations, result.cost, result.vectors)
@@ -132,7 +132,7 @@ def _terms(form: Form, rank: int, settings: Settings) -> tuple[Terms, list[Attem
     else:
         search = search_terms(core, min(rank, _largest_rank(core.n, core.order)), inner)
     found, limit = search.finish(), settings.max_iterations
-    attempts = [each._replace(cost=each.cost + outside) for each in search.attempts]
+    attempts = list(rescaled(search.attempts, 1, outside))
     if found.status is Status.STOPPED:
         return fitted(form, span @ found.vectors)._replace(
             iterations=found.iterations, status=found.status

@@ -36,6 +36,8 @@ def search_terms(form: Form, rank: int, settings: Settings) -> Search[Terms]:
 
     def attempt(count: int, limits: Limits) -> Terms:
         search.charge(1)
+        if count < rank:  # only an exact fit is of use, and the moments all but give it
+            limits = limits._replace(max_iterations=settings.for_start().max_iterations)
         Q = np.linalg.qr(search.normal((form.n, form.n), False))[0]
         return descend(form, Q.T @ moment_vectors(form.transformed(Q), count, search.random), limits)
 

@@ -67,6 +67,13 @@ typedef struct {
     double hi, lo;
 } Extended;
 
+/* x ← pole·x + gain·u, then u ← pass·u + feed·x, where pole and feed are complex in a complex cascade.
+ * A real section of order 2 has the matrix [pole₀ pole₁; coupling pole₀], and a feed for each state. */
+typedef struct {
+    double pole[2], feed[2], gain, pass, coupling;
+    Index order;
+} Section;
+
 /* name, return type, parameters */
 #define SLRA_LOOPS(X) \
     X(combine, void, (double *out, Index n, const Series *series, const double *factors, Index terms)) \
@@ -82,6 +89,13 @@ typedef struct {
     X(forward_block, void, (double *X, Index width, const double *F, Index n, Index b, Index ld)) \
     X(scale_rows, void, (double *Y, const double *X, Index width, const double *F, Index n, Index ld, int root)) \
     X(gram, void, (double *H, const double *X, const double *Y, Index n, Index width)) \
+    X(cross, void, (double *H, const double *Y, const double *X, Index n, Index count, Index width)) \
+    X(cascade, void, (double *rows, Index ld, Index n, const double *u, Index step, const Section *sections, \
+                      Index count, double *state, Index width, int is_complex)) \
+    X(row_sums, void, (double *out, const double *rows, Index ld, Index n, const double *a, Index width, \
+                       int is_complex)) \
+    X(gather, Index, (double *X, Index width, const double *rows, Index ld, Index n, Index count, \
+                      const double *factors)) \
     X(fold, void, (double *C, double *X, Index n, Index k, Index width, int staircase)) \
     X(extended_assemble, void, (const Mosaic *S, const Segment *g, Extended *F, Extended *x, Index t0, Index t1)) \
     X(extended_factor, int, (const Mosaic *S, const Segment *g, Extended *F, Extended *x, const double *floors, \

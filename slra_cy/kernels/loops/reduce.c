@@ -13,16 +13,30 @@ SIZED void gram_panel(double *H, const double *X, const double *Y, Index n, Inde
         UNROLL for (int v = 0; v < count; v++) AT(H + i * width + v * LANES) += sum[i][v];
 }
 
+/* LANES rows of H += Yᵀ·X, from column `first` up to `last`. */
+static void gram_rows(double *H, const double *X, const double *Y, Index n, Index first, Index last, Index width)
+{
+    for (Index c = first, count; c < last; c += count * LANES)
+        switch (count = group((last - c) / LANES, 3)) {
+#define CASE(size) case size: gram_panel(H + c, X + c, Y, n, width, size); break;
+            CASE(1) CASE(2) CASE(3)
+#undef CASE
+        }
+}
+
 /* H += Yᵀ·X, on and above the diagonal. Entries just below it receive values too. */
 void LOOP(gram)(double *H, const double *X, const double *Y, Index n, Index width)
 {
-    for (Index i = 0; i < width; i += LANES)
-        for (Index c = i, count; c < width; c += count * LANES)
-            switch (count = group((width - c) / LANES, 3)) {
-#define CASE(size) case size: gram_panel(H + i * width + c, X + c, Y + i, n, width, size); break;
-                CASE(1) CASE(2) CASE(3)
-#undef CASE
-            }
+    for (Index i = 0; i < width; i += LANES) gram_rows(H + i * width, X, Y + i, n, i, width, width);
+}
+
+/* H += Yᵀ·X in full, over the first `count` columns of each: a multiple of LANES. */
+void LOOP(cross)(double *H, const double *Y, const double *X, Index n, Index count, Index width)
+{
+    enum { ROWS = 48 }; /* at a time, which stay in the first-level cache */
+    for (Index t = 0; t < n; t += ROWS)
+        for (Index i = 0; i < count; i += LANES)
+            gram_rows(H + i * width, X + t * width, Y + t * width + i, smaller(ROWS, n - t), 0, count, width);
 }
 
 /* Apply the reflector of X's column j to `count` vectors from column c on. The group that holds

@@ -5,6 +5,7 @@ import numpy as np
 from ...checks import Array, require_memory
 from ...errors import InputError
 from ...kernels.general.free_part import ADVICE, FreePart
+from ...models.recurrence import annihilator
 from ..problem import Problem
 
 LOW_RANK = 1e-11  # the distance from S(p̂) to a matrix of low rank, relative to its norm, that counts as zero
@@ -25,19 +26,9 @@ def leading_image(matrix: Array, rank: int) -> Array:
     return np.linalg.svd(matrix, full_matrices=rank > min(matrix.shape))[0][:, :rank]
 
 
-def complement(columns: Array) -> Array:
-    """An orthonormal basis, as columns, of what is orthogonal to the given independent ones."""
-    return np.linalg.qr(columns, "complete")[0][:, columns.shape[1] :]
-
-
-def kernel_of(image: Array) -> Array:
-    """The R with orthonormal rows and R·image = 0."""
-    return complement(image).conj().T
-
-
 def image_of(kernel: Array) -> Array:
     """The P with orthonormal columns and kernel·P = 0."""
-    return complement(kernel.conj().T)
+    return annihilator(kernel.conj().T).conj().T
 
 
 def outside(image: Array, matrix: Array) -> Array:

@@ -11,11 +11,12 @@ import numpy as np
 
 from ...checks import Array
 from ...kernels.general.semidefinite import shifted_inverse
+from ...models.recurrence import annihilator
 from ...results import Result, ending
 from ...status import Status
 from ..problem import Problem
 from ..search import Limits
-from .bases import LOW_RANK, free_part, image_of, kernel_of, leading_image, outside
+from .bases import LOW_RANK, free_part, image_of, leading_image, outside
 
 MAX_ITERATIONS = 2000
 _FILLED = 1e-6  # the relative change at which missing elements count as estimated
@@ -41,7 +42,7 @@ def descend(problem: Problem, constraint: Array | None, kernel0: Array | None, l
         excess = outside(image, matrix)
         size = np.linalg.norm(matrix)
         converged = bool(np.linalg.norm(excess) <= LOW_RANK * size)
-        stopped = callback is not None and callback(iteration, history[-1], kernel_of(image))
+        stopped = callback is not None and callback(iteration, history[-1], annihilator(image))
         if converged or stopped or iteration == limit:
             break
         if filling:
@@ -55,5 +56,5 @@ def descend(problem: Problem, constraint: Array | None, kernel0: Array | None, l
         image = leading_image(matrix, problem.rank)
 
     status = Status.LOW_RANK if converged else Status.STOPPED if stopped else Status.ITERATION_LIMIT
-    p, kernel = part.approximation(delta), kernel_of(image)
+    p, kernel = part.approximation(delta), annihilator(image)
     return Result(p, kernel, history[-1], iteration, history=np.array(history), **ending(status))

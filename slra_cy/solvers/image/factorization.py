@@ -25,11 +25,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ...checks import Array, require_memory
 from ...kernels.general.free_part import ADVICE, FreePart
 from ...kernels.general.semidefinite import shifted_inverse
+from ...models.recurrence import annihilator
 from ...results import Callback, Result, ending
 from ...status import Status
 from ..problem import Problem
 from ..search import Limits
-from .bases import LOW_RANK, free_part, image_of, kernel_of, leading_image, outside
+from .bases import LOW_RANK, free_part, image_of, leading_image, outside
 
 _EPS = float(np.finfo(float).eps)
 _LEAST_DAMPING = 1e-12
@@ -165,7 +166,7 @@ def factorize(
 
     def interruption() -> Status | None:
         history.append(part.unit * part.distance(point.delta))
-        if callback is not None and callback(len(history) - 1, history[-1], kernel_of(point.P)):
+        if callback is not None and callback(len(history) - 1, history[-1], annihilator(point.P)):
             return Status.STOPPED
         return Status.ITERATION_LIMIT if len(history) - 1 == max_iterations else None
 
@@ -191,7 +192,7 @@ def factorize(
     history[-1] = part.unit * part.distance(point.delta)
     result = Result(
         part.approximation(point.delta),
-        kernel_of(point.P),
+        annihilator(point.P),
         history[-1],
         len(history) - 1,
         history=np.array(history),

@@ -39,7 +39,7 @@ def first_estimates(projection: Projection, settings: Settings, given: Iterable[
     """At least one start, by rising cost, without repeats. The first costs no more than the data's means."""
     problem, psi = projection.problem, projection.constraint
     starts = [(name, nearest_kernel(kernel, psi)) for name, kernel in given]
-    starts += estimates(problem, psi, partial(_rough_kernels, settings.for_start()))
+    starts += estimates(problem, psi, settings)
     if _is_long(problem):
         starts += [("part", kernel) for kernel in _from_part(problem, psi, settings)]
     values = [projection.value(kernel) for _, kernel in starts]
@@ -48,14 +48,6 @@ def first_estimates(projection: Projection, settings: Settings, given: Iterable[
     order = sorted(range(len(starts)), key=values.__getitem__)
     pairs = zip(order, order[1:], strict=False)
     return [starts[order[0]]] + [starts[k] for j, k in pairs if values[j] * (1 + SAME) < values[k] < math.inf]
-
-
-def _rough_kernels(settings: Settings, problem: Problem, psi: Array | None) -> list[Array]:
-    """The best kernel of a simpler problem, if it has any."""
-    search: Search[Result] = Search(settings, BUDGET, problem.exact_cost())
-    with contextlib.suppress(InputError):
-        explore(search, Projection(problem, psi))
-    return [search.best.kernel] if search.has_answer else []
 
 
 def _is_long(problem: Problem) -> bool:
@@ -68,6 +60,8 @@ def _from_part(problem: Problem, psi: Array | None, settings: Settings) -> Itera
     size = problem.columns // _PARTS
     windows = [problem.column_window(k * size, (k + 1) * size) for k in range(_PARTS)]
     structure, spans = max(windows, key=lambda w: sum(float(np.abs(problem.p[span]).sum()) for span in w[1]))
-    with contextlib.suppress(InputError):  # every element is missing
+    with contextlib.suppress(InputError):  # every element is missing, or no start is feasible
         part = problem.part(structure, spans)
-        yield from _rough_kernels(settings.for_start(settings.effort, None), part, psi)
+        search: Search[Result] = Search(settings.for_start(settings.effort, None), BUDGET, part.exact_cost())
+        explore(search, Projection(part, psi))
+        yield search.best.kernel

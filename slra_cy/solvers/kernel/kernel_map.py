@@ -57,12 +57,12 @@ class KernelMap:
 
     def kernel_slopes(self, theta: Array) -> Array:
         """The derivatives of vec(R), a row for each element of θ."""
-        return self.psi if self.function is None else differences(self.function, theta)
+        return self.psi if self.function is None else _differences(self.function, theta)
 
     def defect_slopes(self, theta: Array) -> Array:
         """The derivatives of C, a row for each element of θ."""
         if self.equations is not None:
-            return differences(self.equations, theta)
+            return _differences(self.equations, theta)
         R = self.kernel(theta)
         products = R @ self.kernel_slopes(theta).reshape(len(theta), -1, len(R))
         return _triangle(products + products.transpose(0, 2, 1))
@@ -102,7 +102,7 @@ def _triangle(symmetric: Array) -> Array:
     return symmetric[..., i, j] * np.where(i == j, 1, np.sqrt(2))
 
 
-def differences(function: Function, theta: Array) -> Array:
+def _differences(function: Function, theta: Array) -> Array:
     """The slopes of vec(function), a row for each element of θ."""
     h = _STEP * (np.abs(theta).max() or 1.0)
     steps = h * np.eye(len(theta))

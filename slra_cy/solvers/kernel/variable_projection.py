@@ -11,7 +11,6 @@ from ...optimizers import gauss_newton
 from ...optimizers.objective import Objective
 from ...optimizers.run import Run
 from ...results import Attempt, Result, ending
-from ...status import Status
 from ..problem import Problem
 from ..search import Limits
 from .charts import Chart
@@ -76,8 +75,7 @@ class Projection:
         history[-1] = self._unit * cost.value(real)
         status, remark = run.status, ""
         if not cost.is_determined(real):
-            sparse = Status.UNDETERMINED
-            status, remark = (sparse, "") if status.converged else (status, sparse.reason)
+            status, remark = status.without_determination()
         has_covariance = status.converged and self._method is DEFAULT and not form
         return Result(
             p,

@@ -1,0 +1,1 @@
+"""The cost of a sum of exponentials as a function of its poles, which never forms their recurrence."""

@@ -1,0 +1,1 @@
+"""Variable projection over poles, for sums of exponentials."""

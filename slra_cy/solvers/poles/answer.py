@@ -1,0 +1,71 @@
+"""From the poles that a search has found to the series, across every gap, and to the kernel's covariance."""
+
+import numpy as np
+
+from ...checks import Array
+from ...errors import NumericalError
+from ...kernels.poles.transfer import recurrence_slopes
+from ...models.recurrence import free_response
+from ..search import Search, Settings
+from .descent import Fit, PoleProblem
+from .exploration import Moves
+
+_OVERFLOW = 1e150  # a filling beyond it would overflow when squared
+
+
+def without_spare_poles(problem: PoleProblem, fit: Fit, settings: Settings) -> Fit:
+    """Exact data of a lower rank leave poles free, which would blow rounding up beyond the record's ends."""
+    moves, zero = Moves(Search(settings), problem), problem.records.exact_cost
+    while fit.cost <= zero and len(fit.poles):
+        counts = (1,) if problem.is_complex else (1, 2)
+        ways = [way for count in counts for way in moves.modes.removals(fit.poles, count)[:1]]
+        lower = min((moves.rough(way.poles) for way in ways), key=lambda each: each.cost > zero)
+        if lower.cost > zero:
+            break
+        fit = fit._replace(
+            poles=lower.poles, cost=lower.cost, history=np.append(fit.history[:-1], lower.cost)
+        )
+    return fit
+
+
+def series(problem: PoleProblem, poles: Array) -> Array:
+    """The fit as a vector like p, with the gaps at each record's ends filled too."""
+    records = problem.records
+    problem.value(poles)
+    fit = problem.cost.fitted()
+    for k in np.flatnonzero((records.lengths > 0) & (records.lengths < records.sizes)):
+        first, start, end = records.offsets[k], records.starts[k], records.starts[k] + records.lengths[k]
+        last = first + records.sizes[k]
+        fit[first:start], fit[end:last] = beyond(problem, k, start - first, last - end)
+        if not all(abs(gap).max(initial=0) < _OVERFLOW for gap in (fit[first:start], fit[end:last])):
+            raise NumericalError("p", "has a gap at an end in which the approximation overflows; cut it off")
+    return fit
+
+
+def beyond(problem: PoleProblem, k: int, before: int, after: int) -> tuple[Array, Array]:
+    """So many samples of the fit last evaluated, before the known ones of record k and after them."""
+    amplitudes, length, at = problem.cost.coefficients(k), int(problem.records.lengths[k]), 0
+    sides = [np.zeros(count, problem.records.p.dtype) for count in (before, after)]
+    with np.errstate(all="ignore"):
+        for (F, g, _), (behind, ahead) in zip(problem.cost.cascades(), [(0, 1), (1, 0)], strict=True):
+            a, at = amplitudes[at : at + len(g)], at + len(g)
+            if len(g) and len(sides[ahead]):
+                sides[ahead] += free_response(F, np.linalg.matrix_power(F, length) @ g, a, len(sides[ahead]))
+            if len(g) and len(sides[behind]):
+                inverse = np.linalg.inv(F + np.diag(F.diagonal() == 0) / _OVERFLOW)
+                sides[behind] += free_response(inverse, inverse @ g, a, len(sides[behind]))
+    return sides[0][::-1], sides[1]
+
+
+def recurrence_covariance(problem: PoleProblem, poles: Array) -> Array | None:
+    """That of `recurrence_of(poles)`: E[δ·δᴴ], where a step c changes the polynomial A by −A·cᵀφ."""
+    records, rank, is_complex = problem.records, len(poles), problem.is_complex
+    freedom = records.known - (int(np.count_nonzero(records.lengths)) + 1) * rank
+    variance = problem.value(poles) / max(freedom, 1)
+    C = problem.cost.gauss_newton()[0]
+    if freedom <= 0 or not C.diagonal().all():
+        return None
+    rows = recurrence_slopes(problem.cost)
+    slopes = rows[:-1] - np.outer(rows[:-1] @ rows[-1].conj(), rows[-1])
+    root = np.linalg.solve((C[::2].copy().view(complex).conj() if is_complex else C).T, slopes)
+    return np.asarray(variance * root.T @ root.conj())
