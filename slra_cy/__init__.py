@@ -1,8 +1,10 @@
 """Structured low-rank approximation: the nearest p̂ to p with rank S(p̂) ≤ r."""
 
 from . import plot
+from .applications.exponentials import ExponentialFit, fit_exponentials
 from .applications.gcd import CommonDivisor, approximate_gcd
 from .applications.identification import LagSearch, Model, identify, search_lags
+from .applications.loading import load
 from .applications.psd_toeplitz import ToeplitzApproximation, nearest_psd_toeplitz
 from .applications.tensors import SymmetricDecomposition, decompose_symmetric
 from .errors import ConvergenceWarning, InputError, InputTypeError, NumericalError
@@ -22,6 +24,7 @@ __all__ = [
     "BaseResult",
     "CommonDivisor",
     "ConvergenceWarning",
+    "ExponentialFit",
     "GlobalResult",
     "Hankel",
     "InputError",
@@ -39,8 +42,10 @@ __all__ = [
     "ToeplitzApproximation",
     "approximate_gcd",
     "decompose_symmetric",
+    "fit_exponentials",
     "get_threads",
     "identify",
+    "load",
     "nearest_psd_toeplitz",
     "plot",
     "search_lags",

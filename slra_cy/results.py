@@ -68,9 +68,9 @@ def _status_of_release(converged: bool, message: str) -> Status:
     return known.get(message, Status.CONVERGED if converged else Status.STALLED)
 
 
-def ending(status: Status, remark: str = "") -> dict[str, Any]:
-    """The fields of a result that follow from its status."""
-    message = f"{status.message}; {remark}" if remark else status.message
+def ending(status: Status, remark: str = "", message: str = "") -> dict[str, Any]:
+    """The fields of a result that follow from its status. A `message` replaces the status's own."""
+    message = message or (f"{status.message}; {remark}" if remark else status.message)
     return {"status": status, "converged": status.converged, "message": message}
 
 

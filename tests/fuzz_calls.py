@@ -92,20 +92,21 @@ def disguised(rng, value):
     return pick(rng, SAME)(value) if isinstance(value, np.ndarray) and value.size else value
 
 
-def make_case(seed):
+def make_case(seed, maker=None):
     """The function, its arguments, and the check of its result, which is None if they were spoiled."""
     rng = np.random.default_rng(seed)
     shares = np.cumsum(list(SHARES.values()))
     with np.errstate(all="ignore"):
-        function, arguments, check = list(SHARES)[shares.searchsorted(rng.random() * shares[-1])](rng)
+        drawn = list(SHARES)[shares.searchsorted(rng.random() * shares[-1])]
+        function, arguments, check = (maker or drawn)(rng)
         kind = rng.random()
         if kind < 0.3:
             return function, spoiled(rng, arguments), None
     return function, disguised(rng, arguments) if kind < 0.4 else arguments, check
 
 
-def run_case(seed):
-    function, arguments, check = make_case(seed)
+def run_case(seed, maker=None):
+    function, arguments, check = make_case(seed, maker)
     before, console = snapshot(arguments), io.StringIO()
     with warnings.catch_warnings(record=True) as caught, contextlib.redirect_stdout(console):
         warnings.simplefilter("always")

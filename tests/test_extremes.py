@@ -47,14 +47,14 @@ def test_tol_m_is_negligible_beside_great_weights():
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_weights_far_apart_are_resolved_or_refused(seed):
+def test_weights_far_apart_are_resolved_or_refused(seed, nudge):
     rng = np.random.default_rng(seed)
-    p, kernel, is_heavy = rng.normal(size=33), rng.normal(size=(1, 3)), rng.random(33) < 2 / 3
+    p, kernel, is_heavy = nudge(rng.normal(size=33)), rng.normal(size=(1, 3)), rng.random(33) < 2 / 3
     ph = compat.Mslra(p, {"m": 3, "w": np.where(is_heavy, 1e14, 1)}, kernel)[0]
     modes = np.roots(kernel[0, ::-1]) ** np.arange(33)[:, None]
     modes, roots = modes / abs(modes).max(axis=0), np.where(is_heavy, 1e7, 1)
     assert_allclose(ph, modes @ np.linalg.lstsq(roots[:, None] * modes, roots * p, rcond=None)[0], atol=1e-7)
-    with pytest.raises(NumericalError, match="too wide|infeasible"):
+    with pytest.raises(NumericalError, match="too wide"):
         compat.Mslra(p, {"m": 3, "w": np.where(is_heavy, 1e40, 1)}, kernel)
 
 
@@ -64,11 +64,10 @@ def test_weights_far_apart_in_an_unstructured_block():
 
 
 @pytest.mark.parametrize("pole", [-1.5, -3.7, -5, -7.4])
-def test_an_unstable_mode_from_rest_stays_at_rest(pole):
+def test_an_unstable_mode_from_rest_stays_at_rest(pole, nudge):
     w = np.cos(0.7 * np.arange(25)) + 0.05 * np.random.default_rng(0).standard_normal(25)
-    growth = 25 * np.log10(abs(pole))
-    for length in 8, int(25 * 10 / growth):  # it grows by 1e7 and by 1e10 at most
-        cost, wh, _ = compat.misfit(w[:length], [[-pole, 1]], wini=0, ss=0)
+    for length in 8, int(10 / np.log10(abs(pole))):  # the longer grows by up to 1e10
+        cost, wh, _ = compat.misfit(nudge(w[:length]), [[-pole, 1]], wini=0, ss=0)
         assert cost == pytest.approx(w[:length] @ w[:length], rel=1e-6)
         assert_allclose(wh, 0, atol=1e-9)
 
@@ -106,10 +105,10 @@ def test_a_global_search_takes_a_weight_matrix_over_missing_elements_alone():
     assert result.converged and result.cost == 0 and not result.p.any()
 
 
-def test_light_elements_obey_the_kernel_too():
+def test_light_elements_obey_the_kernel_too(nudge):
     weights, phi = np.array([1e-7, 2e7, 2e-6, 1e-4, 1e3, 7]), [[0.871, -0.041]]
     mode = (0.871 / 0.041) ** np.arange(6)
-    ph = compat.slra(np.full(6, 3.0), {"m": 2, "phi": phi, "w": weights}, 0)[0]
+    ph = compat.slra(nudge(np.full(6, 3.0)), {"m": 2, "phi": phi, "w": weights}, 0)[0]
     assert_allclose(ph, mode * 3 * (weights @ mode) / (weights @ mode**2), atol=1e-12)
 
 

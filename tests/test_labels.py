@@ -5,7 +5,18 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from slra_cy import Hankel, InputError, MosaicHankel, solve
+from slra_cy import (
+    Hankel,
+    InputError,
+    MosaicHankel,
+    approximate_gcd,
+    decompose_symmetric,
+    nearest_psd_toeplitz,
+    solve,
+    solve_global,
+)
+
+pytestmark = pytest.mark.slow
 
 P = np.round(np.sin(0.4 * np.arange(40)) + np.random.default_rng(0).normal(0, 0.1, 40), 3)
 P[[5, 6]] = np.nan
@@ -33,6 +44,16 @@ def test_a_frame_is_read_column_by_column():
 def test_a_column_that_is_not_numbers_is_named(column):
     with pytest.raises(InputError, match="^p: column 'other' holds"):
         solve(pd.DataFrame({"a": P, "other": column}), Hankel(3), 2)
+
+
+def test_whatever_is_shaped_as_the_data_keeps_its_labels():
+    series = pd.Series(np.nan_to_num(P[:8]), DAYS[:8], name="level")
+    frame = pd.DataFrame(np.eye(3) - 0.6, index=list("abc"), columns=list("xyz"))
+    polynomials = [pd.Series([5, -6, 1], ["1", "z", "z²"], dtype="Float64"), [5.72, -6.3, 1]]
+    assert solve_global(series, Hankel(2), 1).p.index.equals(series.index)
+    assert nearest_psd_toeplitz(frame).matrix.columns.equals(frame.columns)
+    assert approximate_gcd(polynomials, 1).polynomials[0].index.equals(polynomials[0].index)
+    assert decompose_symmetric(frame.convert_dtypes(), 3).cost < 1e-28
 
 
 def test_absent_dates_bring_a_warning():

@@ -37,6 +37,20 @@ def test_no_layer_imports_a_higher_one():
     assert found > 50
 
 
+def test_compat_has_no_numerics_and_no_branch_reads_a_message():
+    sources = {
+        path: path.read_text("utf-8") for top in ("slra_cy", "compat") for path in (ROOT / top).rglob("*.py")
+    }
+    factorizations = re.compile(r"linalg\.(svd|solve|lstsq|qr|eig|p?inv|matrix_rank)")
+    assert not [
+        path
+        for path, text in sources.items()
+        if path.is_relative_to(ROOT / "compat") and factorizations.search(text)
+    ]
+    reading = re.compile(r"\.message(\.startswith| [=!]=)| in \w+\.message\b")
+    assert not [path for path, text in sources.items() if reading.search(text)] and len(sources) > 100
+
+
 def test_the_engine_needs_numpy_and_scipy_alone():
     others = ["click", "joblib", "threadpoolctl", "tqdm", "openpyxl", "pandas", "matplotlib"]
     script = f"""

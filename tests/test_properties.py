@@ -14,10 +14,12 @@ from slra_cy import compat
 from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
 from slra_cy.solvers.solve import METHODS
 from tests.fuzz_calls import fuzz, run_case
+from tests.trials import calls
 from tests.trials.problems import STRUCTURES, WEIGHTS, random_trial
 from tests.trials.properties import assert_solves, assert_solves_legacy, norm, snapshot
 
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::RuntimeWarning")]
+SHARES = {"factorization": 0.75, "cadzow": 0.5}  # of runs that converge, for the methods that may creep
 LEGACY_METHODS = [*(("c", code) for code in (*OPTIMIZERS, "auto")), ("m", ""), ("m", "reg"), ("r", "")]
 
 
@@ -52,7 +54,7 @@ def assert_same_point(trial, first, second):
 def test_solve(method, structure):
     converged = []
 
-    @examples({"auto": 20, "factorization": 3, "cadzow": 3}.get(method, 8))
+    @examples({"auto": 20, "factorization": 4, "cadzow": 6}.get(method, 8))
     @given(trials([structure], real=method == "charts"))
     def check(trial):
         before = snapshot(vars(trial))
@@ -74,7 +76,7 @@ def test_solve(method, structure):
             assert_same_point(trial, result.p, again.p)
 
     check()
-    assert all(converged) if method == "auto" else any(converged)
+    assert np.mean(converged) >= SHARES.get(method, 1)
 
 
 @pytest.mark.filterwarnings("ignore:not converged")
@@ -97,7 +99,7 @@ def test_legacy_slra(solver, method):
             assert_same_point(trial, ph, compat.slra(ph, trial.s, trial.rank, opt, Rini=info.Rh)[0])
 
     check()
-    assert any(checked)
+    assert all(checked)
 
 
 def test_random_calls_return_or_refuse():
@@ -108,4 +110,4 @@ def test_random_calls_return_or_refuse():
 
 @pytest.mark.parametrize("seed", [73742, 80965], ids=["a factorization cut short", "a cost that overflows"])
 def test_rare_calls_that_leave_the_legacy_path(seed):
-    assert run_case(seed) == "returned"
+    assert run_case(seed, calls.slra) == "returned"

@@ -16,7 +16,8 @@ import numpy as np
 from ..checks import Array
 from ..files.series import Series
 from ..files.table import abridged
-from ..files.write import replacing, write_result
+from ..files.write import write_result
+from ..models.storage import replacing
 from ..plot import figures
 from ..results import BaseResult, Callback
 

@@ -1,41 +1,20 @@
 """Results into CSV, MAT and NPZ files, whole or not at all."""
 
-import contextlib
 import csv
 import io
-import os
 import re
-import secrets
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 
 from ..checks import Array
+from ..models.storage import replacing
 from .dates import is_date
 
 SUFFIXES = (".csv", ".tsv", ".mat", ".npz")
 _NOT_TEXT = re.compile(r"\s*([-=+@\t\r\d.$(#%']|(true|false)$)", re.I)
-
-
-@contextlib.contextmanager
-def replacing(path: Path) -> Iterator[IO[bytes]]:
-    """A new file that takes the place of `path` only once it is complete and on the disk."""
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f".slra-cy-{secrets.token_hex(8)}.part")
-    try:
-        with open(partial, "xb") as file:
-            with contextlib.suppress(FileNotFoundError):
-                os.chmod(partial, target.stat().st_mode)
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(partial, target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def write_result(path: Path, columns: Sequence[tuple[str, Array]], arrays: Mapping[str, Any]) -> None:

@@ -149,7 +149,7 @@ cdef class Cost:
         self.compute_gram(kind, E, k, C)
         with gil:
             H = np.asarray(<double[:k, :k]> C)
-            scale = np.sqrt(np.maximum(H.diagonal(), 1e-300))
+            scale = np.sqrt(np.maximum(H.diagonal(), 1e-32 * abs(H).max() + 1e-300))
             values, vectors = np.linalg.eigh(H / scale / scale[:, None])
             floor = 1e-16 * max(values.max(), 1)
             H[:] = np.linalg.qr(np.sqrt(np.maximum(values, floor))[:, None] * vectors.T * scale, "r")

@@ -16,6 +16,8 @@ from .trust_step cimport TrustStep, next_radius
 
 cdef int STALL = 25  # Gauss-Newton steps in a row that each gain under CREEP of the cost
 cdef double CREEP = 1e-4
+cdef double SHARP = 1e-20  # of the cost: what is left to gain when the point has ten digits of its own error
+cdef double BLUR = 1e-10  # of the cost: a rise that is put down to rounding
 cdef double LARGEST = 4, SMALLEST = 1e-17  # radii, in coordinates whose unit is the manifold's size
 
 
@@ -78,6 +80,28 @@ def minimize(Objective objective, Run run):
                 objective.model(trust.C, trust.c)
     if run.status.converged and f > objective.floor:
         run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
+
+
+def sharpen(Objective objective):
+    """From a minimum, take Gauss-Newton steps for as long as they shrink.
+
+    The cost finds a minimum only to half its own digits. Its gradient finds the rest.
+    """
+    cdef Py_ssize_t n = objective.n, _step
+    cdef TrustStep trust = TrustStep(n)
+    cdef double f, promise, last = INFINITY
+    with nogil:
+        f = objective.value(trust.step)
+        for _step in range(STALL):
+            objective.model(trust.C, trust.c)
+            promise = dot(trust.c, trust.c, n)
+            if not SHARP * f < promise < last / 2:
+                break
+            trust.solve(1)
+            if not objective.value(trust.step) <= f * (1 + BLUR):
+                break
+            objective.recenter(trust.step)
+            last = promise
 
 
 cdef int newton_model(Objective objective, TrustStep trust, double* gradient) except -1 nogil:

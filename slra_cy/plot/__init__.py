@@ -3,7 +3,7 @@
 Each function draws on the axes given as `ax`, or on a new pyplot figure, and returns the figure.
 """
 
-from .figures import convergence, fit, poles, singular_values
+from .figures import convergence, evidence, fit, poles, singular_values
 from .landscape import cost_chart
 
-__all__ = ["convergence", "cost_chart", "fit", "poles", "singular_values"]
+__all__ = ["convergence", "cost_chart", "evidence", "fit", "poles", "singular_values"]

@@ -215,6 +215,32 @@ def convergence(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     return panel.figure
 
 
+def evidence(result: Any, *, ax: "Axes | None" = None) -> "Figure":
+    """Draw why `fit_exponentials` chose its rank: how much worse each other rank scored.
+
+    Parameters
+    ----------
+    result : ExponentialFit
+        One whose rank was chosen from the data.
+    ax : Axes, optional
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    if (found := getattr(result, "evidence", None)) is None:
+        raise InputError("result", "has no evidence; fit_exponentials keeps it when it chooses the rank")
+    panel = axes_or_new(ax)
+    panel.plot(found.ranks, found.scores, "o-", ms=3.5, lw=1)
+    panel.axvline(result.rank, color="C1", ls="--", label=f"rank {result.rank}")
+    panel.set_yscale("symlog", linthresh=10)
+    panel.xaxis.set_major_locator(matplotlib("ticker").MaxNLocator(nbins="auto", integer=True, min_n_ticks=1))
+    panel.set(xlabel="rank", ylabel="score, above the least", title="Evidence for the rank", ylim=(-1, None))
+    panel.grid(alpha=0.3)
+    panel.legend(frameon=False)
+    return panel.figure
+
+
 def _draw_decay(ax: "Axes", counts: Array, values: Array) -> None:
     ax.plot(counts, values, "o-", ms=3.5, lw=1)
     positive = values[values > 0]

@@ -24,9 +24,9 @@ from .svd import row_root, weakest
 Descend = Callable[[Array | None, Limits], Result | Attempt]
 """A descent from a kernel, or from the method's own start. It can be sent to another process."""
 
-_BEYOND_PRECISION = (
+BEYOND_PRECISION = (
     "leads to a kernel too ill-conditioned to evaluate, as many close poles on a long record are; "
-    "lower the rank, or take every few samples"
+    "take every few samples"
 )
 _MOST_FACTORIZED = 10**5  # entries of S(p) for the factorization as a last resort, which then takes seconds
 _DEPENDENT = 1e-12  # a singular value this small, beside the largest, is rounding
@@ -51,7 +51,7 @@ def run(
         return run_method(search, problem, _factorization(problem), kernel0)
     if not _project(search, problem, constraint, kernel0, given):
         if problem.is_banded and not problem.count_fixed():
-            raise NumericalError("p" if kernel0 is None else "kernel0", _BEYOND_PRECISION)
+            raise NumericalError("p" if kernel0 is None else "kernel0", BEYOND_PRECISION)
         return _around_fixed_elements(search, problem, constraint, kernel0)
     if constraint is None and not search.is_stopped and _lost_too_much_rank(problem, search.best):
         search.attempt("factorization", partial(_factorization(problem), kernel0))

@@ -60,7 +60,7 @@ def solve_series(problem: Problem, short: Problem, settings: Settings, kernel0: 
 
 
 def kernel_of(problem: Problem, poles: Array) -> Array:
-    """With orthonormal rows. A tall one comes from the modes, since shifts of a recurrence magnify rounding."""
+    """With orthonormal rows. A tall one comes from the modes, as shifts of one row magnify rounding."""
     assert isinstance(problem.structure, MosaicHankel)
     phi, is_complex = problem.structure.phi, problem.is_complex
     if problem.d == 1:

@@ -17,7 +17,7 @@ from ..structures import Structure
 from . import automatic
 from .automatic import Descend
 from .kernel.constraint import checked_constraint
-from .kernel.exploration import BUDGET
+from .kernel.exploration import budget
 from .poles.records import suits_poles
 from .problem import Problem
 from .search import Search, Settings, checked_settings, rescaled
@@ -194,7 +194,7 @@ def _new_search(
             restate(result, Status.INFEASIBLE).covariance = None
         return has_low_rank and (admits is None or not search.has_answer or admits(result.kernel))
 
-    search = Search(_scaled(problem, settings), BUDGET, problem.exact_cost(), is_sound)
+    search = Search(_scaled(problem, settings), budget(problem), problem.exact_cost(), is_sound)
     return search
 
 

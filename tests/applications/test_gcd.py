@@ -26,6 +26,7 @@ def test_common_roots(p, root, cost, method):
 @pytest.mark.parametrize("method", FORMS)
 @pytest.mark.parametrize("kind", ["weighted", "monic", "missing"])
 @pytest.mark.parametrize(("degrees", "is_complex"), [((7, 8), False), ((6, 5), True), ((5, 7, 6), False)])
+@pytest.mark.slow
 def test_the_answer_is_a_minimum_of_the_dense_cost(degrees, is_complex, kind, method):
     p, _ = noisy_multiples(degrees, 2, 0.01, is_complex=is_complex)
     rng = np.random.default_rng(1)
@@ -58,6 +59,7 @@ def test_each_form_has_the_gradient_of_its_cost(name, degrees):
 @pytest.mark.parametrize(
     ("size", "lengths"), [(1, [3]), (64, [5]), (200, [1]), (200, [4, 9]), (150, [70, 3])]
 )
+@pytest.mark.slow
 def test_division_matches_dense_least_squares(size, lengths):
     rng = np.random.default_rng(0)
     factors = [rng.standard_normal(n) + 1j * rng.standard_normal(n) for n in lengths]
@@ -68,6 +70,7 @@ def test_division_matches_dense_least_squares(size, lengths):
 
 
 @pytest.mark.parametrize("method", FORMS)
+@pytest.mark.slow
 def test_an_exact_polynomial_keeps_its_root(method):
     found = approximate_gcd(TWO, 1, weights=[np.inf, None], method=method)
     np.testing.assert_allclose(found.divisor, [-5, 1], atol=1e-10)
@@ -79,6 +82,7 @@ def test_nan_is_a_missing_coefficient():
     np.testing.assert_allclose(found.polynomials[1], [10, -7, 1], atol=1e-8)
 
 
+@pytest.mark.slow
 def test_a_quartic_divisor_of_degree_1000():
     p, h = noisy_multiples((1000, 1000), 4, 1e-4)
     found = approximate_gcd(p, 4)
@@ -149,6 +153,7 @@ def test_the_scale_changes_nothing(scale, method):
 
 @pytest.mark.parametrize("has_start", [False, True])
 @pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_a_missing_coefficient_of_exact_polynomials_is_found(seed, has_start):
     roots = np.random.default_rng(seed).choice(np.r_[-6:0, 1:7], 9, replace=False) / 2
     a, b, h = (np.poly(part)[::-1] for part in (roots[:7], np.r_[roots[:4], roots[7:]], roots[:4]))

@@ -35,6 +35,7 @@ def test_exact_data_give_the_true_system(n, m, p):
 
 
 @pytest.mark.parametrize(("n", "m", "p"), SIZES)
+@pytest.mark.slow
 def test_noisy_experiments_with_gaps(n, m, p):
     system = random_system(n, m, p)
     records = [experiment(system, length, 0.02, length)[0] for length in (70, 45)]
@@ -53,6 +54,7 @@ def test_noisy_experiments_with_gaps(n, m, p):
 @pytest.mark.parametrize("order", [4, 3])
 @pytest.mark.parametrize("at_rest", [False, True])
 @pytest.mark.parametrize("weights", [[1, 9, 0.5, 2], [np.inf, np.inf, 1, 3], "each"])
+@pytest.mark.slow
 def test_weights_and_rest_match_dense_least_squares(weights, at_rest, order):
     w = experiment(MIMO, 50, 0.05, at_rest=at_rest)[0]
     weights = np.random.default_rng(0).uniform(0.1, 10, w.shape) if weights == "each" else np.array(weights)
@@ -96,6 +98,7 @@ def test_forms_of_data_and_weights_agree():
     assert identify(W[:, 1], 0, 2).trajectory.shape == (60,)
 
 
+@pytest.mark.slow
 def test_a_data_frame_keeps_its_labels():
     pandas = pytest.importorskip("pandas")
     frame = pandas.DataFrame(W, index=pandas.date_range("2020", periods=60), columns=["valve", "flow"])
@@ -118,6 +121,7 @@ def test_autonomous_systems(n, p, count):
 
 
 @pytest.mark.parametrize(("n", "m", "p"), [(3, 1, 1), (4, 0, 2), (4, 2, 2), (6, 1, 3)])
+@pytest.mark.slow
 def test_fixed_poles(n, m, p):
     _, *others = random_system(n, m, p)
     A = np.diag([0.8, 0.8, 1, -0.5, 0.3, -0.9][:n])
@@ -146,6 +150,7 @@ def test_a_double_pole_at_one_fits_a_line():
 
 
 @pytest.mark.parametrize("order", range(7))
+@pytest.mark.slow
 def test_any_order_can_be_reached(order):
     w = experiment(MIMO, 100, 0.02)[0]
     model = identify(w, 2, 3, order=order)
@@ -167,6 +172,7 @@ def test_an_unstable_system_reproduces_its_trajectory():
     assert_reproduces(model, [model.trajectory])
 
 
+@pytest.mark.slow
 def test_every_kind_of_start_is_used():
     control = pytest.importorskip("control")
     w = experiment(MIMO, 50, 0.05)[0]
@@ -177,6 +183,7 @@ def test_every_kind_of_start_is_used():
     assert identify(w, 2, 3, start=first, max_iterations=0).cost < first.cost
 
 
+@pytest.mark.slow
 def test_conversions(monkeypatch):
     control = pytest.importorskip("control")
     model = pickle.loads(pickle.dumps(identify(experiment(MIMO, 50, 0.05)[0], 2, 2)))
@@ -216,6 +223,7 @@ def test_the_scale_of_the_data_changes_nothing(scale):
 
 
 @pytest.mark.parametrize(("noise", "workers"), [(0, None), (0.05, None), (0.05, 2)])
+@pytest.mark.slow
 def test_the_lag_search_finds_the_true_lag(noise, workers):
     w = experiment(MIMO, 400, noise)[0]
     search = search_lags(w, 2, [*range(1, 5), 300], workers=workers)
@@ -305,6 +313,7 @@ def test_the_published_fits_are_reached(name):
 
 
 @pytest.mark.filterwarnings("ignore:the model has an unstable pole")
+@pytest.mark.slow
 def test_the_search_reaches_what_thirty_random_starts_do():
     reached = 0
     for seed in range(20):

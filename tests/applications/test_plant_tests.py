@@ -7,6 +7,8 @@ from scipy import signal
 from slra_cy import InputError, compat, identify, search_lags
 from tests.true_systems import dense_misfit, experiment, pole_error, random_system, response
 
+pytestmark = pytest.mark.slow
+
 PLANT = [0, 0.5, 0.3], [1, -1.4, 0.8]
 POLES = np.roots(PLANT[1])
 TESTS = {"step": np.ones(300), "impulse": np.eye(300)[0], "ramp": np.arange(300) / 300 + 1}

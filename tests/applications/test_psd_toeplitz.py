@@ -40,6 +40,7 @@ def test_second_published_example(rank, cost):
 
 
 @pytest.mark.parametrize("n", range(2, 21))
+@pytest.mark.slow
 def test_agrees_with_a_semidefinite_solver(n):
     pytest.importorskip("scs")
     F = random_matrix(n, n, np.random.default_rng(n))
@@ -50,6 +51,7 @@ def test_agrees_with_a_semidefinite_solver(n):
 
 
 @pytest.mark.parametrize(("n", "rank"), [(5, 1), (7, 2), (9, 3), (12, 4), (14, 5), (16, 6), (19, 7), (20, 8)])
+@pytest.mark.slow
 def test_no_worse_than_multistart(n, rank):
     rng = np.random.default_rng(n)
     F = random_matrix(n, n, rng)
@@ -71,6 +73,7 @@ def test_degenerate_problems_agree_with_the_projections(row):
 
 
 @pytest.mark.parametrize(("n", "width", "digits"), [(20, 5, 2), (20, 5, 4), (20, 10, 4), (40, 5, 2)])
+@pytest.mark.slow
 def test_a_rounded_smooth_autocorrelation_converges(n, width, digits):
     F = toeplitz(np.round(np.exp(-((np.arange(n) / width) ** 2)), digits))
     result = nearest_psd_toeplitz(F)
@@ -78,6 +81,7 @@ def test_a_rounded_smooth_autocorrelation_converges(n, width, digits):
     assert result.cost <= nearest_psd_toeplitz(F, method="projections", max_iterations=2000).cost * (1 + 1e-9)
 
 
+@pytest.mark.slow
 def test_order_100_meets_the_optimality_conditions():
     F = np.random.default_rng(0).standard_normal((100, 100))
     result = nearest_psd_toeplitz(F)
@@ -97,6 +101,7 @@ def test_a_feasible_matrix_is_returned(rank):
     np.testing.assert_allclose(result.matrix, F, atol=1e-13)
 
 
+@pytest.mark.slow
 def test_close_sinusoids_are_resolved_in_slight_noise():
     exact = toeplitz(sinusoids(20, [1.0, 1.03, 2.5]))
     result = nearest_psd_toeplitz(exact + 1e-8 * np.random.default_rng(0).standard_normal((20, 20)), 6)
@@ -113,6 +118,7 @@ def test_trivial_problems(F, rank, expected):
 
 
 @pytest.mark.parametrize("scale", [1e-200, 1e140])
+@pytest.mark.slow
 def test_scale_does_not_matter(scale):
     np.testing.assert_allclose(nearest_psd_toeplitz(FIRST * scale, 2).matrix[0] / scale, [3.6, 1.5, 3.6])
 

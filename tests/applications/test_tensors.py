@@ -33,6 +33,7 @@ def same_directions(got, want):
 
 @pytest.mark.parametrize("is_complex", [False, True])
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_ternary_quartics_of_rank_six(seed, is_complex):
     tensor, _ = random_tensor(3, 4, 6, seed, is_complex)
     result = decompose_symmetric(tensor, 6)
@@ -50,6 +51,7 @@ def test_completion_alone_finds_the_terms():
 @pytest.mark.parametrize(
     ("n", "order", "rank"), [(5, 3, 1), (5, 3, 5), (5, 4, 3), (5, 4, 7), (5, 5, 9), (2, 7, 4)]
 )
+@pytest.mark.slow
 def test_unique_terms_are_recovered(n, order, rank, is_complex):
     tensor, vectors = random_tensor(n, order, rank, 1, is_complex)
     result = decompose_symmetric(tensor, rank)
@@ -59,6 +61,7 @@ def test_unique_terms_are_recovered(n, order, rank, is_complex):
     assert (np.diff(np.abs(result.weights)) <= 0).all()
 
 
+@pytest.mark.slow
 def test_noisy_tensor_is_fitted_as_well_as_from_the_true_terms():
     rng = np.random.default_rng(0)
     vectors = rng.standard_normal((4, 3))
@@ -81,6 +84,7 @@ def test_noisy_tensor_is_fitted_as_well_as_from_the_true_terms():
         ({(1, 1): 1j, (2, 0): 1}, 2),
     ],
 )
+@pytest.mark.slow
 def test_polynomials(terms, rank):
     result = decompose_symmetric(terms, rank)
     exponents = np.array(list(terms))
@@ -123,6 +127,7 @@ def test_scale_and_input_are_kept(scale):
         (random_tensor(15, 3, 20, 0)[0], 20, "up to 15 needs no completion"),
     ],
 )
+@pytest.mark.slow
 def test_bad_input(tensor, rank, message):
     with pytest.raises(InputError, match=message):
         decompose_symmetric(tensor, rank)

@@ -16,6 +16,8 @@ import slra_cy
 from slra_cy.cli import report
 from slra_cy.cli.group import group
 
+pytestmark = pytest.mark.slow
+
 T = np.arange(80)
 NOISE = np.random.default_rng(0).normal(0, 0.05, (2, 80))
 LEVEL, FLOW = np.round([np.sin(0.4 * T), np.cos(0.4 * T)] + NOISE, 4)

@@ -7,6 +7,8 @@ from click.testing import CliRunner
 from legacy_tests import hosts
 from slra_cy.cli.compare import compare
 
+pytestmark = pytest.mark.slow
+
 SCRIPT = """
 clear all; addpath('..'); pause
 p = randn(30, 1);

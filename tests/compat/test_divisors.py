@@ -23,6 +23,7 @@ def test_common_roots_from_rows_or_columns(p, root, cost, shape, solver):
 
 @pytest.mark.parametrize("solver", SOLVERS)
 @pytest.mark.parametrize("last", [3, np.inf])
+@pytest.mark.slow
 def test_weights_reach_the_weighted_minimum(last, solver):
     p, h = noisy_multiples((7, 8), 3, 0.01)
     v = [np.append(np.random.default_rng(0).uniform(0.1, 10, len(part) - 1), last) for part in p]

@@ -20,6 +20,7 @@ def unknown_outputs(u, outputs):
 
 @pytest.mark.parametrize(("n", "m", "p"), [*SIZES, (2, 0, 1), (4, 0, 2), (3, 0, 2)])
 @pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.slow
 def test_xini_reproduces_the_fitted_outputs(n, m, p, count):
     system = random_system(n, m, p)
     w = [experiment(system, 50 + seed, 1e-3, seed)[0] for seed in range(count)]

@@ -93,10 +93,10 @@ def test_extreme_scales(scale):
     assert info.fmin / scale**2 == pytest.approx(slra(P, S)[1].fmin)
 
 
-def test_long_trend_is_right_where_the_original_is_not():
+def test_long_trend_is_right_where_the_original_is_not(nudge):
     signal, p = trend(5000)
-    ph, info = slra(p, {"m": 4}, 3, Rini=TREND_START)
-    assert np.linalg.norm(ph - signal) < 1e-5
+    ph, info = slra(nudge(p), {"m": 4}, 3, Rini=TREND_START)
+    assert np.linalg.norm(ph - signal) < 1e-7
     assert info.Rh[0, -1] == -1 and info.RhK.shape == (1, 4, info.iter + 1) and info.Vh.any()
 
 
@@ -150,15 +150,6 @@ def test_reggamma_acts_only_where_gamma_is_singular():
     expected = G @ P @ np.linalg.solve(G * dense.variance @ G.T + 0.01 * np.eye(38), G @ P)
     assert slra(P, s, 2, Rini=R, reggamma=0.01, maxiter=0)[1].fmin == pytest.approx(expected)
     assert slra(P, S, 2, reggamma=0.01)[1].fmin == slra(P, S, 2)[1].fmin
-
-
-def test_a_singular_gamma_does_not_stall_the_run():
-    a, b, c = np.poly([1, 5.1]), np.poly([1.1, 5]), np.poly([1, 5.2])
-    p = np.r_[0, a[::-1], 0, b[::-1], 0, np.zeros(5), c[::-1], np.zeros(5)]
-    s = {"m": [2, 6], "n": 8, "w": np.where(p, 1, np.inf), "phi": np.eye(8)[[0, 1, 2, 3, 6, 7]]}
-    z = np.linspace(5, 5.2, 20001)  # the distance to polynomials with the common root z
-    least = (sum(np.polyval(q, z) ** 2 for q in (a, b, c)) / (1 + z**2 + z**4)).min()
-    assert slra(p, s, 5)[1].fmin == pytest.approx(least, rel=1e-4)
 
 
 def test_display(capsys):

@@ -13,6 +13,8 @@ from slra_cy.files.table import FileError, ReadOptions
 from slra_cy.files.write import replacing, write_result
 from tests.files.test_text_files import VALUES, series
 
+pytestmark = pytest.mark.slow
+
 W = np.array(VALUES)
 
 

@@ -10,6 +10,8 @@ from slra_cy.files.series import data_columns, take_series
 from slra_cy.files.table import FileError, ReadOptions
 from tests.files.fuzz_text import fuzz
 
+pytestmark = pytest.mark.slow
+
 nan = np.nan
 CLEAN = "u,y\n1.5,-2\n0.25,NaN\n-3,1200.5\n4,7\n"
 VALUES = [[1.5, -2], [0.25, nan], [-3, 1200.5], [4, 7]]

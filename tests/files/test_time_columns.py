@@ -9,6 +9,8 @@ import pytest
 from slra_cy.files.table import FileError
 from tests.files.test_text_files import series
 
+pytestmark = pytest.mark.slow
+
 Y = np.sin(np.arange(30.0)).round(4)
 KEPT = ~np.isin(np.arange(30), [10, 11, 12, 21])
 GAPPY = np.where(KEPT, Y, np.nan)[:, None]

@@ -19,18 +19,6 @@ STABLE = Accuracy(-1, -1, -1, 0)
 KINDS = ("pseudo", "gauss-newton", "hessian")
 
 
-@pytest.fixture
-def each_instruction_set():
-    def switch():
-        for name in dispatch.available():
-            dispatch.use(name)
-            yield name
-
-    before = dispatch.instruction_set()
-    yield switch()
-    dispatch.use(before)
-
-
 def model(cost, R, kind, directions):
     """CᵀC for the triangle C that an optimizer receives."""
     chart, run = Chart(cost, len(directions), kind), Run(0)
@@ -42,7 +30,7 @@ def model(cost, R, kind, directions):
 
 @pytest.mark.parametrize("weights", WEIGHTS)
 @pytest.mark.parametrize("shape", SHAPES)
-def test_every_path_agrees_with_dense_formulas_and_differences(shape, weights, each_instruction_set):
+def test_every_path_agrees_with_dense_formulas_and_differences(shape, weights, instruction_set):
     problem, R = random_problem(shape, weights)
     dense, rng = Dense(problem), np.random.default_rng(1)
     E, F = rng.standard_normal((2, *R.shape))
@@ -54,19 +42,18 @@ def test_every_path_agrees_with_dense_formulas_and_differences(shape, weights, e
         pseudo = dense.pseudo(R)[1] @ directions.T
         expected["pseudo"] = pseudo.T @ pseudo
     slope = 2 * J.T @ dense.residual(R)
-    for _ in each_instruction_set:
-        for accuracy in (FAST, STABLE, BY_QR):
-            cost = make_cost(problem, accuracy)
-            assert cost.value(R) == pytest.approx(value, rel=1e-9)
-            assert cost.stable == (accuracy is STABLE)
-            assert distance(directions @ cost.gradient(R).ravel("F"), slope) < 1e-5
-            for kind, matrix in expected.items():
-                assert distance(directions @ cost.gram(R, kind) @ directions.T, matrix) < 1e-5
-                if accuracy is not FAST or not problem.missing.size:
-                    assert distance(model(cost, R, kind, directions), matrix) < 1e-5
-            bend = 2 * cost.gram(R, "hessian") @ directions[0]
-            assert distance(bend, difference(cost.gradient, R, E).ravel("F")) < 1e-5
-            assert distance(problem.p - cost.approximation(R), correction) < 1e-9
+    for accuracy in (FAST, STABLE, BY_QR):
+        cost = make_cost(problem, accuracy)
+        assert cost.value(R) == pytest.approx(value, rel=1e-9)
+        assert cost.stable == (accuracy is STABLE)
+        assert distance(directions @ cost.gradient(R).ravel("F"), slope) < 1e-5
+        for kind, matrix in expected.items():
+            assert distance(directions @ cost.gram(R, kind) @ directions.T, matrix) < 1e-5
+            if accuracy is not FAST or not problem.missing.size:
+                assert distance(model(cost, R, kind, directions), matrix) < 1e-5
+        bend = 2 * cost.gram(R, "hessian") @ directions[0]
+        assert distance(bend, difference(cost.gradient, R, E).ravel("F")) < 1e-5
+        assert distance(problem.p - cost.approximation(R), correction) < 1e-9
 
 
 @pytest.mark.parametrize("weights", ["missing", "missing_elements"])
@@ -118,9 +105,9 @@ def test_settled_shared_and_threaded_paths_agree_with_the_plain_one(shape, weigh
         assert distance(one, want) < 1e-9
 
 
-def test_ill_conditioned_gamma_takes_the_stable_path():
+def test_ill_conditioned_gamma_takes_the_stable_path(nudge):
     x = np.linspace(-1, 1, 20_000)
-    p = np.cos(3 * x)
+    p = nudge(np.cos(3 * x))
     cost, R = make_cost(Problem(p, Hankel(4), 3)), np.array([[1.0, -3, 3, -1]])
     fit = np.polynomial.Legendre.fit(x, p, 2)(x)
     assert cost.value(R) == pytest.approx(np.sum((p - fit) ** 2), rel=1e-7)
@@ -128,11 +115,12 @@ def test_ill_conditioned_gamma_takes_the_stable_path():
     assert distance(cost.approximation(R), fit) < 1e-7
 
 
-def test_dependent_constraints_are_dropped_and_contradictory_ones_are_infeasible():
-    p = np.r_[1, 2, 4, 7.5, 16.2, 33.0]
+def test_dependent_constraints_are_dropped_and_contradictory_ones_are_infeasible(nudge):
+    p = nudge(np.r_[1, 2, 4, 7.5, 16.2, 33.0])
     weights = np.r_[np.inf, np.inf, np.inf, 1, 1, 1]
     cost = make_cost(Problem(p, Hankel(2), 1, weights))
     assert cost.approximation(np.array([[2.0, -1]])) == pytest.approx(2.0 ** np.arange(6))
+    assert cost.singular
     assert cost.value(np.array([[3.0, -1]])) == np.inf
     with pytest.raises(InputError, match="infeasible"):
         cost.gradient(np.array([[3.0, -1]]))

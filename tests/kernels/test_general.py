@@ -137,9 +137,9 @@ def test_long_banded_problem():
     assert_near(got, want, 1e-9)
 
 
-def test_polynomial_trend_keeps_its_accuracy():
+def test_polynomial_trend_keeps_its_accuracy(nudge):
     x = np.linspace(-1, 1, 1000)
-    p = x**2 + np.abs(x)
+    p = nudge(x**2 + np.abs(x))
     got = general_cost(p, Hankel(4)).approximation([[1, -3, 3, -1]])
     assert_near(got, np.polyval(np.polyfit(x, p, 2), x), 1e-7)
 

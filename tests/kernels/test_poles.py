@@ -12,7 +12,7 @@ from slra_cy.solvers.poles.records import Records
 
 pytestmark = pytest.mark.usefixtures("instruction_set")
 NONE = np.zeros(0, complex)
-FORMS = ["plain", "weights", "gaps", "records", "blocks"]
+FORMS = ["plain", "weights", "gaps", "records", pytest.param("blocks", marks=pytest.mark.slow)]
 BOTH = pytest.mark.parametrize("is_complex", [False, True])
 
 

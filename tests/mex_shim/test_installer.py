@@ -8,6 +8,8 @@ from slra_cy import mex_shim
 from slra_cy.cli.install import install
 from slra_cy.compat.bridge import build
 
+pytestmark = pytest.mark.slow
+
 
 def only(tmp_path, monkeypatch, *programs):
     """A PATH with just these programs."""

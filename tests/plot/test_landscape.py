@@ -4,6 +4,8 @@ import pytest
 from slra_cy import Hankel, InputError, plot, solve, solve_global
 from tests.global_references import FIRST, dense_cost
 
+pytestmark = pytest.mark.slow
+
 Figure = pytest.importorskip("matplotlib.figure").Figure
 
 

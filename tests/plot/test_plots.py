@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 from scipy import linalg
 
-from slra_cy import Hankel, InputError, Toeplitz, plot
+from slra_cy import Hankel, InputError, Toeplitz, fit_exponentials, plot, solve
+
+pytestmark = pytest.mark.slow
 
 matplotlib.use("agg")
 T = np.arange(60)
@@ -64,6 +66,20 @@ def test_convergence_draws_on_the_given_axes():
     figure, ax = plt.subplots()
     assert plot.convergence(SimpleNamespace(history=[100, 1, 0]), ax=ax) is figure
     assert ax.lines[0].get_ydata().tolist() == [100, 1, 0]
+
+
+@pytest.mark.parametrize("structure", [Hankel(4), Toeplitz(4), Toeplitz(7)], ids=repr)
+def test_poles_of_a_result(structure):
+    x, y = plot.poles(solve(EXACT, structure, 3)).axes[0].lines[1].get_data()
+    np.testing.assert_allclose(np.sort_complex(np.round(x + 1j * y, 8)), POLES, atol=1e-7)
+
+
+def test_the_evidence_for_a_rank():
+    fit = fit_exponentials(EXACT + 0.01 * np.random.default_rng(0).standard_normal(EXACT.size))
+    ranks, scores = plot.evidence(fit).axes[0].lines[0].get_data()
+    assert ranks[scores.argmin()] == 3 and len(plot.poles(fit).axes[0].lines[1].get_xdata()) == 3
+    with pytest.raises(InputError, match="^result: has no evidence"):
+        plot.evidence(fit_exponentials(EXACT, 3))
 
 
 @pytest.mark.parametrize("rows", [4, 7])

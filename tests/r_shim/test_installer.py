@@ -1,10 +1,13 @@
 import subprocess
 
+import pytest
 from click.testing import CliRunner
 
 from legacy_tests import hosts
 from slra_cy import r_shim
 from slra_cy.cli.install import install
+
+pytestmark = pytest.mark.slow
 
 
 def test_the_printed_lines_make_the_packages_work(tmp_path, monkeypatch):

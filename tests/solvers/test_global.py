@@ -15,6 +15,8 @@ from slra_cy.solvers.certified.rational import Rational
 from slra_cy.solvers.problem import Problem
 from tests.global_references import DECEPTIVE, FIRST, KINDS, SECOND, by_multistart, dense_cost, random_problem
 
+pytestmark = pytest.mark.slow
+
 
 def assert_certified(result, tolerance=1e-6):
     assert result.converged, result.message

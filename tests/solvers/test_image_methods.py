@@ -37,6 +37,7 @@ def hankel_case(name):
 
 
 @pytest.mark.parametrize("name", ["diagonal", "missing and fixed", "matrix", "complex"])
+@pytest.mark.slow
 def test_factorization_reaches_the_minimum(name):
     p, weights = hankel_case(name)
     start = np.array([1, -2 * np.cos(0.6)], p.dtype)
@@ -62,6 +63,7 @@ def test_factorization_of_a_structure_with_dependent_elements():
     assert_allclose(result.cost, nearby.fun, rtol=1e-8)
 
 
+@pytest.mark.slow
 def test_factorization_of_a_long_record_stays_sparse(monkeypatch):
     monkeypatch.setattr(checks, "MEMORY_LIMIT", 2e7)
     p = noisy_wave(3000)

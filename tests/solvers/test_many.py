@@ -8,6 +8,8 @@ import pytest
 
 from slra_cy import Affine, Hankel, InputError, MosaicHankel, Result, Structure, Toeplitz, solve, solve_many
 
+pytestmark = pytest.mark.slow
+
 RECORDS = np.sin(np.outer(np.linspace(0.3, 1, 6), np.arange(40)))
 RECORDS += np.random.default_rng(0).normal(0, 0.5, RECORDS.shape)
 

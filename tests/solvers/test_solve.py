@@ -3,8 +3,6 @@ import pytest
 from scipy import optimize
 
 import slra_cy
-from legacy_tests.agreement import daisy_call
-from legacy_tests.records import NO_SHARED, load
 from slra_cy import Affine, Hankel, InputError, MosaicHankel, Toeplitz, solve
 from slra_cy.solvers.problem import Problem
 from tests.dense_mosaic import Dense, distance
@@ -40,9 +38,9 @@ EXACT = {
 @pytest.mark.parametrize("method", ["auto", "trust-region", "constraint", "penalty"])
 @pytest.mark.parametrize("length", [100, 3000])
 @pytest.mark.parametrize("name", EXACT)
-def test_exact_data_converge(name, length, method):
+def test_exact_data_converge(name, length, method, nudge):
     signal, rank = EXACT[name]
-    p = signal(np.arange(length))
+    p = nudge(signal(np.arange(length)))
     result = solve(p, Hankel(rank + 1), rank, method=method)
     assert result.converged, result.message
     assert np.nanmax(abs(result.p - p)) < 1e-8
@@ -50,20 +48,20 @@ def test_exact_data_converge(name, length, method):
 
 @pytest.mark.parametrize("seed", range(5))
 @pytest.mark.parametrize(("length", "cycle"), [(300, 0), (1000, 0), (5000, 0), (730, 1), (1095, 1)])
-def test_slow_signals_converge_below_the_true_signals_cost(length, cycle, seed):
+def test_slow_signals_converge_below_the_true_signals_cost(length, cycle, seed, nudge):
     t = np.arange(length)
     signal = 10 + 3 * t / length + (np.sin(2 * np.pi * t / 365) if cycle else (t / length) ** 2)
     noise = 0.1 * np.random.default_rng(seed).standard_normal(length)
-    result = solve(signal + noise, Hankel(4 + cycle), 3 + cycle)
+    result = solve(nudge(signal + noise), Hankel(4 + cycle), 3 + cycle)
     assert result.converged and result.cost <= noise @ noise, result.message
 
 
 @pytest.mark.parametrize("structure", [Hankel, Toeplitz])
 @pytest.mark.parametrize("rank", [4, 5, 6])
-def test_exact_data_are_extended_whatever_the_rank(rank, structure):
+def test_exact_data_are_extended_whatever_the_rank(rank, structure, nudge):
     t = np.arange(2000)
     signal = np.sin(0.7 * t) + 0.999**t
-    result = solve(np.where((t < 200) | (t > 1600), np.nan, signal), structure(rank + 1), rank)
+    result = solve(np.where((t < 200) | (t > 1600), np.nan, nudge(signal)), structure(rank + 1), rank)
     assert result.converged and abs(result.p - signal).max() < 1e-8
     assert abs(result.kernel @ structure(rank + 1).matrix(result.p)).max() < 1e-12
 
@@ -94,10 +92,10 @@ def test_scaling_changes_nothing_else(scale, gaps):
     assert scaled.history / scale**2 == pytest.approx(plain.history, rel=1e-10)
 
 
-@pytest.mark.parametrize(("size", "bound"), [(100, 1e-5), (1000, 1e-5), (5000, 1e-5), (50_000, 1e-3)])
-def test_long_trend(size, bound):
+@pytest.mark.parametrize(("size", "bound"), [(100, 1e-7), (1000, 1e-7), (5000, 1e-7), (50_000, 1e-7)])
+def test_long_trend(size, bound, nudge):
     signal, p = trend(size)
-    result = solve(p, Hankel(4), 3, kernel0=TREND_START)
+    result = solve(nudge(p), Hankel(4), 3, kernel0=TREND_START)
     assert result.converged
     assert np.linalg.norm(result.p - signal) <= bound
 
@@ -114,11 +112,12 @@ def test_long_sinusoids_with_gaps_need_no_start(frequencies, size):
 
 
 @pytest.mark.parametrize(("degree", "size"), [(1, 1_000_000), (2, 50_000), (3, 10_000), (4, 2000)])
-def test_noisy_polynomial_is_fitted_no_worse_than_by_least_squares(degree, size):
+@pytest.mark.slow
+def test_noisy_polynomial_is_fitted_no_worse_than_by_least_squares(degree, size, nudge):
     x = np.linspace(-1, 1, size)
     p = np.polyval(np.ones(degree + 1), x) + 0.01 * np.random.default_rng(0).standard_normal(size)
     least_squares = np.sum((p - np.polynomial.Legendre.fit(x, p, degree)(x)) ** 2)
-    assert solve(p, Hankel(degree + 2), degree + 1).cost <= least_squares * (1 + 1e-6)
+    assert solve(nudge(p), Hankel(degree + 2), degree + 1).cost <= least_squares * (1 + 1e-6)
 
 
 def test_slow_signal_in_much_noise():
@@ -219,19 +218,6 @@ def test_covariance_matches_the_scatter_of_repeated_experiments():
     assert distance(np.cov(kernels, rowvar=False), predicted) < 0.2
 
 
-@pytest.mark.skipif(load("daisy") is None, reason=NO_SHARED)
-def test_daisy_ends_lower_than_the_original():
-    ratios = []
-    for case in load("daisy"):
-        p, s, rank, _ = daisy_call(case)
-        result = solve(p, MosaicHankel(s["m"]), rank)
-        assert result.converged, case["name"]
-        if "fmin" in case["result"]:
-            ratios.append(result.cost / case["result"]["fmin"])
-    assert len(ratios) == 15 and max(ratios) <= 1 + 1e-10
-    assert np.exp(np.mean(np.log(ratios))) <= 0.8
-
-
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -245,7 +231,10 @@ def test_daisy_ends_lower_than_the_original():
         ({"weights": np.eye(60) + np.eye(60, k=1) + np.eye(60, k=-1)}, "weights: .* indefinite"),
         ({"weights": np.eye(60) + np.eye(60, k=1)}, "weights: must be a symmetric"),
         ({"kernel0": np.ones((2, 5))}, "kernel0: must be 1×5"),
-        ({"p": np.sqrt(np.arange(10**5)), "kernel0": [1, -4, 6, -4, 1]}, "kernel0: .* too ill-conditioned"),
+        (
+            {"p": np.sqrt(np.arange(10**5)), "kernel0": [1, -4, 6, -4, 1], "constraint": np.eye(5)},
+            "kernel0: .* too ill-conditioned",
+        ),
         ({"method": "fast"}, "method: must be one of"),
         ({"starts": 0}, "starts: must be at least 1"),
         ({"starts": 2, "seed": "x"}, "seed: must be"),

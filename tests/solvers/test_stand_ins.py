@@ -18,6 +18,7 @@ FORMS = {
 
 @pytest.mark.parametrize("name", FORMS)
 @pytest.mark.parametrize("seed", range(4))
+@pytest.mark.slow
 def test_another_form(name, seed):
     offset, structure, weights = FORMS[name]
     noise = 0.3 * np.random.default_rng(seed).standard_normal(N)

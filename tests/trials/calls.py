@@ -61,7 +61,12 @@ def solve(rng):
         rng, 0.1, kernel0=lambda: _kernel(rng, trial), constraint=lambda: _constraint(rng, trial)
     )
     arguments |= _sometimes(
-        rng, 0.02, starts=lambda: 2, seed=lambda: 1, callback=lambda: lambda i, f, R: i > 1
+        rng,
+        0.02,
+        effort=lambda: "quick",
+        starts=lambda: 2,
+        seed=lambda: 1,
+        callback=lambda: lambda i, f, R: i > 1,
     )
 
     def check(result, _):
@@ -330,11 +335,39 @@ def decompose_symmetric(rng):
     return slra_cy.decompose_symmetric, {"tensor": tensor, "rank": pick(rng, [terms, terms, 1, 2])}, check
 
 
+def fit_exponentials(rng):
+    size, channels = int(rng.integers(1, 60)), pick(rng, [1, 1, 2])
+    y = _data(rng, size * channels, rng.random() < 0.2).reshape(channels, size).T.copy()
+    if rng.random() < 0.3:
+        y[rng.random(y.shape) < pick(rng, [0.05, 0.5])] = np.nan
+    arguments = {"y": y[:, 0] if channels == 1 else y, "rank": pick(rng, [None, 0, 1, 2, 3, 4])}
+    arguments |= _sometimes(
+        rng,
+        0.15,
+        dt=lambda: pick(rng, SCALES),
+        weights=lambda: rng.choice([0, 1, 1, 2, 1e4], size),
+        modes=lambda: pick(rng, ["stable", "undamped", "real"]),
+        known_poles=lambda: pick(rng, [[1], [1, 1], [0], [0.5j], [-3]]),
+        robust=lambda: True,
+        noise_order=lambda: pick(rng, [1, 3]),
+        effort=lambda: "quick",
+    )
+
+    def check(fit, _):
+        assert str(fit) and fit.p.shape == arguments["y"].shape
+        if not arguments.keys() & {"robust", "noise_order"}:
+            weights = np.repeat(arguments.get("weights", np.ones(size)), channels).astype(float)
+            assert_distance(y.ravel(), fit.p.ravel(), np.diag(weights), fit.cost)
+
+    return slra_cy.fit_exponentials, arguments, check
+
+
 SHARES = {
     solve: 32,
     slra: 38,
     slra_mex_obj: 18,
     structure: 3,
+    fit_exponentials: 3,
     identify: 2,
     ident: 2,
     gcd: 2,

@@ -152,13 +152,13 @@ def identify_experiments(
     kernel = _kernel(models, fit.system, result)
     conclude(result.iterations, fit.cost, kernel)
     return Model(
-        *fit.system,
+        **fit.system._asdict(),
         kernel=kernel,
         lag=int(lag),
         iterations=result.iterations,
         history=result.history,
         attempts=result.attempts,
-        **ending(result.status) | {"message": result.message},
+        **ending(result.status, message=result.message),
         **fitted_fields(fit, models.data),
     )
 

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from ...checks import Array, as_array, require_finite
+from ...checks import Array
 from ...errors import InputError, NumericalError
 from ...kernels.cost import Cost
+from ...models.recurrence import checked_poles
 from ...models.statespace import realize
 from ...optimizers import gauss_newton
 from ...results import Result
@@ -57,24 +58,12 @@ class _KnownPoles(KernelMap):
 
 def pole_polynomial(poles: Any, models: ModelClass) -> Array:
     """The real monic polynomial with these roots and their conjugates, lowest degree first."""
-    given = as_array("poles", poles, allow_complex=True).ravel().astype(complex)
-    require_finite("poles", given)
-    roots: list[complex] = []
-    unpaired: list[complex] = []
-    for pole in given:
-        partners = [other for other in unpaired if abs(other.conjugate() - pole) <= 1e-12 * abs(pole)]
-        if abs(pole.imag) <= 1e-14 * abs(pole):
-            roots.append(pole.real)
-        elif partners:
-            unpaired.remove(partners[0])
-        else:
-            unpaired.append(pole)
-            roots += [pole, pole.conjugate()]
+    roots = checked_poles("poles", poles, False)
     if len(roots) > models.order:
         raise InputError(
             "poles", f"are {len(roots)} with their conjugates, more than the order, {models.order}"
         )
-    if roots and models.is_reduced:
+    if len(roots) and models.is_reduced:
         raise InputError(
             "poles", "cannot be combined with a lower order, since the reduction would move them"
         )

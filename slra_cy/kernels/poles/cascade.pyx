@@ -1,6 +1,6 @@
 """A basis of the series that have given poles, as the states of one linear filter.
 
-The filter x(t + 1) = F·x(t) + g·u(t) is a cascade with a section for each pole z, or each conjugate pair. From
+The filter x(t + 1) = F·x(t) + g·u(t) is a cascade with a section for each pole z, or conjugate pair. From
 one section to the next the input passes through (σ − w)/(σ − z)/|w|, where w is the mirror image of z in the
 unit circle. The states' impulse responses are then orthogonal (Takenaka and Malmquist), however close the
 poles. w is pushed out by a few Fourier bins, which keeps them nearly so on a finite record when |z| = 1.
@@ -32,7 +32,8 @@ cdef class Cascade:
         cdef Section* s = self.sections + self.count
         cdef double size = hypot(re, im), growth = log(size + 1e-300)
         cdef double radius = exp(min(fabs(growth) + WIDTH / length, FARTHEST + max(growth, 0)))
-        cdef double distance = radius - size, cosine = re / size if size else 1, sine = im / size if size else 0
+        cdef double distance = radius - size
+        cdef double cosine = re / size if size else 1, sine = im / size if size else 0
         s.order, s.gain, s.pass_ = 1, distance / radius, 1 / radius
         s.pole[0], s.pole[1], s.feed[0], s.feed[1] = re, im, -cosine, -sine
         if self.z == 1 and im:  # the states are Re x and a multiple of Im x that survives im → 0

@@ -16,7 +16,8 @@ cdef class PoleCost:
     cdef bint has_model, is_delicate, by_qr
     cdef double f
     cdef Cascade forward, backward
-    cdef Stream basis_forward, basis_backward, slopes_forward, slopes_backward, adjoint_forward, adjoint_backward
+    cdef Stream basis_forward, basis_backward, slopes_forward, slopes_backward
+    cdef Stream adjoint_forward, adjoint_backward
     cdef Triangle triangle
     cdef double* poles
     cdef double* early

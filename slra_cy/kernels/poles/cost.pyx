@@ -229,7 +229,9 @@ cdef class PoleCost:
                 self.adjoint_forward.fill(t0)
                 self.adjoint_backward.fill(t0)
                 loops.cross(self.products, self.adjoint, self.basis, count, padded(self.rank * z), ld)
-                loops.cross(self.products + ld * ld, self.adjoint, self.slopes, count, padded(self.free * z), ld)
+                loops.cross(
+                    self.products + ld * ld, self.adjoint, self.slopes, count, padded(self.free * z), ld
+                )
             beat(&self.pulse, <double> count * ld * (ld + 20))
             t0 += count
         return 0
@@ -295,7 +297,9 @@ cdef class PoleCost:
         P = self.products + ld * ld
         for i in range(n):
             for j in range(n):
-                H[i * n + j] += self.weights[k] * (S[i * ld + j] + S[j * ld + i] - P[i * ld + j] - P[j * ld + i])
+                H[i * n + j] += self.weights[k] * (
+                    S[i * ld + j] + S[j * ld + i] - P[i * ld + j] - P[j * ld + i]
+                )
 
     cdef int model(self, double* C, double* c) except -1 nogil:
         """As `Objective.model`, over the coordinates of the forward cascade and then the backward one."""
@@ -345,7 +349,9 @@ def basis_of(poles, Index n, bint is_complex):
     """Φ for a record of n samples: a well-conditioned basis of the series with these poles."""
     cdef Index t0 = 0, count, size = len(poles) * (1 + is_complex)
     zero = np.zeros(1, np.intp)
-    cdef PoleCost cost = PoleCost(np.zeros(n, complex if is_complex else float), zero, zero + n, np.ones(1), None)
+    cdef PoleCost cost = PoleCost(
+        np.zeros(n, complex if is_complex else float), zero, zero + n, np.ones(1), None
+    )
     cost.reserve(len(poles))
     copy_in(cost.poles, np.array(poles, complex).view(float), 2 * len(poles))
     cost.rank = cost.free = len(poles)

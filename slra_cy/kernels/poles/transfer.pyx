@@ -1,4 +1,4 @@
-"""What follows from a cascade's transfer functions φ(z) = (z·I − F)⁻¹·g: recurrences, and each mode's worth."""
+"""From a cascade's transfer functions φ(z) = (z·I − F)⁻¹·g: recurrences, and each mode's worth."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .cost cimport PoleCost
 
 ctypedef double complex Complex
 
-cdef double TURN = 0.382  # of a step round the unit circle: no pole of a real or periodic series lies just there
+cdef double TURN = 0.382  # of a step round the unit circle: no real or periodic series has a pole there
 cdef double APART = 1e-18  # the distance that is put between equal poles, whose modes are then alike
 
 
@@ -92,7 +92,7 @@ def recurrence_of(poles, bint is_complex):
 
 
 def recurrence_slopes(PoleCost cost):
-    """That kernel A in the last row, and above it A·φ: minus its change for each of the cost's coordinates."""
+    """That kernel A in the last row, and above it A·φ: minus its change for each coordinate of the cost."""
     cdef Index rank = cost.rank, count = rank + 1, j, k
     cdef Arena arena = Arena()
     cdef Complex* rows = <Complex*> arena.doubles(2 * (rank + 3) * count)

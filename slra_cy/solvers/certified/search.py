@@ -205,5 +205,5 @@ def _search(
         stationary_points=points,
         structure=problem.structure,
         attempts=best.attempts,
-        **ending(status) | {"message": message},
+        **ending(status, message=message),
     )

@@ -18,9 +18,15 @@ from .constraint import nearest_kernel
 from .moves import moves
 from .variable_projection import Projection
 
-BUDGET = 150  # iterations for moves; on the DAISY plants the gain in lowest minima levels off about here
+_BUDGET = 150  # iterations for moves; on the DAISY plants the gain in lowest minima levels off about here
+_GENERAL_BUDGET = 60  # the same off the banded path, where an iteration takes ten times as long or more
 _LONG = 2**15  # columns, beyond which the moves are made on a part: an iteration then takes milliseconds
 _PARTS = 4  # a long record's part is one of so many. Its poles are then near enough for the whole's basin
+
+
+def budget(problem: Problem) -> int:
+    """For the moves of a search over kernels."""
+    return _BUDGET if problem.is_banded else _GENERAL_BUDGET
 
 
 def explore(search: Search[Result], projection: Projection, given: Iterable[Start] = ()) -> None:
@@ -62,6 +68,8 @@ def _from_part(problem: Problem, psi: Array | None, settings: Settings) -> Itera
     structure, spans = max(windows, key=lambda w: sum(float(np.abs(problem.p[span]).sum()) for span in w[1]))
     with contextlib.suppress(InputError):  # every element is missing, or no start is feasible
         part = problem.part(structure, spans)
-        search: Search[Result] = Search(settings.for_start(settings.effort, None), BUDGET, part.exact_cost())
+        search: Search[Result] = Search(
+            settings.for_start(settings.effort, None), budget(part), part.exact_cost()
+        )
         explore(search, Projection(part, psi))
         yield search.best.kernel

@@ -9,11 +9,12 @@ import numpy as np
 
 from ...checks import Array
 from ...errors import InputError, NumericalError
-from ...kernels.banded.accuracy import RETRACE
+from ...kernels.banded.accuracy import RETRACE, RETRACE_FIXED
 from ...kernels.complement import ComplementCost
 from ...kernels.cost import Cost
 from ...optimizers.run import Run
 from ...status import Status
+from ..automatic import BEYOND_PRECISION
 from ..problem import Problem
 from ..search import Settings
 from ..solve import solve_problem
@@ -114,7 +115,8 @@ def legacy_cost(problem: Problem, options: LegacyOptions, image: bool) -> tuple[
         )
     if options.tol_m and problem.is_banded:
         problem = problem.softened(options.tol_m)
-    cost = make_cost(problem, RETRACE, options.reggamma * problem.weight_scale)
+    accuracy = RETRACE_FIXED if problem.count_fixed() else RETRACE
+    cost = make_cost(problem, accuracy, options.reggamma * problem.weight_scale)
     return problem, ComplementCost(cost, problem.p, problem.element_weights()) if image else cost
 
 
@@ -127,16 +129,26 @@ def require_resolved(problem: Problem, cost: Cost, ph: Array, kernel: Array) -> 
             "weights", "the fixed elements are infeasible, or too ill-conditioned to keep, with this kernel"
         )
     if problem.weight_span >= _SAFE_SPAN and not problem.has_low_rank(ph, kernel):
-        raise NumericalError(
-            "weights",
-            f"span a factor {problem.weight_span:.3g}, counting opt.tol_m, too wide for this problem; "
-            "use Inf for a fixed element, and opt.tol_m = 0 for missing ones",
-        )
+        raise _too_wide(problem)
+
+
+def _too_wide(problem: Problem) -> NumericalError:
+    return NumericalError(
+        "weights",
+        f"span a factor {problem.weight_span:.3g}, counting opt.tol_m, too wide for this problem; "
+        "use Inf for a fixed element, and opt.tol_m = 0 for missing ones",
+    )
 
 
 def retrace(problem: Problem, cost: Cost, options: LegacyOptions) -> Path:
     """Run the legacy iteration on any cost over kernels."""
-    path = _in_fixed_chart(problem, cost, options)
+    try:
+        path = _in_fixed_chart(problem, cost, options)
+    except InputError as error:
+        if error.argument != "weights" or problem.count_fixed():
+            raise
+        is_wide = problem.weight_span >= _SAFE_SPAN
+        raise _too_wide(problem) if is_wide else NumericalError("kernel0", BEYOND_PRECISION) from None
     if path.status is not Status.ILL_CONDITIONED:
         return path
     left = options.new_run().max_iterations - path.iterations

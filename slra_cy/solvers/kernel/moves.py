@@ -92,7 +92,7 @@ class _Moves:
         weighted = scales[:, None] * spectrum / abs(1 - self.random_pole() * turns)
         if not self.problem.is_complex:
             weighted = np.hstack([weighted.real, weighted.imag])
-        return weakest(np.linalg.qr(weighted.T, "r").T, self.problem.d) * scales
+        return weakest(np.asarray(np.linalg.qr(weighted.T, mode="r")).T, self.problem.d) * scales
 
     def row_scales(self) -> Array:
         return np.asarray(10 ** self.search.random.uniform(-_SCALES, _SCALES, self.problem.rows))

@@ -6,10 +6,11 @@ from ...checks import Array
 from ...errors import NumericalError
 from ...kernels.poles.transfer import recurrence_slopes
 from ...models.recurrence import free_response
-from ..search import Search, Settings
+from ..search import SAME, Search, Settings
 from .descent import Fit, PoleProblem
 from .exploration import Moves
 
+_REPEATED = 0.3  # line widths; rounding spreads six equal poles about a tenth of that
 _OVERFLOW = 1e150  # a filling beyond it would overflow when squared
 
 
@@ -28,6 +29,29 @@ def without_spare_poles(problem: PoleProblem, fit: Fit, settings: Settings) -> F
     return fit
 
 
+def with_repeated_poles(problem: PoleProblem, fit: Fit, loss: float = SAME) -> Fit:
+    """Rounding splits a repeated pole, and its modes then cancel. Join poles wherever that costs nothing."""
+    poles, free = np.append(fit.poles, problem.known), len(fit.poles)
+    widths = abs(1 - abs(poles)) + 1 / problem.records.longest
+    is_near = abs(poles[:, None] - poles) < _REPEATED * widths
+    for members in {tuple(np.flatnonzero(row)) for row in is_near[:free] if row.sum() > 1}:
+        group = np.array(members)
+        centre = poles[group[-1]] if group[-1] >= free else poles[group].mean()
+        joined = fit.poles.copy()
+        if not problem.is_complex and is_near[group][:, group].all() and poles[group].imag.min() > 0:
+            joined[np.isin(joined, poles[group].conj())] = centre.conjugate()
+        elif not problem.is_complex:
+            if not np.isin(poles[group].conj(), poles[group]).all():
+                continue
+            centre = centre.real
+        joined[group[group < free]] = centre
+        if (cost := problem.value(joined := problem.allowed(joined))) <= max(
+            fit.cost * (1 + loss), problem.records.exact_cost
+        ):
+            fit = fit._replace(poles=joined, cost=cost)
+    return fit
+
+
 def series(problem: PoleProblem, poles: Array) -> Array:
     """The fit as a vector like p, with the gaps at each record's ends filled too."""
     records = problem.records
@@ -36,7 +60,7 @@ def series(problem: PoleProblem, poles: Array) -> Array:
     for k in np.flatnonzero((records.lengths > 0) & (records.lengths < records.sizes)):
         first, start, end = records.offsets[k], records.starts[k], records.starts[k] + records.lengths[k]
         last = first + records.sizes[k]
-        fit[first:start], fit[end:last] = beyond(problem, k, start - first, last - end)
+        fit[first:start], fit[end:last] = beyond(problem, int(k), start - first, last - end)
         if not all(abs(gap).max(initial=0) < _OVERFLOW for gap in (fit[first:start], fit[end:last])):
             raise NumericalError("p", "has a gap at an end in which the approximation overflows; cut it off")
     return fit

@@ -48,7 +48,7 @@ cdef class PoleChart(Objective):
         return copy_out(self.origin, 2 * (self.n // self.z)).view(complex)
 
     def cost_at(self, const double[::1] x):
-        """The objective, with its gradient and half its Hessian over the coordinates of a chart centred there."""
+        """To check derivatives: the value, and in a chart centred there the gradient and half Hessian."""
         cdef double[::1] gradient = np.zeros(self.n)
         cdef double[:, ::1] H = np.zeros((self.n, self.n))
         f = self.value(&x[0])
@@ -78,7 +78,8 @@ cdef class PoleChart(Objective):
         if not self.eigenvalues(self.F, self.g, x, first, self.point):
             return False
         if not self.eigenvalues(
-            self.F + first * first * z, self.g + first * z, x + first * z, self.orders[1], self.point + 2 * first
+            self.F + first * first * z, self.g + first * z, x + first * z, self.orders[1],
+            self.point + 2 * first,
         ):
             return False
         for j in range(2 * first, 2 * (first + self.orders[1]), 2):
@@ -88,7 +89,9 @@ cdef class PoleChart(Objective):
             self.point[j], self.point[j + 1] = self.point[j] / size / size, -self.point[j + 1] / size / size
         return True
 
-    cdef bint eigenvalues(self, const double* F, const double* g, const double* c, int n, double* out) noexcept nogil:
+    cdef bint eigenvalues(
+        self, const double* F, const double* g, const double* c, int n, double* out
+    ) noexcept nogil:
         """Of F + g·cᵀ, for an F by columns and a real g."""
         cdef Index z = self.z, i, j, part
         cdef int one = 1, info = 0, size = self.size - 2 * n

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Array
+from ...models.recurrence import ON_CIRCLE
 from ...optimizers import gauss_newton
 from ...results import Attempt
 from ...status import Status
@@ -51,22 +52,28 @@ class PoleProblem:
         # Only the free chart lets two real poles become a pair, so it goes first wherever it may.
         found = self._run(poles, limits, tolerance, is_free=self.family in ("any", "stable"))
         if self.family == "stable" and found.cost <= limits.target and abs(found.poles).max(initial=0) > 1:
-            left = None if limits.max_iterations is None else limits.max_iterations - found.iterations
-            limits = Limits(0) if found.status is Status.STOPPED else limits._replace(max_iterations=left)
+            limits = Limits(0) if found.status is Status.STOPPED else limits
             held = self._run(self.allowed(found.poles), limits, tolerance, is_free=False)
             found = held._replace(status=Status.STOPPED) if found.status is Status.STOPPED else held
         return (
             Attempt("", found.cost, found.iterations, found.status) if found.cost > limits.target else found
         )
 
-    def _run(self, poles: Array, limits: Limits, tolerance: float | None, is_free: bool) -> Fit:
-        records = self.records
-        chart: PoleChart | PolarChart
-        floor = ZERO * (len(poles) + len(self.known) + 1) * records.squared_norm
+    def sharpened(self, fit: Fit) -> Fit:
+        """A converged fit, with its poles to more digits than the cost can tell apart."""
+        is_held = self.family == "stable" and abs(fit.poles).max(initial=0) > 1 - ON_CIRCLE
+        chart = self._chart(fit.poles, is_free=self.family in ("any", "stable") and not is_held)
+        gauss_newton.sharpen(chart)
+        return fit._replace(poles=self.allowed(chart.poles()) if self.family == "stable" else chart.poles())
+
+    def _chart(self, poles: Array, is_free: bool) -> PoleChart | PolarChart:
+        floor = ZERO * (len(poles) + len(self.known) + 1) * self.records.squared_norm
         if is_free:
-            chart = PoleChart(self.cost, poles, self.known, floor)
-        else:
-            chart = PolarChart(self.cost, poles, self.known, floor, self.family, records)
+            return PoleChart(self.cost, poles, self.known, floor)
+        return PolarChart(self.cost, poles, self.known, floor, self.family, self.records)
+
+    def _run(self, poles: Array, limits: Limits, tolerance: float | None, is_free: bool) -> Fit:
+        chart = self._chart(poles, is_free)
         run = limits.new_run(
             (lambda: np.append(chart.poles(), self.known)) if len(self.known) else chart.poles
         )

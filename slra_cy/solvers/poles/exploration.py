@@ -12,6 +12,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ... import checks
 from ...blas import single_threaded_blas
 from ...checks import Array
 from ...errors import InputError
@@ -25,7 +26,7 @@ from ..search import ROUGH, Limits, Move, Search, Settings
 from ..svd import svd_start
 from .descent import Fit, PoleProblem
 from .families import whole
-from .modes import Change, Modes, Refit
+from .modes import Change, Modes, Refit, noise_gain
 
 _BUDGET, _BUDGET_A_POLE = 100, 40  # iterations: enough for a ladder from rank 1, and a few swaps of each mode
 _ROUGH_GAIN = 1e-4  # of the cost: what a step must promise in a descent that only makes a start
@@ -44,11 +45,18 @@ def new_search(problem: PoleProblem, settings: Settings, rank: int) -> Search[Fi
     return Search(settings, _BUDGET + _BUDGET_A_POLE * rank, problem.records.exact_cost)
 
 
-def explore(search: Search[Fit], problem: PoleProblem, rank: int, start: Array | None = None) -> None:
+def explore(
+    search: Search[Fit], problem: PoleProblem, rank: int, start: Array | None = None, name: str = "given"
+) -> None:
     """Search for so many free poles, from a given start or from the first estimate of least cost."""
+    if (size := 8.0 * problem.records.p.size * (rank + len(problem.known))) > checks.MEMORY_LIMIT:
+        raise InputError(
+            "rank",
+            f"gives a Jacobian of {size / 1e9:.3g} GB for every step to sweep; lower it, or use less data",
+        )
     moves = Moves(search, problem)
     with single_threaded_blas() if problem.records.p.size * rank > 2000 else contextlib.nullcontext():
-        name, poles = ("given", start) if start is not None else moves.first_estimate(rank)
+        name, poles = (name, start) if start is not None else moves.first_estimate(rank)
         search.attempt(name, partial(problem.descend, poles))
         if search.has_answer and rank:
             search.explore(moves.all(), doubts=True)
@@ -127,7 +135,7 @@ class Moves:
         return Move(name, partial(self.problem.descend, poles))
 
     def all(self) -> Iterator[Move[Fit]]:
-        """Swaps until none helps; then, while there is doubt, one further move, and swaps again if it wins."""
+        """Swaps until none helps; then, while in doubt, one further move, and swaps again if it wins."""
         search, further = self.search, self.further()
         settled, is_doubtful, is_thorough = None, False, self.search.settings.effort == "thorough"
         while True:
@@ -139,7 +147,8 @@ class Moves:
                 gain = self.modes.additions(best.poles, Refit.NOTHING)[0].size
                 if gain < _NO_SWAP * loss:
                     return
-                matters = gain > best.cost * min(_SLIGHT, self.modes.noise_share)
+                share = noise_gain(self.records) / (self.records.known * (1 + self.records.is_complex))
+                matters = gain > best.cost * min(_SLIGHT, share)
                 is_doubtful = is_thorough or (gain > _RIVAL * loss and matters)
                 additions = self.modes.additions(best.poles, Refit.POLES, 2)
                 for poles in self.swaps(best, [each for each in additions if each.size >= _RIVAL * loss]):

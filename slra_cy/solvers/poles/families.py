@@ -4,12 +4,12 @@ import numpy as np
 
 from ...checks import Array
 from ...kernels.poles.cost import PoleCost
+from ...models.recurrence import ON_CIRCLE
 from ...optimizers.objective import Objective
 from .records import Records
 
 FAMILIES = ("any", "stable", "undamped", "real")
 _FASTEST = 300.0  # e-folds a sample, either way: a double's range, and a mode of one sample long before
-_ON_CIRCLE = 1e-15  # the logarithm of a modulus that is 1 but for rounding
 
 
 def upper(poles: Array, is_complex: bool) -> Array:
@@ -36,7 +36,7 @@ def allowed(poles: Array, family: str, is_complex: bool) -> Array:
 class PolarChart(Objective):
     """Steps in the logarithm of each pole, in units of its line width, along what the family leaves free.
 
-    Under "stable", a pole that is on the unit circle and would leave it is held there.
+    Under "stable", a pole that would leave the unit circle is held on it. Equal poles move as one.
     """
 
     def __init__(
@@ -44,7 +44,8 @@ class PolarChart(Objective):
     ) -> None:
         self._cost, self._known, self._family = cost, known, family
         self._length, self._is_complex = records.longest, records.is_complex
-        self._modes = self._trial = modes = upper(poles, self._is_complex)
+        modes, self._counts = np.unique(upper(poles, self._is_complex), return_counts=True)
+        self._modes = self._trial = modes
         self._is_paired = (modes.imag != 0) & (not self._is_complex)
         radial = np.arange(len(modes) * (family != "undamped"))
         turning = np.flatnonzero((self._is_paired | self._is_complex) & (family != "real"))
@@ -58,7 +59,8 @@ class PolarChart(Objective):
         return self._all(self._modes)
 
     def _all(self, modes: Array) -> Array:
-        return np.append(modes, modes[self._is_paired].conj())
+        paired = self._is_paired
+        return np.append(modes.repeat(self._counts), modes[paired].conj().repeat(self._counts[paired]))
 
     def _steps(self) -> Array:
         """The change in its pole's logarithm for a unit of each coordinate."""
@@ -77,9 +79,11 @@ class PolarChart(Objective):
         return np.zeros(self.n)
 
     def _model(self) -> tuple[Array, Array]:
+        if not self.n:
+            return np.zeros((0, 0)), np.zeros(0)
         C, c = self._cost.gauss_newton()
         J = C @ self._directions().T
-        is_on_circle = np.log(abs(self._modes[self._moved]) + 1e-300) > -_ON_CIRCLE
+        is_on_circle = np.log(abs(self._modes[self._moved]) + 1e-300) > -ON_CIRCLE
         self._is_held = is_on_circle & (self._ways == 1) & (c @ J < 0) & (self._family == "stable")
         free = np.flatnonzero(~self._is_held)
         triangle = np.zeros((self.n + 1, self.n + 1))
@@ -96,7 +100,7 @@ class PolarChart(Objective):
             shifts.append(np.pad((left * (way * poles / (g[:n] @ left))).T, [(0, 0), (at, size - at - n)]))
             at += n
         nearest = abs(self._modes[self._moved, None] - np.concatenate(values)).argmin(axis=1)
-        rows = np.vstack(shifts)[nearest] * self._steps()[:, None]
+        rows = np.vstack(shifts)[nearest] * (self._steps() * self._counts[self._moved])[:, None]
         return np.asarray(
             rows.view(float) if self._is_complex else rows.real * (1 + self._is_paired[self._moved, None])
         )

@@ -12,6 +12,7 @@ from ...kernels.poles.cost import basis_of
 from ...kernels.poles.transfer import losses
 from .descent import PoleProblem
 from .families import whole
+from .records import Records
 
 _RATIO = 4.0  # between the decays that are scanned; a mode between two keeps 8/9 of its gain
 _SPAN = 8.0  # e-folds after which a mode has no energy left that matters
@@ -46,20 +47,18 @@ class _Band(NamedTuple):
     length: int
 
 
+def noise_gain(records: Records) -> float:
+    """What white noise's strongest mode exceeds one time in a hundred, over a real observation's variance."""
+    from scipy import special
+
+    return float(special.chdtri(2 * np.count_nonzero(records.lengths), _CHANCE / records.longest))
+
+
 class Modes:
     """Scans of one problem's fits."""
 
     def __init__(self, problem: PoleProblem) -> None:
         self._problem, self._records = problem, problem.records
-
-    @property
-    def noise_share(self) -> float:
-        """The share of white noise that its strongest mode exceeds about one time in a hundred."""
-        from scipy import special
-
-        records = self._records
-        gain = special.chdtri(2 * np.count_nonzero(records.lengths), _CHANCE / records.longest)
-        return float(gain) / (records.known * (1 + records.is_complex))
 
     @cached_property
     def _groups(self) -> list[Array]:

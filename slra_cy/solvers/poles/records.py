@@ -1,6 +1,5 @@
 """Series that share their poles, each with its own length, weights and gaps."""
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +9,13 @@ from ...kernels.poles.cost import PoleCost
 from ...structures import MosaicHankel
 from ..problem import EXACT, Problem
 
-_WIDEST_SPAN = 1e12  # of the weights: the lightest rows of the QR factorization then keep ten digits
+WIDEST_SPAN = 1e12  # of the weights: the lightest rows of the QR factorization then keep ten digits
 _STRETCHES = 16  # whose means fill a record's gaps: they follow a trend, and hardly an oscillation
 
 
 def suits_poles(problem: Problem) -> bool:
     """Whether the problem asks just for a sum of `rank` exponentials."""
-    return is_series(problem) and not problem.count_fixed() and problem.weight_span <= _WIDEST_SPAN
+    return is_series(problem) and not problem.count_fixed() and problem.weight_span <= WIDEST_SPAN
 
 
 def is_series(problem: Problem) -> bool:
@@ -93,7 +92,7 @@ class Records:
             totals, sums = self.weights * self.sizes, self.weights * np.add.reduceat(self.p, self.offsets)
         else:
             totals, sums = (np.add.reduceat(self.roots**2 * each, self.offsets) for each in (1, self.p))
-        means = sums / np.maximum(totals, math.ulp(0))
+        means = sums / np.where(totals > 0, totals, 1)
         return means, self.squared_norm - float(totals @ abs(means) ** 2)
 
     @property
@@ -123,7 +122,7 @@ class Records:
         return self.table(self.element_weights())
 
     def filled(self, fit: Array | None = None) -> Array:
-        """The table of the data, weighted alike. What is missing or slight comes from a fit, or local means."""
+        """The data's table, weighted alike. What is missing or slight comes from a fit, or local means."""
         table, weights = self.table(self.p), self.weight_table
         if self.roots is None:
             return table if len(table) == 1 else table * np.sqrt(weights[:, :1])
@@ -157,7 +156,7 @@ class Records:
             else:
                 each = self.roots[span].reshape(count, block) ** 2
                 weights.append(each.sum(axis=1))
-                values.append((each * blocks).sum(axis=1) / np.maximum(weights[-1], math.ulp(0)))
+                values.append((each * blocks).sum(axis=1) / np.where(weights[-1] > 0, weights[-1], 1))
         each = np.concatenate(weights) if weights else self.weights[counts > 0]
         return Records(np.concatenate(values), counts[counts > 0], each)
 

@@ -10,6 +10,8 @@ from slra_cy.compat.bridge import wire
 from slra_cy.compat.bridge.build import CLIENT
 from tests.compat.bridge.fuzz import body, fuzz, sparse_body
 
+pytestmark = pytest.mark.slow
+
 
 def round_trip(value):
     return wire.decode(bytearray(body(value)), float)

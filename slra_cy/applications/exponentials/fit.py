@@ -1,0 +1,170 @@
+"""The public entry point."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...checks import Array, as_integer, as_number
+from ...errors import InputError, InputTypeError
+from ...labels import Labels, sample_time
+from ...models.noise import whiteness
+from ...models.recurrence import checked_poles, largest_first
+from ...results import Callback, ending, warned
+from ...solvers.poles.descent import Fit
+from ...solvers.poles.families import FAMILIES
+from ...solvers.search import checked_settings, concluding, rescaled
+from ...status import Status
+from .channels import Channels, read_channels
+from .fitting import WHITE_LEVEL, Fitting
+from .result import ExponentialFit, Internals
+
+_SAMPLES_AN_ORDER = 4  # the fewest; with less the noise's filter cancels the signal too
+_FEWEST = 4  # samples in a channel, for a choice between the ranks 0 and 1
+
+
+def fit_exponentials(
+    y: Any,
+    rank: int | None = None,
+    dt: float | None = None,
+    weights: ArrayLike | None = None,
+    modes: str = "any",
+    known_poles: ArrayLike = (),
+    robust: bool = False,
+    noise_order: int = 0,
+    *,
+    effort: str = "normal",
+    max_iterations: int | None = None,
+    seed: Any = 0,
+    callback: Callback | None = None,
+) -> ExponentialFit:
+    """Fit a series with a sum of damped or growing oscillations, by least squares.
+
+    A real series is Σ amplitude·exp(−decay·t)·cos(2π·frequency·t + phase), with t = 0 at the first sample.
+    A complex one has exp(i·…) for the cosine.
+
+    Parameters
+    ----------
+    y : array_like, Series or DataFrame
+        Evenly spaced samples, real or complex, with NaN for a missing one. Several columns are channels,
+        which share their frequencies and decays.
+    rank : int, optional
+        The number of poles, known ones included: 2 for each oscillation of a real series, and 1 for each
+        plain exponential or complex line. By default it is chosen from the data.
+    dt : float, optional
+        The time between samples. By default it is the step of a pandas index, in seconds if that holds
+        dates or times; or else 1.
+    weights : array_like, optional
+        Inverse noise variances, up to a factor: one a sample, one a channel, or shaped as `y`.
+    modes : {"any", "stable", "undamped", "real"}
+        What the free poles may be: anything, never growing, neither growing nor decaying, or not oscillating.
+    known_poles : array_like, optional
+        Poles z = exp((2πi·frequency − decay)·dt) that the fit must have. They may repeat: [1] is a constant,
+        and [1, 1] a straight line. For a real series, a complex pole brings its conjugate.
+    robust : bool
+        Whether to find spikes and leave them out. `outliers` marks them.
+    noise_order : int
+        The order of an autoregressive model of the noise, to be fitted with the modes.
+    effort, max_iterations, seed, callback
+        As for `solve`. The callback's third argument is the poles.
+
+    Returns
+    -------
+    ExponentialFit
+        With `frequencies`, `decays`, `amplitudes`, `phases`, their `errors`, the fitted series `p`, its
+        `components`, and `forecast`. Printed, it is a table of the modes.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, or the samples are too few for the rank.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the result has not converged.
+
+    Examples
+    --------
+    >>> t = np.arange(200) / 100
+    >>> y = np.exp(-t) * np.cos(2 * np.pi * 5 * t) + 0.01 * np.random.default_rng(0).standard_normal(200)
+    >>> fit_exponentials(y, dt=0.01).frequencies.round(2)
+    array([5.])
+    """
+    data, unit, heaviest = read_channels(y, weights)
+    step = sample_time("y", y) if dt is None else as_number("dt", dt)
+    if not 1e-100 < step < 1e100:
+        raise InputError("dt", f"must be a positive number, not {step}")
+    if not isinstance(modes, str) or modes not in FAMILIES:
+        raise InputError("modes", f"must be one of {', '.join(map(repr, FAMILIES))}, not {modes!r}")
+    if not isinstance(robust, int | float | np.bool_) or robust not in (0, 1):
+        raise InputTypeError("robust", f"must be True or False, not {robust!r}")
+    known = checked_poles("known_poles", known_poles, data.is_complex)
+    free = _checked_free(data, rank, known)
+    order = as_integer("noise_order", noise_order)
+    if _SAMPLES_AN_ORDER * order > data.records.known:
+        raise InputError("noise_order", f"is {order}, but each order needs {_SAMPLES_AN_ORDER} known samples")
+    fitting = Fitting(data, modes, known, bool(robust), order)
+    settings, conclude = concluding(checked_settings(effort, max_iterations, seed, callback))
+    cost_unit = unit * heaviest * unit
+    fit = fitting.run(free, settings.reporting(lambda cost, poles: (cost * cost_unit, poles)))
+    internals, cost, status, is_white = _described(fitting, fit, unit)
+    evidence = fitting.evidence
+    result = ExponentialFit(
+        cost=cost * cost_unit,
+        iterations=fit.iterations,
+        rank=len(fit.poles) + len(known) if rank is None else len(known) + (free or 0),
+        poles=largest_first(np.append(fit.poles, known)),
+        dt=step,
+        is_white=is_white,
+        evidence=evidence and evidence._replace(costs=evidence.costs * cost_unit),
+        history=fit.history * cost_unit,
+        attempts=rescaled(fitting.attempts, cost_unit),
+        _internals=internals,
+        _labels=Labels.of(y),
+        **ending(status),
+    )
+    conclude(result.iterations, result.cost, result.poles)
+    return warned(result)
+
+
+def _checked_free(data: Channels, rank: Any, known: Array) -> int | None:
+    """The number of poles to fit, if it is given."""
+    total = len(known) if rank is None else as_integer("rank", rank)
+    if total < len(known):
+        raise InputError(
+            "rank", f"is {total}, but counts the known poles, which are {len(known)} with their conjugates"
+        )
+    (samples, channels), counts = data.values.shape, np.count_nonzero(data.known, axis=0)
+    least = _FEWEST if rank is None else 1
+    if counts.min() < max(total, least) or counts.sum() < total * channels + total - len(known):
+        hint = "; it looks transposed: give a row a sample" * (channels > samples)
+        needs = "any rank to be chosen" if rank is None else f"rank {total}"
+        raise InputError(
+            "y",
+            f"has too few known samples for {needs}: {counts.min()}{' in a channel' * (channels > 1)}{hint}",
+        )
+    return None if rank is None else total - len(known)
+
+
+def _described(fitting: Fitting, fit: Fit, unit: float) -> tuple[Internals, float, Status, bool]:
+    """What the result keeps, its cost in the fitting's units, its status, and whether its noise is white."""
+    clean, noise, modes = fitting.clean, fitting.noise, fitting.modes(fit.poles)
+    fitted = fitting.fitted(fit.poles)
+    residual = fitting.data.values - fitted
+    innovations = fitting.innovations(residual)
+    cost, found = float(np.vdot(innovations, innovations).real), fitting.estimate(modes, innovations)
+    is_white = (
+        cost <= clean.records.exact_cost or whiteness(innovations, clean.known, noise.order) >= WHITE_LEVEL
+    )
+    usual = np.array([np.median(w[w > 0]) for w in clean.weights.T])
+    residual[~fitting.data.known] = np.nan
+    internals = Internals(modes, found, noise, fitted * unit, residual * unit, fitting.spikes, usual, unit)
+    status = fit.status
+    if (
+        not clean.known.all()
+        and (problem := fitting.problem()).value(fit.poles) < np.inf
+        and not problem.cost.is_determined
+    ):
+        status = status.without_determination()[0]
+    return internals, cost, status, bool(is_white)

@@ -1,0 +1,240 @@
+"""A fitted sum of exponentials, in the caller's units."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...checks import Array, as_integer, as_number, require_memory
+from ...errors import InputError, NumericalError
+from ...labels import Labels
+from ...models.exponentials import Estimate, Modes
+from ...models.noise import Noise
+from ...results import BaseResult
+from .rank import Evidence
+from .table import table
+
+
+class Parameters(NamedTuple):
+    """One number for each mode; with several channels, amplitudes and phases are modes × channels."""
+
+    frequencies: Array
+    decays: Array
+    amplitudes: Array
+    phases: Array
+
+
+class Forecast(NamedTuple):
+    """New samples, and the ends of their intervals. Real and imaginary parts each have their own."""
+
+    mean: Any
+    lower: Any
+    upper: Any
+
+
+class Internals(NamedTuple):
+    """Series are samples × channels. The estimate is for the data divided by `unit`.
+
+    `weights` has the usual weight in each channel, which new samples are taken to have.
+    """
+
+    modes: Modes
+    estimate: Estimate
+    noise: Noise
+    fitted: Array
+    residual: Array
+    outliers: Array
+    weights: Array
+    unit: float
+
+
+@dataclass(eq=False, repr=False, kw_only=True)
+class ExponentialFit(BaseResult):
+    """Σ amplitude·tᵖᵒʷᵉʳ·exp(−decay·t)·cos(2π·frequency·t + phase), with exp(i·…) for complex data.
+
+    It has the fields of `BaseResult`. The cost leaves out spikes, and what a noise model predicts.
+
+    Attributes
+    ----------
+    p, residual : ndarray, Series or DataFrame
+        The fit, with its gaps filled, and the data less the fit; in the form of the data.
+    frequencies, decays, amplitudes, phases : ndarray
+        One for each mode, by rising frequency, in cycles, e-folds and radians, with time in the unit of `dt`.
+        A real series' modes have frequencies from 0 up, and a negative exponential has the phase π.
+    powers : ndarray
+        0, but for the further modes of a repeated pole.
+    errors : Parameters
+        The standard errors, under the same four names. They are 0 for what was not free.
+    components : ndarray, or list of Series or DataFrames
+        Each mode's series. They add up to `p`.
+    rank : int
+        The number of poles. Exact data that need fewer get only those.
+    poles : ndarray
+        In discrete time, the largest first.
+    outliers : ndarray, Series or DataFrame
+        True for the samples that `robust` left out.
+    noise : ndarray
+        The noise model's coefficients: e(t) = Σ noise[k − 1]·e(t − k) + innovation.
+    is_white : bool
+        Whether the residual, after any noise model, passes a test of whiteness. If not, the errors and the
+        forecasts' intervals are not to be trusted, and mostly too small.
+    evidence : Evidence or None
+        If the rank was chosen: the `ranks` that were tried, with their `costs` and `scores`.
+    dt : float
+    history : ndarray
+        The cost at the start and after each iteration.
+    """
+
+    cost: float
+    iterations: int
+    converged: bool
+    message: str
+    rank: int
+    poles: Array
+    dt: float
+    is_white: bool
+    evidence: Evidence | None
+    history: Array
+    _internals: Internals = field()
+    _labels: Labels = field()
+
+    def __repr__(self) -> str:
+        return table(self, self._labels, self._internals.modes.is_complex)
+
+    @property
+    def p(self) -> Any:
+        return self._labels.on(self._internals.fitted)
+
+    @property
+    def residual(self) -> Any:
+        return self._labels.on(self._internals.residual)
+
+    @property
+    def outliers(self) -> Any:
+        return self._labels.on(self._internals.outliers)
+
+    @property
+    def noise(self) -> Array:
+        return -self._internals.noise.filter[1:]
+
+    @property
+    def powers(self) -> Array:
+        return self._internals.modes.powers
+
+    @property
+    def frequencies(self) -> Array:
+        return np.asarray(self._internals.modes.exponents.imag / (2 * np.pi * self.dt))
+
+    @property
+    def decays(self) -> Array:
+        return np.asarray(0.0 - self._internals.modes.exponents.real / self.dt)
+
+    @property
+    def amplitudes(self) -> Array:
+        return self._by_mode(abs(self._internals.estimate.c) * self._scales)
+
+    @property
+    def phases(self) -> Array:
+        return self._by_mode(np.angle(self._internals.estimate.c + 0j))
+
+    @cached_property
+    def errors(self) -> Parameters:
+        modes, found = self._internals.modes, self._internals.estimate
+        with np.errstate(all="ignore"):
+            shifts = modes.ways.T @ found.spread
+            count = len(found.own[0])
+            changes = np.array([modes.amplitudes(found.root(k)[:count]) for k in range(len(found.c))])
+            changes *= np.exp(-1j * np.angle(found.c))[:, :, None]  # along c, and across it
+            amplitudes = np.linalg.norm(changes.real, axis=2) * self._scales
+            phases = np.where(modes.has_phase, np.linalg.norm(changes.imag, axis=2) / abs(found.c), 0)
+            rates = (
+                np.linalg.norm(part, axis=1) / self.dt for part in (shifts.imag / (2 * np.pi), shifts.real)
+            )
+            errors = *rates, self._by_mode(amplitudes), self._by_mode(phases)
+        return Parameters(*(np.where(np.isnan(each), np.inf, each) for each in errors))
+
+    @property
+    def components(self) -> Any:
+        modes, found, unit = self._internals.modes, self._internals.estimate, self._internals.unit
+        require_memory(
+            "components", 5.0 * self._internals.fitted.size * len(modes.poles), "they", "fit a part"
+        )
+        parts = modes.waves(np.arange(modes.length)).T[:, :, None] * (unit * found.c.T[:, None])
+        return self._labels.on_each(parts if modes.is_complex else parts.real)
+
+    @property
+    def _scales(self) -> Array:
+        """From c to the amplitude at t = 0."""
+        modes = self._internals.modes
+        return np.asarray(
+            self._internals.unit * np.exp(-modes.log_scales - modes.powers * np.log(modes.length * self.dt))
+        )
+
+    def _by_mode(self, values: Array) -> Array:
+        return values.T if self._labels.has_channels else values[0]
+
+    def forecast(self, steps: int, level: float = 0.95) -> Forecast:
+        """The next samples, with intervals that allow for the noise and for the errors of the modes.
+
+        Parameters
+        ----------
+        steps : int
+            How many samples after the last row of the data.
+        level : float
+            The chance that a new sample lies within its interval, if the model goes on holding.
+
+        Returns
+        -------
+        Forecast
+            With `mean`, `lower` and `upper`, in the form of the data. An index is continued.
+        """
+        from scipy import special
+
+        steps, level, found = (
+            as_integer("steps", steps, 1),
+            as_number("level", level),
+            self._internals.estimate,
+        )
+        if not 0 < level < 1:
+            raise InputError("level", f"must lie between 0 and 1, not {level}")
+        require_memory(
+            "steps", steps * (12.0 * self.rank + 8 * len(found.c) + 8), "the forecast", "shorten it"
+        )
+        with np.errstate(all="ignore"):
+            means, deviations = np.transpose([self._ahead(k, steps) for k in range(len(found.c))], (1, 2, 0))
+            if not np.isfinite(means).all():
+                raise NumericalError("steps", 'go so far that a growing mode overflows; try modes="stable"')
+            margins = special.stdtrit(np.maximum(found.freedom, 1), (1 + level) / 2) * deviations
+        labels = self._labels.following(steps)
+        return Forecast(*(labels.on(each) for each in (means, means - margins, means + margins)))
+
+    def _ahead(self, k: int, steps: int) -> tuple[Array, Array]:
+        """A channel's forecast, and the standard deviation of its error."""
+        modes, found, noise, _, residual, outliers, weights, unit = self._internals
+        is_known = ~(np.isnan(residual[:, k]) | outliers[:, k])
+        end = modes.length if not noise.order else int(np.flatnonzero(is_known)[-1]) + 1
+        past, times = np.arange(end - noise.order, end), np.arange(modes.length, modes.length + steps)
+        horizon = modes.length + steps - end
+        # The noise's forecast follows the last residuals, and so undoes part of the modes' errors.
+        last = np.column_stack([modes.slopes(past, found.c[k]), residual[past, k] / unit])
+        carried = noise.continued(np.where((is_known[past] & (past >= 0))[:, None], last, 0), horizon)[
+            -steps:
+        ]
+        changes = (modes.slopes(times, found.c[k]) - carried[:, :-1]) @ found.root(k)
+        variances = noise.variances(horizon)[-steps:] * found.deviations[k] ** 2 / weights[k]
+        real, imaginary = (
+            np.sqrt(variances + np.sum(part**2, axis=1)) for part in (changes.real, changes.imag)
+        )
+        mean = modes.waves(times) @ found.c[k] + carried[:, -1]
+        return (
+            (unit * mean, unit * (real + 1j * imaginary))
+            if modes.is_complex
+            else (unit * mean.real, unit * real)
+        )
+
+    def save(self, path: Any) -> None:
+        """Write the fit to one file, which `slra_cy.load` reads, and MATLAB's and Octave's `load` too."""
+        from .saving import save
+
+        save(self, path)

@@ -1,0 +1,94 @@
+"""Series and DataFrames as numbers and a sample time, and numbers with their labels."""
+
+import sys
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ..checks import Array
+from ..errors import InputError, InputTypeError, warn
+
+
+def is_labelled(data: Any) -> bool:
+    """Whether `data` is a Series or a DataFrame."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(data, pandas.Series | pandas.DataFrame)
+
+
+def unlabelled(name: str, data: Any) -> Any:
+    """The numbers of a Series or DataFrame, with NaN for NA. Anything else is returned as it is."""
+    if not is_labelled(data):
+        return data
+    kinds = data.dtypes.items() if data.ndim == 2 else [(data.name, data.dtype)]
+    for column, dtype in kinds:
+        if dtype.kind in "mM" or (dtype.kind == "O" and dtype != np.dtype(object)):
+            where = f"column {column!r} holds" if data.ndim == 2 else "holds"
+            raise InputTypeError(name, f"{where} {dtype}, not numbers; drop it, or make it the index")
+    if not _is_even(data.index):
+        warn(
+            f"{name}: the dates of the index are not evenly spaced, but the rows are taken to be; "
+            "asfreq() makes absent rows into missing samples",
+        )
+    values = data.to_numpy()
+    return np.where(data.isna().to_numpy(), np.nan, values) if values.dtype.hasobject else values
+
+
+def labelled_like(data: Any, values: Array) -> Any:
+    """`values` with the index and names of `data`, if it has any."""
+    if not is_labelled(data):
+        return values
+    pandas = sys.modules["pandas"]
+    if data.ndim == 1:
+        return pandas.Series(values.ravel(), index=data.index, name=data.name)
+    return pandas.DataFrame(values.reshape(data.shape), index=data.index, columns=data.columns)
+
+
+def sample_time(name: str, data: Any) -> float:
+    """The step of the index, in seconds if it holds dates or times; 1 if there is none."""
+    if not is_labelled(data):
+        return 1.0
+    step = index_step(data.index)
+    is_uneven = (
+        data.index.dtype.kind in "iuf"
+        and len(data) > 1
+        and not _has_even_steps(np.asarray(data.index, float))
+    )
+    if is_uneven or not step > 0:
+        raise InputError(
+            name,
+            "its index must rise in even steps, to give dt. reindex() makes absent rows into missing samples",
+        )
+    return step
+
+
+def index_step(index: Any) -> float:
+    """The mean step of an even index, and else the usual one; 1 if it holds neither numbers nor times."""
+    index = index.to_timestamp() if hasattr(index, "to_timestamp") else index
+    if len(index) < 2 or index.dtype.kind not in "iufmM":
+        return 1.0
+    is_time = index.dtype.kind in "mM"
+    times = np.asarray((index - index[0]).total_seconds() if is_time else index, float)
+    is_even = _is_even(index) if is_time else _has_even_steps(times)
+    return float((times[-1] - times[0]) / (len(times) - 1) if is_even else np.median(np.diff(times)))
+
+
+def _has_even_steps(times: Array) -> bool:
+    """To within a quarter of a step, as months are, and times that were rounded."""
+    steps = np.diff(times).astype(float)
+    usual = np.median(steps)
+    return bool(usual and np.abs(steps / usual - 1).max() <= 0.25)
+
+
+def _is_even(index: Any) -> bool:
+    if index.dtype.kind not in "mM" or len(index) < 3 or index.freq:
+        return True
+    if _has_even_steps(index.asi8):
+        return True
+    return calendar_step(index) is not None
+
+
+def calendar_step(index: Any) -> Any:
+    """The frequency of an index of dates, such as business days, whether or not it says so; or None."""
+    with warnings.catch_warnings(action="ignore"):  # pandas warns of the answer's future type
+        return index.freq or index.inferred_freq
