@@ -8,6 +8,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.modified import newer_group
 
 NESTED = ("compat", "mex_shim", "r_shim")  # top-level folders that install inside slra_cy
 LOOPS = Path("slra_cy/kernels/loops")
@@ -25,12 +26,14 @@ class BuildWithLoops(build_ext):
     def run(self) -> None:
         if self.inplace:  # pip's temporary folders would have the next build start afresh
             self.build_lib = self.build_temp = "build/inplace"
+        self.parallel = self.parallel or os.cpu_count()
         # The slowest first, so that no core waits for it at the end.
         self.extensions.sort(key=lambda ext: ext.name != "slra_cy.kernels.dispatch")
         super().run()
 
     def build_extension(self, ext: Extension) -> None:
-        if ext.name == "slra_cy.kernels.dispatch":
+        is_stale = self.force or newer_group(ext.sources + ext.depends, self.get_ext_fullpath(ext.name))
+        if ext.name == "slra_cy.kernels.dispatch" and is_stale:
             ext.extra_objects = [
                 built
                 for name in (INSTRUCTION_SETS if X86 else ["baseline"])
@@ -82,5 +85,4 @@ setup(
         },
     ),
     cmdclass={"build_ext": BuildWithLoops},
-    options={"build_ext": {"parallel": os.cpu_count()}},
 )
