@@ -93,8 +93,9 @@ $(VENV)/engine: pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable .
 	touch $@ $(VENV)/built
 
-$(VENV)/built: $(VENV)/engine setup.py $(NATIVE)
-	$(BIN)/python setup.py --quiet build_ext --inplace
+# Make does not see that the install has just compiled everything, so the recipe looks.
+$(VENV)/built: setup.py $(NATIVE) | $(VENV)/engine
+	@[ -e $@ ] && [ -z "$$(find $^ -newer $@)" ] || $(BIN)/python setup.py --quiet build_ext --inplace
 	touch $@
 
 $(VENV)/test: $(VENV)/engine

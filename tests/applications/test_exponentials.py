@@ -195,7 +195,8 @@ def test_real_modes_that_would_oscillate_meet_in_a_double_pole(factor, nudge):
     def cost(decay):
         return np.linalg.lstsq(np.exp(-decay * t)[:, None] * np.vander(t, 2), y, rcond=None)[1][0]
 
-    best = optimize.minimize_scalar(cost, bounds=(0.5, 3), options={"xatol": 1e-9})
+    start = min(np.arange(0, 5, 0.05), key=cost)
+    best = optimize.minimize_scalar(cost, bounds=(start - 0.05, start + 0.05), options={"xatol": 1e-9})
     assert fit.powers.tolist() == [0, 1] and not fit.frequencies.any()
     assert fit.cost == pytest.approx(best.fun) and fit.decays == pytest.approx(best.x, rel=1e-4)
 
