@@ -1,11 +1,9 @@
-"""Whole solves on the DAISY plants, beside the original.
+"""Whole calls on the DAISY plants, beside the original and the lowest known costs.
 
-    SLRA_SHARED=DIR SLRA_ORIGINAL=DIR python -m benchmarks.daisy [PLOT.png]
-
-"to its cost" times `solve`, set-up included, limited to the iterations that it needs to reach the
-original's final cost.
+SLRA_SHARED=DIR SLRA_ORIGINAL=DIR python -m benchmarks.daisy [PLOT.png]
 """
 
+import json
 import sys
 from functools import partial
 from typing import Any
@@ -14,10 +12,11 @@ import numpy as np
 
 from benchmarks.original import Timing, geometric_mean, least_time, time_original, why_no_original
 from legacy_tests.agreement import daisy_call
-from legacy_tests.records import NO_SHARED, load
+from legacy_tests.records import NO_SHARED, load, shared_folder
 from slra_cy import MosaicHankel, compat, solve
 
-REACHED = 1 + 1e-9  # where both end in the same minimum, their costs differ by rounding
+CALLS = ("compat.slra", 'solve, effort="quick"', "solve")
+REACHED = 1.001  # times the lowest known cost
 
 
 def require_sound(case: dict[str, Any], timing: Timing) -> None:
@@ -29,42 +28,36 @@ def require_sound(case: dict[str, Any], timing: Timing) -> None:
         )
 
 
-def measure(case: dict[str, Any], original: Timing) -> tuple[float, float, float]:
-    """Print a row; return the two speed ratios and the ratio of the final costs."""
+def measure(case: dict[str, Any], original: Timing, lowest: float) -> list[float]:
+    """How many times faster each call is; then the costs of the original and of `solve`, over the lowest."""
     p, s, rank, opt = daisy_call(case)
-    target = case["result"].get("fmin", np.nan) if why_no_original() else original.cost
-    legacy, (_, info) = least_time(partial(compat.slra, p, s, rank, opt))
-
-    def run(limit: int | None) -> Any:
-        return solve(p, MosaicHankel(s["m"]), rank, max_iterations=limit)
-
-    whole, result = least_time(partial(run, None))
-    reached = np.flatnonzero(result.history <= target * REACHED)
-    needed = int(reached[0]) if reached.size else None
-    sooner = np.nan if needed is None else least_time(partial(run, needed))[0]
-    ratios = original.seconds / legacy, original.seconds / sooner, result.cost / target
-    print(
-        f"{case['name']:17}{1e3 * original.seconds:9.1f}{original.iterations:5.0f}"
-        f"{1e3 * legacy:10.2f}{info.iter:5}{ratios[0]:7.1f}{1e3 * sooner:10.2f}{needed!s:>5}{ratios[1]:7.1f}"
-        f"{1e3 * whole:10.2f}{result.iterations:5}{result.cost:12.6g}{ratios[2]:7.3f}"
+    legacy = least_time(partial(compat.slra, p, s, rank, opt))[0]
+    (quick, first), (whole, best) = (
+        least_time(partial(solve, p, MosaicHankel(s["m"]), rank, effort=each)) for each in ("quick", "normal")
     )
-    return ratios
+    costs = np.array([case["result"].get("fmin", np.nan), first.cost, best.cost])
+    row = [*(original.seconds / np.array([legacy, quick, whole])), *(costs / lowest)]
+    print(f"| {case['name']} | {1e3 * original.seconds:.0f} | {cells(row)} |".replace("nan", ""), flush=True)
+    return row
 
 
-def plot(names: list[str], ratios: Any, path: str) -> None:
+def cells(row: list[float]) -> str:
+    return " | ".join([*(f"{each:.1f}" for each in row[:3]), *(f"{each:.3f}" for each in row[3:])])
+
+
+def plot(names: list[str], table: Any, path: str) -> None:
     from matplotlib.figure import Figure
 
-    order = [k for k in np.argsort(ratios[:, 0]) if np.isfinite(ratios[k, 0])]
+    order = [k for k in np.argsort(table[:, 0]) if np.isfinite(table[k, 0])]
     figure = Figure((7, 4.6), layout="constrained")
     axes = figure.subplots()
-    for column, label in enumerate(
-        ["compat.slra: the same iterations", "solve: to the original's final cost"]
-    ):
-        axes.plot(ratios[order, column], [names[k] for k in order], "os"[column], label=label)
-    axes.set(xscale="log", xlim=(1, None), xlabel="times faster than the original")
+    for column, label in enumerate(CALLS):
+        axes.plot(table[order, column], [names[k] for k in order], "os^"[column], label=label)
+    axes.axvline(1, color="black", linewidth=0.8)
+    axes.set(xscale="log", xlabel="times faster than the original, for the whole call")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3, which="both")
-    figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
     figure.savefig(path, dpi=110)
 
 
@@ -72,21 +65,22 @@ def main() -> None:
     cases = load("daisy")
     if cases is None:
         sys.exit(NO_SHARED)
+    lowest = json.loads((shared_folder() / "reference" / "lowest.json").read_text())
     originals = time_original([("slra", *daisy_call(case)) for case in cases])
     if why_no_original():
         print(f"No ratios of time: {why_no_original()}.")
     else:
         for case, timing in zip(cases, originals, strict=True):
             require_sound(case, timing)
-    print(f"{'':17}{'original':>14}{'compat.slra':>22}{'solve, to its cost':>22}{'solve, to the end':>34}")
-    print(
-        f"{'':17}{'ms':>9} iter{'ms':>10} iter  ratio{'ms':>10} iter  ratio{'ms':>10} iter{'cost':>12}  ratio"
-    )
-    ratios = np.array([measure(case, timing) for case, timing in zip(cases, originals, strict=True)])
-    means = [geometric_mean(column) for column in ratios.T]
-    print(f"{'geometric mean':17}{means[0]:36.1f}{means[1]:22.1f}{means[2]:34.3f}")
+    print("| plant | original, ms |", " | ".join(CALLS), "| original's cost | quick's | default's |")
+    pairs = zip(cases, originals, strict=True)
+    table = np.array([measure(case, timing, lowest[case["name"]]) for case, timing in pairs])
+    print(f"| geometric mean | | {cells([geometric_mean(column) for column in table.T])} |")
+    print("At the lowest known cost:", *np.sum(table[:, 3:] <= REACHED, axis=0), "of", len(table))
+    ratios = table[:, 5] / table[:, 3]
+    print(f"The default's cost over the original's: median {np.nanmedian(ratios):.4f}")
     if len(sys.argv) > 1:
-        plot([case["name"] for case in cases], ratios, sys.argv[1])
+        plot([case["name"] for case in cases], table, sys.argv[1])
 
 
 if __name__ == "__main__":

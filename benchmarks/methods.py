@@ -8,6 +8,7 @@ from scipy import sparse
 from slra_cy import Hankel, solve
 
 ROWS = {"factorization": 20, "cadzow": 100}  # these work best on a taller matrix of the same rank
+START = np.poly(np.exp(2.002j * np.pi / np.array([3, 7, 10, -3, -7, -10]))).real  # frequencies 0.1% off
 
 
 def record(size: int) -> np.ndarray:
@@ -28,10 +29,12 @@ def report(label: str, p: np.ndarray, rows: int, **keywords: object) -> None:
 def main() -> None:
     print("method                 cost iterations  seconds")
     for method in "auto", "charts", "trust-region", "constraint", "penalty", "factorization", "cadzow":
-        report(method, record(400), ROWS.get(method, 7), method=method)
+        start = {} if method in ROWS else {"kernel0": START}
+        report(method, record(400), ROWS.get(method, 7), method=method, **start)
     print("samples, with a tridiagonal W")
     for size in 1_000, 10_000, 100_000:
-        report(str(size), record(size), 7, weights=sparse.diags([0.3, 1, 0.3], [-1, 0, 1], (size, size)))
+        W = sparse.diags([0.3, 1, 0.3], [-1, 0, 1], (size, size))
+        report(str(size), record(size), 7, weights=W, effort="quick")
 
 
 if __name__ == "__main__":

@@ -30,9 +30,9 @@ def plants(samples: int, lag: int) -> tuple[Array, slra_cy.Structure, int]:
 
 def seconds(data: Array, structure: slra_cy.Structure, rank: int, backend: str, workers: int) -> float:
     with joblib.parallel_config(backend, n_jobs=workers):
-        slra_cy.solve_many(data[:32], structure, rank)  # starts the workers
+        slra_cy.solve_many(data[:32], structure, rank, effort="quick")  # starts the workers
         start = time.perf_counter()
-        results = slra_cy.solve_many(data, structure, rank)
+        results = slra_cy.solve_many(data, structure, rank, effort="quick")
         elapsed = time.perf_counter() - start
     assert all(isinstance(result, slra_cy.Result) for result in results)
     return elapsed

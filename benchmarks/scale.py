@@ -8,6 +8,8 @@ import resource
 import sys
 import tempfile
 import time
+import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +22,7 @@ from slra_cy.checks import Array
 def iteration_time(p: Array, heights: list[int], d: int = 1, repeats: int = 7) -> float:
     """The mean time of `solve`'s first two iterations, from near the answer; the least of several runs."""
     structure, rank = MosaicHankel(heights), sum(heights) - d
-    near = solve(p, structure, rank, max_iterations=3).kernel
+    near = solve(p, structure, rank, effort="quick", max_iterations=3).kernel
     near += (1e-2 if len(heights) > 1 else 1e-6) * np.random.default_rng(0).standard_normal(near.shape)
     times = []
     for _ in range(repeats):
@@ -34,13 +36,14 @@ def iteration_time(p: Array, heights: list[int], d: int = 1, repeats: int = 7) -
     return float(min(times))
 
 
-def _solve_file(path: Path, lag: int, legacy: bool) -> tuple[float, int, float]:
+def _solve_file(path: Path, heights: list[int], name: str) -> tuple[float, int, float]:
     p, start = np.load(path), time.perf_counter()
     slra_cy.set_threads(2)
-    if legacy:
-        iterations = compat.slra(p, {"m": [lag + 1] * 2})[1].iter
+    if name == "compat.slra":
+        iterations = compat.slra(p, {"m": heights})[1].iter
     else:
-        iterations = solve(p, MosaicHankel([lag + 1] * 2), 2 * lag + 1).iterations
+        effort = "quick" if name == "quick" else "normal"
+        iterations = solve(p, MosaicHankel(heights), sum(heights) - 1, effort=effort).iterations
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     if Path("/proc/self/status").exists():  # ru_maxrss can be inherited from the parent
         peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
@@ -48,20 +51,19 @@ def _solve_file(path: Path, lag: int, legacy: bool) -> tuple[float, int, float]:
 
 
 def long_records() -> None:
-    from benchmarks.signals import plant
+    from benchmarks.signals import plant, sinusoids
 
-    print("One input, one output, 10 million samples. Memory is the whole process's peak, data included.")
-    for lag in (2, 5):
-        short, long = plant(10**6, lag), plant(10**7, lag)
-        times = [iteration_time(p, [lag + 1] * 2, repeats=3) for p in (short, long)]
-        print(
-            f"  lag {lag}: {times[1]:.3f} s an iteration, {times[1] / times[0]:.1f} times that at a million"
-        )
+    print("10 million samples. Memory is the whole process's peak, data included.")
+    problems = {f"plant, lag {lag}": (partial(plant, lag=lag), [lag + 1] * 2) for lag in (2, 5)}
+    for title, (make, heights) in (problems | {"2 sinusoids": (partial(sinusoids, count=2), [5])}).items():
+        short, long = make(10**6), make(10**7)
+        times = [iteration_time(p, heights, repeats=2) for p in (short, long)]
+        print(f"  {title}: {times[1]:.3f} s an iteration, {times[1] / times[0]:.1f} times that at a million")
         with tempfile.TemporaryDirectory() as folder:
             np.save(path := Path(folder, "p.npy"), long)
-            for name in ("solve", "compat.slra"):
+            for name in ("solve", "quick", "compat.slra")[: 1 + len(heights)]:
                 with multiprocessing.get_context("spawn").Pool(1) as pool:
-                    seconds, iterations, memory = pool.apply(_solve_file, (path, lag, name != "solve"))
+                    seconds, iterations, memory = pool.apply(_solve_file, (path, heights, name))
                 print(f"    {name}: {seconds:.2f} s, {iterations} iterations, {memory:.1f} times the data")
 
 
@@ -106,6 +108,7 @@ def second_thread() -> None:
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", slra_cy.ConvergenceWarning)  # the timed runs are cut short
     missing_data()
     second_thread()
     long_records()
