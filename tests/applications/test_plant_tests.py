@@ -139,7 +139,9 @@ def test_free_responses_of_several_outputs_share_one_system(order, seed):
     system = random_system(order, 0, 2, seed)
     runs = [experiment(system, 40, 0.05, seed + k) for k in range(3)]
     model = identify([w for w, _ in runs], 0, 3, order=order, start=dict(zip("ABCD", system, strict=True)))
-    assert model.cost <= sum(dense_misfit(system, w) for w, _ in runs)
+    ratio = model.cost / sum(dense_misfit(system, w) for w, _ in runs)
+    # At an order that is no multiple of the outputs the start itself may win, and then only rounding differs.
+    assert ratio < 0.99 or (order == 5 and ratio == pytest.approx(1, abs=1e-12))
     assert abs(np.polyval(model.kernel[0, ::-1], model.poles)).max() < 1e-9
 
 
