@@ -24,6 +24,7 @@ from ..status import Status
 EFFORTS = {"quick": 0, "normal": 1, "thorough": 6}  # each one's multiple of the budget
 MAX_ITERATIONS = 500  # of a descent, by default
 ROUGH = 10  # iterations for a problem whose answer is only a start
+PARTS = 4  # a long record's part is one of so many. Its poles are then near enough for the whole's basin
 SAME = 1e-6  # costs this close, relatively, are one minimum found twice
 _NEAR = 1e-3  # an abandoned descent that came this close was on its way to the same minimum
 _AGREEMENT = 4  # so many more starts that all reach the first one's minimum show a problem to have no other

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...results import Result
 from ...structures import MosaicHankel
 from ..problem import Problem
-from ..search import SAME, Move, Search, Settings
+from ..search import PARTS, SAME, Move, Search, Settings
 from ..starts import Start, estimates, through_means
 from .constraint import nearest_kernel
 from .moves import moves
@@ -21,7 +21,6 @@ from .variable_projection import Projection
 _BUDGET = 150  # iterations for moves; on the DAISY plants the gain in lowest minima levels off about here
 _GENERAL_BUDGET = 60  # the same off the banded path, where an iteration takes ten times as long or more
 _LONG = 2**15  # columns, beyond which the moves are made on a part: an iteration then takes milliseconds
-_PARTS = 4  # a long record's part is one of so many. Its poles are then near enough for the whole's basin
 
 
 def budget(problem: Problem) -> int:
@@ -57,14 +56,14 @@ def first_estimates(projection: Projection, settings: Settings, given: Iterable[
 
 
 def _is_long(problem: Problem) -> bool:
-    return problem.is_banded and problem.columns > max(_LONG, 4 * _PARTS * problem.rows)
+    return problem.is_banded and problem.columns > max(_LONG, 4 * PARTS * problem.rows)
 
 
 def _from_part(problem: Problem, psi: Array | None, settings: Settings) -> Iterator[Array]:
     """The best kernel for the part of the record that has the largest data."""
     assert isinstance(problem.structure, MosaicHankel)
-    size = problem.columns // _PARTS
-    windows = [problem.column_window(k * size, (k + 1) * size) for k in range(_PARTS)]
+    size = problem.columns // PARTS
+    windows = [problem.column_window(k * size, (k + 1) * size) for k in range(PARTS)]
     structure, spans = max(windows, key=lambda w: sum(float(np.abs(problem.p[span]).sum()) for span in w[1]))
     with contextlib.suppress(InputError):  # every element is missing, or no start is feasible
         part = problem.part(structure, spans)

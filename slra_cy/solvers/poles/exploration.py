@@ -22,7 +22,7 @@ from ...results import Result
 from ...structures import MosaicHankel
 from ..kernel.variable_projection import Projection
 from ..problem import Problem
-from ..search import ROUGH, Limits, Move, Search, Settings
+from ..search import PARTS, ROUGH, Limits, Move, Search, Settings
 from ..svd import svd_start
 from .descent import Fit, PoleProblem
 from .families import whole
@@ -35,7 +35,6 @@ _RIVAL = 0.2  # of that loss: from this gain on, quite other poles may do as wel
 _SLIGHT = 0.1  # of the cost: a smaller gain is not worth further moves, if white noise would offer as much
 _MEAN_ROUNDING = 1e-14  # of the data's squared norm, from which the cost of the mean is a difference
 _LONG = 2**14  # samples, beyond which the search is made on a part and on block averages
-_PARTS = 4  # a long record's part is one of so many. Its poles are then near enough for the whole's basin
 _AVERAGES = 2**10  # that a long record is shortened to, for its slow modes
 _CHEAP_KERNEL = 10**5  # samples × rank², up to which the kernel form's own start is tried
 
@@ -93,11 +92,11 @@ class Moves:
         problem, records, settings = self.problem, self.records, self.search.settings
         if not rank or records.longest <= rank + len(problem.known):
             return
-        if records.longest <= max(_LONG, 4 * _PARTS * rank):
+        if records.longest <= max(_LONG, 4 * PARTS * rank):
             yield "subspace", self.subspace(rank)
             return
         settings = settings.for_start(settings.effort, None)
-        yield "part", best_poles(problem.on(records.part(_PARTS)), settings, rank)
+        yield "part", best_poles(problem.on(records.part(PARTS)), settings, rank)
         if records.longest >= _AVERAGES * (block := records.longest // max(_AVERAGES, 4 * rank)) > 0:
             slow = PoleProblem(records.averaged(block), problem.family, problem.known**block)
             poles = best_poles(slow, settings.for_start(), rank)
