@@ -45,6 +45,14 @@ cdef extern from "loops.h" nogil:
         double pass_ "pass"
         Index order
 
+    ctypedef struct Bank:
+        Index order, width, channels
+        double* own
+        double* other
+        double* gain
+        double* state
+        double* mix
+
     Index block_start(const Mosaic* S, const Segment* g, Index i)
     Index first_row(const Mosaic* S, const Segment* g, Index t)
     Index gaps_before(const Mosaic* S, const Segment* g, Index t)
@@ -65,6 +73,7 @@ cdef extern from "loops.h" nogil:
         void cascade(
             double*, Index, Index, const double*, Index, const Section*, Index, double*, Index, int
         ) nogil
+        void bank(double*, Index, Index, const double*, Index, const Bank*, int) nogil
         void row_sums(double*, const double*, Index, Index, const double*, Index, int) nogil
         Index gather(double*, Index, const double*, Index, Index, Index, const double*) nogil
         void fold(double*, double*, Index, Index, Index, int) nogil

@@ -11,6 +11,11 @@ import numpy as np
 
 from ..checks import Array
 
+MOST_ORDER, SAMPLES_AN_ORDER = 24, 10  # of a model that is chosen, which can then follow a dozen humps
+ORDER_PRICE = 3.0  # for each real coefficient; between Akaike's and Schwarz's, to favour noise
+_PATIENCE = 4  # orders past twice the best one that are still tried
+SIGNIFICANT = 0.01  # the chance below which a test of a residual counts as failed
+_BANDS = 1.5  # the ratio between the ends of a band of an input's later lags
 _LAGS = 20  # of the test for whiteness, as is usual for Ljung and Box's
 _SHARPEST = 1 - 1e-12  # reflection coefficient, which leaves the innovations some variance
 
@@ -60,6 +65,16 @@ class Noise(NamedTuple):
         for t in range(steps if self.order else 0):
             rows[t + self.order] = taps @ rows[t : t + self.order]
         return rows[self.order :]
+
+    def predicted(self, residual: Array, steps: int) -> Array:
+        """Each sample of a real series, as forecast so many steps before. A gap is forecast too."""
+        if not self.order or steps >= len(residual):
+            return np.zeros(len(residual))
+        taps, filled = -self.filter[:0:-1], np.append(np.zeros(self.order), residual)
+        for t in np.flatnonzero(np.isnan(filled)):
+            filled[t] = taps @ filled[t - self.order : t]
+        ahead = self.continued(np.eye(self.order), steps)[-1]
+        return np.append(np.zeros(steps - 1), np.correlate(filled, ahead, "valid"))[: len(residual)]
 
     def variances(self, steps: int) -> Array:
         """Of the errors of that forecast, over that of an innovation."""
@@ -125,3 +140,59 @@ def whiteness(residual: Array, known: Array, fitted: int = 0) -> float:
     if freedom < 1:
         return 1.0
     return float(special.chdtrc(parts * freedom, parts * np.sum(abs(sums) ** 2 / np.maximum(pairs, 1))))
+
+
+def coloured(residual: Array, known: Array) -> tuple[list[Noise], Array]:
+    """A model for each real channel, of the order that it earns; and the covariance of their innovations."""
+    models, innovations = [], np.zeros(residual.shape)
+    for k, (column, seen) in enumerate(zip(residual.T, known.T, strict=True)):
+        count, best, least = int(seen.sum()), WHITE, math.inf
+        for noise, deviance in estimates(column[:, None], seen[:, None]) if count else ():
+            if (score := count * deviance + ORDER_PRICE * noise.order) < least:
+                best, least = noise, score
+            if noise.order >= min(MOST_ORDER, count // SAMPLES_AN_ORDER, 2 * best.order + _PATIENCE):
+                break
+        models.append(best)
+        innovations[:, k] = best.whiten(column, seen) / math.sqrt(max(count, 1))
+    return models, innovations.T @ innovations
+
+
+def whitening_filters(spectra: Array, length: int) -> Array:
+    """A column (1, a[1], ...) for each real residual, from its transform padded by at least MOST_ORDER.
+
+    This is Yule and Walker's estimate. It is rougher than Burg's, but all orders come from one factorization.
+    """
+    lags = np.arange(min(MOST_ORDER, length // SAMPLES_AN_ORDER) + 1)
+    sums = np.fft.irfft(abs(spectra) ** 2, axis=0)[lags]
+    sums[0] = sums[0] * (1 + 1e-10) + 1e-300
+    rows = np.linalg.inv(np.linalg.cholesky(sums.T[:, abs(lags[:, None] - lags)]))
+    orders = (ORDER_PRICE * lags - 2 * length * np.log(rows[:, lags, lags])).argmin(axis=1)
+    filters = np.zeros(sums.shape)
+    for k, order in enumerate(orders.tolist()):
+        filters[: order + 1, k] = rows[k, order, order::-1] / rows[k, order, order]
+    return filters
+
+
+def independence(residual: Array, known: Array, noise: Noise, u: Array) -> float:
+    """The chance that noise which owes nothing to the input u follows it as closely as this real residual.
+
+    It is an F test of the innovations on the input's first lags, and on its sums over ever wider bands of
+    later ones, so that a slow error shows too. NaN in u separates experiments.
+    """
+    from scipy import special
+
+    u = np.nan_to_num(u - np.nanmean(u))
+    sums, ends = np.append(0, np.cumsum(u)), [0]
+    while ends[-1] < len(u) // 4:
+        ends.append(ends[-1] + 1 if ends[-1] < _LAGS // 2 else int(_BANDS * ends[-1]))
+    lagged = [sums[np.maximum(np.arange(1, len(u) + 1) - end, 0)] for end in ends]
+    rows = noise.whiten(np.column_stack([*np.diff(lagged, axis=0), residual]), known)[known]
+    X, errors = rows[:, :-1], rows[:, -1]
+    if not X.any() or not errors.any():
+        return 1.0
+    found, _, rank, _ = np.linalg.lstsq(X, errors, rcond=1e-10)
+    explained, left = np.sum((X @ found) ** 2), np.sum((errors - X @ found) ** 2)
+    freedom = len(errors) - rank
+    return (
+        float(special.fdtrc(rank, freedom, explained / rank * freedom / (left + 1e-300))) if freedom else 1.0
+    )

@@ -3,13 +3,14 @@
 A kernel R of lag ℓ has ℓ + 1 columns for each variable, inputs first, and means Σₖ Rₖ·w(t + k) = 0.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack
 
 from ..checks import Array
-from ..errors import InputError, NumericalError
+from ..errors import InputError
 
 _SINGULAR = 1e-12  # of a kernel's coefficients of the outputs
 _BAND_ENTRIES = 2**18  # of the matrix that steps a stretch of a simulation
@@ -38,7 +39,7 @@ class System(NamedTuple):
 
     def states(self, u: Array, start: Array) -> Array:
         """x(0), ..., x(T), one a row."""
-        return _step(self.A, np.vstack([start, u @ self.B.T])[:, :, None])[:, :, 0]
+        return stepped(self.A, np.vstack([start, u @ self.B.T])[:, :, None])[:, :, 0]
 
     def simulate(self, u: Array, start: Array) -> Array:
         """y(0), ..., y(T − 1), one a row."""
@@ -50,7 +51,7 @@ class System(NamedTuple):
         drive = np.zeros((len(u), n, n + 1))
         drive[0, :, :n], drive[1:, :, n] = np.eye(n), u[:-1] @ self.B.T
         with np.errstate(all="ignore"):
-            rows = self.C @ _step(self.A, drive)
+            rows = self.C @ stepped(self.A, drive)
             rows[:, :, n] = y - u @ self.D.T - rows[:, :, n]
             # Rounding grows with an unstable mode, so later samples count for less.
             growth = np.maximum.accumulate(abs(rows[:, :, :n]).max(axis=(1, 2), initial=1e-100))
@@ -66,7 +67,7 @@ class System(NamedTuple):
         """C, C·A, ... as a count×outputs×order array."""
         drive = np.zeros((count, self.order, self.outputs))
         drive[:1] = self.C.T
-        return _step(self.A.T, drive).transpose(0, 2, 1)
+        return stepped(self.A.T, drive).transpose(0, 2, 1)
 
     def observable_basis(self) -> Array:
         """Orthonormal rows that span the states which the outputs reveal, by block Arnoldi."""
@@ -91,10 +92,16 @@ class System(NamedTuple):
         scale = abs(powers).max(axis=(0, 1), initial=1e-100)
         past, last = powers[:-1].reshape(lag * p, n) / scale, powers[-1] / scale
         sizes = np.tile(abs(powers / scale).max(axis=(0, 2), initial=1e-100), lag)
-        predictor = np.linalg.lstsq(past.T / sizes, last.T, rcond=1e-14)[0].T / sizes
-        if abs(predictor @ past - last).max(initial=0) > 1e-11:
+        predictor, _, rank, _ = np.linalg.lstsq(past.T / sizes, last.T, rcond=1e-14)
+        predictor = predictor.T / sizes
+        if n <= lag and (rank < n or (p == 1 and n == lag > 2)):
+            # Close poles make the powers all but dependent, but each output obeys A's own polynomial.
+            polynomial = np.pad(np.poly(np.linalg.eigvals(self.A)).real, (0, lag - n))[::-1]
+            P = np.einsum("k,ij->ikj", -polynomial, np.eye(p))
+        elif rank < n and abs(predictor @ past - last).max(initial=0) > 1e-11:
             return None
-        P = np.hstack([predictor, -np.eye(p)]).reshape(p, lag + 1, p)
+        else:
+            P = np.hstack([predictor, -np.eye(p)]).reshape(p, lag + 1, p)
         markov = np.concatenate([self.D[None], powers[:-1] @ self.B])
         Q = np.stack([-np.tensordot(P[:, k:], markov[: lag + 1 - k]) for k in range(lag + 1)], axis=1)
         return np.concatenate([Q, P], axis=2).transpose(0, 2, 1).reshape(p, (m + p) * (lag + 1))
@@ -118,10 +125,8 @@ class System(NamedTuple):
 
     def shortest_kernel(self) -> Array:
         """The kernel of the least lag."""
-        for lag in range(-(-self.order // self.outputs), self.order + 1):
-            if (kernel := self.kernel(lag)) is not None:
-                return kernel
-        raise NumericalError("model", "is too ill-conditioned to have an accurate kernel")
+        kernels = map(self.kernel, itertools.count(-(-self.order // self.outputs)))
+        return next(kernel for kernel in kernels if kernel is not None)
 
 
 def require_proper(kernel: Array, variables: int, sizes: Array | None = None) -> None:
@@ -154,7 +159,7 @@ def realize(kernel: Array, variables: int) -> System:
     return System(np.eye(lag * p, k=-p) - P @ C, Q[:-1].reshape(lag * p, m) - P @ Q[-1], C, Q[-1])
 
 
-def _step(A: Array, drive: Array) -> Array:
+def stepped(A: Array, drive: Array) -> Array:
     """x(t) = A·x(t − 1) + drive(t) from x(−1) = 0, for a T×n×k drive: a banded triangular solve."""
     length, n, k = drive.shape
     x = drive.copy()

@@ -2,9 +2,6 @@
  * A complex number is two doubles in turn. */
 #include "vector.h"
 
-/* Added to the input, this keeps a response that has died away out of the slow subnormal range. */
-static const double FLOOR = 1e-100;
-
 SIZED void real_step(double *next, const double *x, double u, const Section *s, const Section *end)
 {
     for (; s < end; s++)

@@ -74,6 +74,14 @@ typedef struct {
     Index order;
 } Section;
 
+/* Filters side by side, the same for each channel: x ← own·x + other·x' + gain·u, where x' is x with its lanes
+ * swapped in pairs. Each array has rows of `width`. `state` has one a channel, and one for the slopes, whose
+ * input is Σ mix·x + mix'·x' with two rows of `mix` a channel. */
+typedef struct {
+    Index order, width, channels;
+    double *own, *other, *gain, *state, *mix;
+} Bank;
+
 /* name, return type, parameters */
 #define SLRA_LOOPS(X) \
     X(combine, void, (double *out, Index n, const Series *series, const double *factors, Index terms)) \
@@ -92,6 +100,8 @@ typedef struct {
     X(cross, void, (double *H, const double *Y, const double *X, Index n, Index count, Index width)) \
     X(cascade, void, (double *rows, Index ld, Index n, const double *u, Index step, const Section *sections, \
                       Index count, double *state, Index width, int is_complex)) \
+    X(bank, void, (double *rows, Index ld, Index n, const double *u, Index step, const Bank *bank, \
+                   int with_slopes)) \
     X(row_sums, void, (double *out, const double *rows, Index ld, Index n, const double *a, Index width, \
                        int is_complex)) \
     X(gather, Index, (double *X, Index width, const double *rows, Index ld, Index n, Index count, \

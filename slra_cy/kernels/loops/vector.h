@@ -28,6 +28,9 @@ typedef long long Choice __attribute__((vector_size(sizeof(Vector))));
 #define PICK(a, b, i, j, k, l) __builtin_shuffle(a, b, (Choice){i, j, k, l})
 #endif
 
+/* Added to a filter's input, this keeps a response that has died away out of the slow subnormal range. */
+#define FLOOR 1e-100
+
 SIZED Vector splat(double x) { return (Vector){x, x, x, x}; }
 SIZED double total(Vector v) { return (v[0] + v[2]) + (v[1] + v[3]); }
 SIZED Index smaller(Index a, Index b) { return a < b ? a : b; }

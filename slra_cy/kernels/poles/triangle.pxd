@@ -9,7 +9,8 @@ cdef struct Part:
 
 cdef class Triangle:
     cdef Arena arena
-    cdef Index z, size, width
+    cdef Index z, size, sides, width
+    cdef double ridge
     cdef bint by_qr
     cdef double* C
     cdef double* X

@@ -2,6 +2,7 @@
 
 A complex column x stands as the two real ones x and i·x, so the factor is real and twice the size.
 The last column is the right-hand side of a least-squares problem in the others.
+A real matrix may have several.
 """
 
 cimport cython
@@ -14,23 +15,24 @@ from ..dispatch cimport loops, padded
 cdef enum:
     TILE = 48  # rows at a time, which stay in the first-level cache up to a width of about 100
 
-cdef double RIDGE = 1e-10  # of a column's norm: it bounds the amplitudes that the data do not determine
-
 
 @cython.final
 cdef class Triangle:
-    """For up to `capacity` doubles a row. C, in rows of `width`, has `size` columns and then the last."""
+    """For up to `capacity` doubles a row. C, in rows of `width`, has `size` columns and then the `sides`.
 
-    def __cinit__(self, Index capacity, bint is_complex):
-        cdef Index width = padded(capacity + 2)
-        self.arena, self.z = Arena(), 1 + is_complex
+    The ridge, a share of each column's norm, bounds the coefficients that the data do not determine.
+    """
+
+    def __cinit__(self, Index capacity, bint is_complex, Index sides=1, double ridge=1e-10):
+        cdef Index width = padded(capacity + 2 * sides)
+        self.arena, self.z, self.sides, self.ridge = Arena(), 1 + is_complex, sides, ridge
         self.C = self.arena.doubles((width + 2 * TILE + 1) * width)
         self.X = self.C + width * width
         self.norms = self.X + 2 * TILE * width
 
     cdef void begin(self, Index size) noexcept nogil:
         """Start a Gram matrix, which is quick but squares the condition number."""
-        self.size, self.width, self.by_qr = size, padded(size + self.z), False
+        self.size, self.width, self.by_qr = size, padded(size + self.z * self.sides), False
         memset(self.C, 0, self.width * self.width * sizeof(double))
         memset(self.X, 0, TILE * self.width * sizeof(double))
 
@@ -49,13 +51,16 @@ cdef class Triangle:
         memset(self.C, 0, self.width * self.width * sizeof(double))
         memset(self.X, 0, 2 * TILE * self.width * sizeof(double))
         for j in range(guarded):
-            self.C[j * self.width + j] = RIDGE * self.norms[j]
+            self.C[j * self.width + j] = self.ridge * self.norms[j]
 
     cdef void add(self, const Part* parts, Index count, Index n, const double* roots) noexcept nogil:
         """Append n rows, made of the parts side by side, each times its root. `roots` may be NULL."""
         cdef Index t = 0, k, j, at, kept = 0, width = self.width
         cdef double* X = self.X
         cdef const Part* part
+        if count == 1 and parts.ld == width and not (roots or self.by_qr):  # they need no copy
+            loops.gram(self.C, parts.rows, parts.rows, n, width)
+            return
         while t < n:
             at = 0
             for k in range(count):
@@ -88,13 +93,13 @@ cdef class Triangle:
                 upper[j], upper[j + 1], lower[j], lower[j + 1] = real, -imaginary, imaginary, real
         for j in range(self.size):
             self.norms[j] = sqrt(self.C[j * width + j])
-        cholesky(self.C, self.size + 1, width, 0)
+        cholesky(self.C, self.size + self.sides, width, 0)
         return least_pivot(self.C, self.size, width)
 
     cdef bint is_regular(self, Index guarded) noexcept nogil:
         """Whether those columns are independent without the ridge."""
         cdef Index j
         for j in range(guarded):
-            if not fabs(self.C[j * self.width + j]) > 10 * RIDGE * self.norms[j]:
+            if not fabs(self.C[j * self.width + j]) > 10 * self.ridge * self.norms[j]:
                 return False
         return True

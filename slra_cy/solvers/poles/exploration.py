@@ -16,7 +16,7 @@ from ... import checks
 from ...blas import single_threaded_blas
 from ...checks import Array
 from ...errors import InputError
-from ...models.recurrence import poles_of
+from ...models.recurrence import are_alike, poles_of
 from ...models.subspace import shift_matrix, signal_subspace
 from ...results import Result
 from ...structures import MosaicHankel
@@ -167,15 +167,10 @@ class Moves:
             for removal in self.modes.removals(larger.poles, len(larger.poles) - len(fit.poles))[:2]:
                 if removal.size * _NO_SWAP**2 > fit.cost - larger.cost:
                     break
-                if not self.is_same(removal.poles, fit.poles):
+                if not are_alike(removal.poles, fit.poles, self.records.longest):
                     yield removal.poles
                 elif removal.size < 1.1 * (fit.cost - larger.cost):
                     break
-
-    def is_same(self, one: Array, other: Array) -> bool:
-        """Whether each pole of either is within a fraction of a line width of one of the other's."""
-        distances = abs(one[:, None] - other) / (abs(1 - abs(other)) + 1 / self.records.longest)
-        return bool(max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 0.3)
 
     def further(self) -> Iterator[Move[Fit]]:
         """Starts that owe less and less to the best fit, and then random changes to it without end."""

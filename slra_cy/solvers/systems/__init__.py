@@ -1,0 +1,1 @@
+"""Output error: the state-space system whose simulation is nearest to the outputs."""

@@ -1,0 +1,121 @@
+"""From the richest form of a model to the plainest that the data allow.
+
+A plainer form is not only shorter to state. A free initial state and a free offset together can mimic a step
+response, so a step test determines the gain only once its start is known to be steady.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .exploration import Explorer, cheapest
+from .judge import Judge
+from .plant import Fit, Form, Start
+
+_UNKNOWN = 3.0  # spreads: how far an output may be from its stand-in, where earlier inputs are not known
+_FAR_BETTER = 0.25  # of the cost: what a free start must reach, where it would leave the gain undetermined
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the caller has fixed. None is to be chosen, and the trend among the numbers of powers listed."""
+
+    order: int | None
+    delays: tuple[int | None, ...]
+    trends: tuple[int, ...]
+    feedthrough: bool | None
+    stable: bool | None
+    start: Start | None = None
+
+
+class Forms:
+    """For one plant."""
+
+    def __init__(self, explorer: Explorer, judge: Judge, wishes: Wishes) -> None:
+        self.plant, self.explorer, self.judge, self.wishes = explorer.plant, explorer, judge, wishes
+
+    def richest(self, bound: float) -> Form:
+        """With no delays but those that are given."""
+        wishes, trend = self.wishes, max(self.wishes.trends)
+        return Form(
+            tuple(delay or 0 for delay in wishes.delays),
+            wishes.start or Start.FREE,
+            trend,
+            len(self.plant.edges) == 2 or not trend,
+            wishes.feedthrough is not False,
+            bound,
+        )
+
+    def plainest(self, fit: Fit) -> Fit:
+        """Drop what the data do not ask for, one thing after another."""
+        fit = self._with_lead(fit)
+        for simplify in (
+            self._shared,
+            self._started,
+            self._without_trend,
+            self._strict,
+            self._sooner,
+            self._lower,
+        ):
+            while plainer := [each for each in simplify(fit) if not self._keeps(fit, each)]:
+                fit = cheapest(plainer)
+        return self._with_lead(fit)
+
+    def _keeps(self, fit: Fit, plainer: Fit) -> bool:
+        if fit.form.start is not plainer.form.start and self._is_one_step(plainer):
+            return fit.cost < _FAR_BETTER * plainer.cost and self.judge.prefers(fit, plainer)
+        return self.judge.prefers(fit, plainer)
+
+    def _is_one_step(self, fit: Fit) -> bool:
+        """Whether the inputs have made their last change before the first state has been forgotten."""
+        plant = self.plant
+        changes = plant.times[1:][(plant.u[1:] != plant.u[:-1]).any(axis=1)]
+        return bool(abs(fit.poles).max(initial=0) ** changes.max(initial=0) > 1 / math.e)
+
+    def _with_lead(self, fit: Fit) -> Fit:
+        """Under a free start, the first outputs follow from unknown inputs if there is a delay."""
+        while fit.form.start is Start.FREE:
+            skipped = max(fit.form.delays)
+            lead = min(max(math.sqrt(fit.cost / self.plant.count) / _UNKNOWN, 1e-10), 1)
+            is_settled = skipped == fit.form.skipped and lead > fit.form.lead / 2
+            if is_settled or not (skipped or fit.form.skipped or self.plant.leading_gaps.any()):
+                break
+            is_longer = skipped > fit.form.skipped and lead < fit.form.lead
+            fit = self.plant.rough(fit.table, fit.form._replace(skipped=skipped, lead=lead))
+            fit = self.explorer.delays.tuned(fit) if is_longer else fit
+        return fit
+
+    def _changed(self, fit: Fit, **changes: Any) -> Fit:
+        found = self.plant.rough(fit.table, fit.form._replace(**changes), target=fit.cost)
+        return self.explorer.delays.tuned(found) if any(fit.form.delays) else found
+
+    def _shared(self, fit: Fit) -> Iterator[Fit]:
+        if not fit.form.is_shared:
+            yield self._changed(fit, is_shared=True)
+
+    def _started(self, fit: Fit) -> Iterator[Fit]:
+        if self.wishes.start is None and fit.form.start is Start.FREE:
+            yield self._changed(fit, start=Start.STEADY, skipped=0)
+            if np.any(self.plant.u[self.plant.edges[:-1]]):
+                yield self._changed(fit, start=Start.REST, skipped=0)
+
+    def _without_trend(self, fit: Fit) -> Iterator[Fit]:
+        if fit.form.trend - 1 in self.wishes.trends and fit.form.is_shared:
+            yield self._changed(fit, trend=fit.form.trend - 1)
+
+    def _strict(self, fit: Fit) -> Iterator[Fit]:
+        if self.wishes.feedthrough is None and fit.form.feedthrough:
+            yield self._changed(fit, feedthrough=False)
+
+    def _sooner(self, fit: Fit) -> Iterator[Fit]:
+        for j in self.explorer.delays.free:
+            if fit.form.delays[j]:
+                yield self.explorer.delays.moved(fit, j, 0)
+
+    def _lower(self, fit: Fit) -> Iterator[Fit]:
+        for count in (1, 2) if self.wishes.order is None else ():
+            if count <= len(fit.table):
+                yield self.explorer.delays.tuned(self.explorer.shrunk(fit, count))

@@ -1,0 +1,87 @@
+"""Whether a richer model is better than a plainer one by more than the noise could make it.
+
+Schwarz's criterion takes the noise to be white, and so lets a model follow a disturbance. Here the fall in
+cost is held against the variance that the noise has *along the difference between the two fits*, by an
+autoregressive model of the richer one's residual. For white noise that is the usual criterion.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...checks import Array
+from ...models.noise import whitening_filters
+from .plant import Fit, Plant, Start
+
+_SURE = 8.0  # variances on top of the price of a richer form, which chance then pays once in ten thousand
+_FEWEST = 8  # independent samples, at which the price is Akaike's
+_ROUNDING = 1e6  # times the cost that counts as exact: what close poles leave of exact data
+
+
+class Judge:
+    """Compares fits of one plant."""
+
+    def __init__(self, plant: Plant) -> None:
+        self.plant = plant
+        self._noise: tuple[Fit, Array, Array, Array] | None = None
+
+    def parameters(self, fit: Fit) -> int:
+        """How many numbers the fit has taken from the data."""
+        plant, form, n = self.plant, fit.form, len(fit.table)
+        m, p, experiments = plant.inputs, plant.outputs, len(plant.edges) - 1
+        own = (n + p * form.skipped) * (form.start is Start.FREE)
+        trends = p * form.trend * (1 if form.is_shared else experiments)
+        return (
+            n * (m + p)
+            + p * m * form.feedthrough
+            + np.count_nonzero(form.delays)
+            + own * experiments
+            + trends
+        )
+
+    def is_exact(self, fit: Fit) -> bool:
+        """Whether only rounding is left."""
+        return fit.cost <= _ROUNDING * self.plant.exact_cost
+
+    def chosen(self, fits: Iterable[Fit]) -> Fit:
+        """The plainest, or each richer one in turn that earns its place."""
+        best, *richer = sorted(fits, key=lambda fit: (self.parameters(fit), fit.cost))
+        for fit in richer:
+            best = fit if self.prefers(fit, best) else best
+        return best
+
+    def prefers(self, rich: Fit, plain: Fit, surely: bool = False) -> bool:
+        """Whether `rich` earns its further parameters. At one order it must do so `surely` in any case."""
+        count, spent, gain = self.plant.count, self.parameters(rich), plain.cost - rich.cost
+        freedom, more = count - spent, max(spent - self.parameters(plain), 0)
+        if not gain > 0 or self.is_exact(plain) or freedom < 1:
+            return False
+
+        def price(inflation: float) -> float:
+            """As a share of the cost. With few samples to spare the variance is unsure, as in an F test."""
+            independent = max(count / inflation, _FEWEST)
+            variances = more * math.log(independent) + _SURE * (surely or len(rich.table) == len(plain.table))
+            return inflation * math.expm1(min(variances / freedom, 50))
+
+        # What fails against white noise is too little to matter in a simulation, whatever the noise is.
+        if gain <= price(1) * rich.cost:
+            return False
+        if gain == math.inf or self.is_exact(rich):
+            return True
+        return gain > price(max(self._variance(rich, plain) * count / rich.cost, 1)) * rich.cost
+
+    def _variance(self, rich: Fit, plain: Fit) -> float:
+        """Of the noise, along the difference between the fits."""
+        size = self.plant.padded_length
+        if self._noise is None or self._noise[0] is not rich:
+            residual = self.plant.residual(rich)
+            spectra = np.fft.rfft(residual, size, axis=0)
+            responses = np.fft.rfft(whitening_filters(spectra, len(residual)), size, axis=0)
+            innovations = np.fft.irfft(spectra * responses, size, axis=0)[: len(residual)]
+            self._noise = rich, residual, responses.conj(), innovations.T @ innovations / len(residual)
+        _, residual, responses, covariance = self._noise
+        change = np.fft.rfft(self.plant.residual(plain) - residual, size, axis=0)
+        change[0] /= math.sqrt(2)
+        passed = change / responses
+        return float(np.vdot(passed, passed @ covariance).real / (np.vdot(change, change).real + 1e-300))

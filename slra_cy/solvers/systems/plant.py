@@ -1,0 +1,193 @@
+"""A plant's records, the forms that its model may take, and one descent."""
+
+import enum
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...checks import Array
+from ...kernels.systems.cost import SystemCost
+from ...models import blocks
+from ...models.noise import MOST_ORDER
+from ...optimizers import gauss_newton
+from ...results import Attempt
+from ...status import Status
+from ..search import ROUGH, Limits
+from .chart import SystemChart
+
+STABLE = 1 - 1e-9  # the bound on a stable model's poles: a billion samples cannot tell it from an integrator
+_FINE, _COARSE = 1e-8, 1e-3  # of the cost: what a step must promise, in a final descent and in a rough one
+_EXACT = 1e-24  # of the outputs' variance: the recursion's own rounding over a long time constant
+_ROUNDED = 1e-31  # of their squares: the rounding of the data themselves
+_SETTLING = 1.0  # e-folds over the record: a slower mode has no steady state to speak of
+_LEAD = 1e-2  # the root of the weight of a stand-in for a leading gap, until the noise is known
+
+
+class Start(enum.Enum):
+    """The state in which each experiment begins."""
+
+    FREE = "free"
+    STEADY = "steady"  # the inputs had long been at their first values
+    REST = "rest"  # the inputs had long been zero
+
+
+class Form(NamedTuple):
+    """What a model has besides its poles and shapes.
+
+    Attributes
+    ----------
+    delays : tuple of int
+        Of each input, in samples.
+    start : Start
+    trend, is_shared : int, bool
+        How many powers of time are added to the outputs, and whether all experiments have the same.
+    feedthrough : bool
+    bound : float
+        On the poles' moduli.
+    skipped, lead : int, float
+        How many first samples follow from unknown earlier inputs, and the root of their weight. A gap at the
+        start gets that weight too, about the mean: a fast mode would else be free to explode in it.
+    """
+
+    delays: tuple[int, ...]
+    start: Start = Start.FREE
+    trend: int = 0
+    is_shared: bool = True
+    feedthrough: bool = True
+    bound: float = STABLE
+    skipped: int = 0
+    lead: float = _LEAD
+
+
+class Fit(NamedTuple):
+    """The blocks at the end of a descent, their form, and its costs."""
+
+    table: Array
+    form: Form
+    cost: float
+    iterations: int
+    status: Status
+    history: Array
+
+    @property
+    def poles(self) -> Array:
+        return blocks.modes(self.table)[0]
+
+
+class Plant:
+    """Experiments that follow each other in the rows, in units of about each variable's spread.
+
+    One object serves one thread.
+
+    Parameters
+    ----------
+    u, y : ndarray
+        Samples × inputs and samples × outputs. `y` is NaN where a sample is missing.
+    edges : ndarray
+        Where each experiment begins, and the last one ends.
+    roots : ndarray, optional
+        Like `y`: the square roots of the weights.
+    """
+
+    def __init__(self, u: Array, y: Array, edges: Array, roots: Array | None = None) -> None:
+        self.u, self.y, self.edges, self.roots = u, y, edges.astype(np.intp), roots
+        self.inputs, self.outputs, self.longest = u.shape[1], y.shape[1], int(np.diff(edges).max())
+        self.known = ~np.isnan(y) if roots is None else ~np.isnan(y) & (roots > 0)
+        self.count = int(np.count_nonzero(self.known))
+        self.means = np.sum(y, axis=0, where=self.known) / np.maximum(self.known.sum(axis=0), 1)
+        self.filled = np.where(self.known, y, self.means)
+        squares = _EXACT * (self.filled - self.means) ** 2 + _ROUNDED * self.filled**2
+        self.exact_cost = float(np.sum(squares if roots is None else squares * roots**2))
+        self._costs: dict[Form, SystemCost] = {}
+
+    @classmethod
+    def of(cls, records: list[tuple[Array, Array]]) -> "Plant":
+        """From each experiment's inputs and outputs."""
+        u, y = zip(*records, strict=True)
+        return cls(np.vstack(u), np.vstack(y), np.cumsum([0, *map(len, y)]))
+
+    @functools.cached_property
+    def leading_gaps(self) -> Array:
+        """Marks the samples before each experiment's first known output."""
+        seen = np.cumsum(self.known.any(axis=1))
+        return np.asarray(seen == np.repeat(np.append(0, seen)[self.edges[:-1]], np.diff(self.edges)))
+
+    @functools.cached_property
+    def times(self) -> Array:
+        """Of each sample, from the start of its experiment."""
+        return np.asarray(np.arange(len(self.y)) - np.repeat(self.edges[:-1], np.diff(self.edges)))
+
+    @functools.cached_property
+    def padded_length(self) -> int:
+        """For quick transforms, with room for a noise model's lags."""
+        least = len(self.y) + MOST_ORDER
+        return min(factor << max(((least - 1) // factor).bit_length(), 1) for factor in (1, 3, 5))
+
+    def origin(self, form: Form) -> tuple[Array, Array]:
+        """The inputs and outputs that the model's variables are counted from. An offset comes on top."""
+        if not form.trend:
+            return np.zeros(self.inputs), np.zeros(self.outputs)
+        if form.start is Start.FREE:
+            return self.u[0] + np.mean(self.u - self.u[0], axis=0), self.means
+        return self.u[0] * (form.start is Start.STEADY), self.means
+
+    def cost(self, form: Form) -> SystemCost:
+        """Only the last few are kept, since each is of the size of the data."""
+        if (cost := self._costs.pop(form, None)) is None:
+            level, means = self.origin(form)
+            u = np.ascontiguousarray(self.u - level)
+            before = u[self.edges[:-1]] * (form.start is not Start.REST)
+            settles = form.start is Start.STEADY and before.any()
+            cost = SystemCost(
+                u,
+                np.ascontiguousarray(self.filled - means),
+                self.edges,
+                self.weight_roots(form),
+                before,
+                np.array(form.delays, np.intp),
+                form.start is Start.FREE,
+                form.trend,
+                form.is_shared,
+                form.feedthrough,
+                min(form.bound, math.exp(-_SETTLING / self.longest)) if settles else form.bound,
+            )
+        self._costs = dict(list(self._costs.items())[-2:]) | {form: cost}
+        return cost
+
+    def weight_roots(self, form: Form) -> Array | None:
+        """Outputs × samples; one row if all are the same, and None if all are 1."""
+        if self.count == self.y.size and self.roots is None and not form.skipped:
+            return None
+        roots = self.known * (1.0 if self.roots is None else self.roots)
+        if form.start is Start.FREE:
+            roots[self.leading_gaps | (self.times < form.skipped)] = form.lead
+        return np.ascontiguousarray((roots[:, :1] if (roots == roots[:, :1]).all() else roots).T)
+
+    def value(self, table: Array, form: Form) -> float:
+        """The cost of these blocks, to which `cost(form)` then refers."""
+        return self.cost(form).value(table)
+
+    def residual(self, fit: Fit) -> Array:
+        """Times the roots of the weights."""
+        cost, roots = self.cost(fit.form), self.weight_roots(fit.form)
+        cost.value(fit.table)
+        return cost.residual() if roots is None else cost.residual() * roots.T
+
+    def descend(self, table: Array, form: Form, limits: Limits) -> Fit | Attempt:
+        """The callback is shown the poles."""
+        found = self._run(table, form, limits, _FINE)
+        return found if found.cost <= limits.target else Attempt("", *found[2:5])
+
+    def rough(self, table: Array, form: Form, most: int = ROUGH, target: float = math.inf) -> Fit:
+        """A few steps, and fewer if they are not going to reach the target."""
+        return self._run(table, form, Limits(most, target=target), min(_COARSE, 1 / self.count))
+
+    def _run(self, table: Array, form: Form, limits: Limits, tolerance: float) -> Fit:
+        chart = SystemChart(self.cost(form), table, self.exact_cost, tolerance)
+        run = limits.new_run(lambda: blocks.modes(chart.table())[0])
+        run.epsf = tolerance
+        gauss_newton.minimize(chart, run)
+        history = run.history[:, 1].copy()
+        return Fit(chart.table(), form, float(history[-1]), run.iterations, run.status, history)
