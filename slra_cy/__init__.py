@@ -3,7 +3,7 @@
 from . import plot
 from .applications.exponentials import ExponentialFit, fit_exponentials
 from .applications.gcd import CommonDivisor, approximate_gcd
-from .applications.identification import LagSearch, Model, identify, search_lags
+from .applications.identification import LagSearch, Model, fit_system, identify, search_lags
 from .applications.loading import load
 from .applications.psd_toeplitz import ToeplitzApproximation, nearest_psd_toeplitz
 from .applications.tensors import SymmetricDecomposition, decompose_symmetric
@@ -43,6 +43,7 @@ __all__ = [
     "approximate_gcd",
     "decompose_symmetric",
     "fit_exponentials",
+    "fit_system",
     "get_threads",
     "identify",
     "load",

@@ -74,6 +74,29 @@ def as_integer(name: str, value: Any, minimum: int = 0) -> int:
     return value
 
 
+def as_choice(name: str, value: Any) -> bool | None:
+    """True, False, or None for a choice that is left to the data."""
+    if value is not None and (
+        not isinstance(value, int | float | np.bool_ | np.integer) or value not in (0, 1)
+    ):
+        raise InputTypeError(name, f"must be True or False, not {value!r}")
+    return None if value is None else bool(value)
+
+
+def as_level(name: str, value: Any) -> float:
+    """The chance that an interval holds the truth."""
+    if not 0 < (level := as_number(name, value)) < 1:
+        raise InputError(name, f"must lie between 0 and 1, not {level}")
+    return level
+
+
+def as_sample_time(name: str, value: Any) -> float:
+    """The time between samples."""
+    if not 1e-100 < (step := as_number(name, value)) < 1e100:
+        raise InputError(name, f"must be a positive number, not {step}")
+    return step
+
+
 def as_sizes(name: str, value: Any) -> tuple[int, ...]:
     """One or more positive whole numbers."""
     plain = type(value) is float or (type(value) is int and abs(value) < 2**53)

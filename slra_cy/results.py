@@ -74,6 +74,20 @@ def ending(status: Status, remark: str = "", message: str = "") -> dict[str, Any
     return {"status": status, "converged": status.converged, "message": message}
 
 
+def stored_ending(result: BaseResult) -> dict[str, Any]:
+    """A result's status and attempts, for JSON."""
+    attempts = [[*each[:-1], each.status.name] for each in result.attempts]
+    return {"status": result.status.name, "message": result.message, "attempts": attempts}
+
+
+def restored_ending(facts: dict[str, Any]) -> dict[str, Any]:
+    """The fields of a result, from those."""
+    attempts = tuple(
+        Attempt(name, cost, count, Status[status]) for name, cost, count, status in facts["attempts"]
+    )
+    return ending(Status[facts["status"]], message=facts.get("message", "")) | {"attempts": attempts}
+
+
 AnyResult = TypeVar("AnyResult", bound=BaseResult)
 
 

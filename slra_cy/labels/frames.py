@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -32,6 +33,26 @@ def unlabelled(name: str, data: Any) -> Any:
         )
     values = data.to_numpy()
     return np.where(data.isna().to_numpy(), np.nan, values) if values.dtype.hasobject else values
+
+
+def by_name(name: str, data: Any, wanted: Sequence[Any] | None) -> Any:
+    """The wanted columns of a DataFrame, in their order. Anything else is returned as it is.
+
+    Columns of other names are taken by position, with a warning, unless a name shows that to be wrong.
+    """
+    if wanted is None or not is_labelled(data) or data.ndim == 1 or list(data.columns) == list(wanted):
+        return data
+    columns, wanted = list(data.columns), list(wanted)
+    if len(set(wanted)) == len(wanted) and all(columns.count(each) == 1 for each in wanted):
+        return data[wanted]
+    numbered = list(range(len(columns)))
+    if numbered in (columns, wanted) or (len(columns) != len(wanted) and not set(columns) & set(wanted)):
+        return data
+    pairs = zip(columns, wanted, strict=False)
+    if len(columns) != len(wanted) or any(a != b and (a in wanted or b in columns) for a, b in pairs):
+        raise InputError(name, f"has the columns {columns}, but needs {wanted}")
+    warn(f"{name}: the columns {columns} are taken, by position, to be {wanted}; rename them to be sure")
+    return data
 
 
 def labelled_like(data: Any, values: Array) -> Any:

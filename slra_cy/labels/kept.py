@@ -90,11 +90,11 @@ class Labels:
         facts = {
             "shape": self.shape,
             "kind": kind,
-            "title": _plain(index.names[0]),
-            "names": list(map(_plain, names)),
+            "title": plain(index.names[0]),
+            "names": list(map(plain, names)),
         }
         if kind == "text":
-            return {}, facts | {"text": list(map(_plain, index))}
+            return {}, facts | {"text": list(map(plain, index))}
         if kind == "numbers":
             return {"index": np.asarray(index.tolist())}, facts
         zone = getattr(index, "tz", None)
@@ -136,6 +136,7 @@ def _kind(index: Any) -> str:
     return "periods" if type(index).__name__ == "PeriodIndex" else kinds.get(index.dtype.kind, "text")
 
 
-def _plain(label: Any) -> Any:
+def plain(label: Any) -> Any:
+    """A label that JSON takes."""
     label = label.item() if isinstance(label, np.generic) else label
     return label if label is None or isinstance(label, str | int | float) else str(label)

@@ -9,6 +9,7 @@ from ..checks import Array
 from ..errors import InputError, NumericalError
 from ..results import Attempt, Result, ending
 from ..status import Status
+from ..structures import MosaicHankel
 from ..structures.base import IndexedStructure
 from .kernel.constraint import nearest_kernel, orthonormal
 from .kernel.exploration import explore
@@ -101,12 +102,18 @@ def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
     """
     if not (result.converged and problem.rank) or problem.rows * problem.columns > _MOST_FACTORIZED:
         return False
-    if is_series(problem) or result.cost <= problem.exact_cost():
+    if is_series(problem) or _is_trajectory(problem) or result.cost <= problem.exact_cost():
         return False
     root = row_root(problem, result.p)
     sizes = np.maximum(*(abs(rows).max(axis=1) for rows in (root, row_root(problem, problem.p))))
     values = np.linalg.svd(root / np.where(sizes > 0, sizes, 1)[:, None], compute_uv=False)
     return bool(values[problem.rank - 1] <= _DEPENDENT * values[0])
+
+
+def _is_trajectory(problem: Problem) -> bool:
+    """Whether S holds long records. Every kernel then allows the rank; slow modes only seem to lose it."""
+    structure = problem.structure
+    return isinstance(structure, MosaicHankel) and min(structure.widths(problem.p.size)) > 2 * problem.rows
 
 
 def _unchanged(problem: Problem, limits: Limits) -> Result:

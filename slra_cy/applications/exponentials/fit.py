@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Array, as_integer, as_number
-from ...errors import InputError, InputTypeError
+from ...checks import Array, as_choice, as_integer, as_sample_time
+from ...errors import InputError
 from ...labels import Labels, sample_time
-from ...models.noise import whiteness
+from ...models.noise import SIGNIFICANT, whiteness
 from ...models.recurrence import checked_poles, largest_first
 from ...results import Callback, ending, warned
 from ...solvers.poles.descent import Fit
@@ -16,7 +16,7 @@ from ...solvers.poles.families import FAMILIES
 from ...solvers.search import checked_settings, concluding, rescaled
 from ...status import Status
 from .channels import Channels, read_channels
-from .fitting import WHITE_LEVEL, Fitting
+from .fitting import Fitting
 from .result import ExponentialFit, Internals
 
 _SAMPLES_AN_ORDER = 4  # the fewest; with less the noise's filter cancels the signal too
@@ -92,19 +92,16 @@ def fit_exponentials(
     array([5.])
     """
     data, unit, heaviest = read_channels(y, weights)
-    step = sample_time("y", y) if dt is None else as_number("dt", dt)
-    if not 1e-100 < step < 1e100:
-        raise InputError("dt", f"must be a positive number, not {step}")
+    step = as_sample_time("dt", sample_time("y", y) if dt is None else dt)
     if not isinstance(modes, str) or modes not in FAMILIES:
         raise InputError("modes", f"must be one of {', '.join(map(repr, FAMILIES))}, not {modes!r}")
-    if not isinstance(robust, int | float | np.bool_) or robust not in (0, 1):
-        raise InputTypeError("robust", f"must be True or False, not {robust!r}")
+    is_robust = bool(as_choice("robust", robust))
     known = checked_poles("known_poles", known_poles, data.is_complex)
     free = _checked_free(data, rank, known)
     order = as_integer("noise_order", noise_order)
     if _SAMPLES_AN_ORDER * order > data.records.known:
         raise InputError("noise_order", f"is {order}, but each order needs {_SAMPLES_AN_ORDER} known samples")
-    fitting = Fitting(data, modes, known, bool(robust), order)
+    fitting = Fitting(data, modes, known, is_robust, order)
     settings, conclude = concluding(checked_settings(effort, max_iterations, seed, callback))
     cost_unit = unit * heaviest * unit
     fit = fitting.run(free, settings.reporting(lambda cost, poles: (cost * cost_unit, poles)))
@@ -155,7 +152,7 @@ def _described(fitting: Fitting, fit: Fit, unit: float) -> tuple[Internals, floa
     innovations = fitting.innovations(residual)
     cost, found = float(np.vdot(innovations, innovations).real), fitting.estimate(modes, innovations)
     is_white = (
-        cost <= clean.records.exact_cost or whiteness(innovations, clean.known, noise.order) >= WHITE_LEVEL
+        cost <= clean.records.exact_cost or whiteness(innovations, clean.known, noise.order) >= SIGNIFICANT
     )
     usual = np.array([np.median(w[w > 0]) for w in clean.weights.T])
     residual[~fitting.data.known] = np.nan

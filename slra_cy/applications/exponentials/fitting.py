@@ -8,7 +8,7 @@ import numpy as np
 from ...checks import Array
 from ...errors import InputError
 from ...models.exponentials import Estimate, Modes, estimate, evaluate, least_squares
-from ...models.noise import WHITE, Noise, estimates, whiteness
+from ...models.noise import SIGNIFICANT, WHITE, Noise, estimates, whiteness
 from ...models.recurrence import ON_CIRCLE
 from ...results import Attempt
 from ...solvers.poles.answer import series, with_repeated_poles, without_spare_poles
@@ -20,7 +20,6 @@ from . import outliers
 from .channels import Channels
 from .rank import Evidence, choose
 
-WHITE_LEVEL = 0.01  # a residual is called white unless white noise is as correlated less often than this
 _HUBER_ROUNDS = 4  # which bring the fit near enough to the bulk of the data for spikes to stand out
 _MOST_ROUNDS = 50  # of fitting the poles and the rest in turn; they settle in about five
 _MOST_RESTORED = 2**20  # samples × modes; in a longer record the fit absorbs too little noise to matter
@@ -51,7 +50,7 @@ class Fitting:
         if free is None:
             rung, self.evidence = choose(self.clean, self.problem(), silent)
             start, free = rung.poles, len(rung.poles)
-            if not self.noise_order and whiteness(self._residual(start), self.clean.known) < WHITE_LEVEL:
+            if not self.noise_order and whiteness(self._residual(start), self.clean.known) < SIGNIFICANT:
                 settings = replace(settings, effort="quick")  # lower minima would be those that fit the noise
         if self.noise_order:
             start = best_poles(self.problem(), settings.for_start(), free) if start is None else start

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Array
-from ...models.noise import WHITE, Noise, estimates
+from ...models.noise import MOST_ORDER, ORDER_PRICE, SAMPLES_AN_ORDER, WHITE, Noise, estimates
 from ...solvers.poles.descent import PoleProblem
 from ...solvers.poles.exploration import Moves
 from ...solvers.poles.modes import Refit, noise_gain
@@ -22,11 +22,9 @@ from .channels import Channels
 _HIGHEST = 200  # rank that is tried; the ladder's work grows as its cube
 _SAMPLES_A_POLE = 4  # the fewest, so that the residual can still tell noise from signal
 _PATIENCE = 4  # ranks past the best one that are still tried
-_MOST_ORDER, _SAMPLES_AN_ORDER = 24, 10  # of the noise, which can then follow a dozen humps
 _SMOOTH_ORDER = 2  # at which the noise follows one hump, and no line
 _PLAIN = 0.7  # of an oscillation's price, for a real exponential: noise offers it fewer chances
 _NOT_NOISE = 10.0  # log-variance above rounding's: a filter that leaves less has cancelled modes, not noise
-_ORDER_PRICE = 3.0  # for each real coefficient of the noise; between Akaike's and Schwarz's, to favour noise
 
 
 class Evidence(NamedTuple):
@@ -58,7 +56,7 @@ def choose(data: Channels, problem: PoleProblem, settings: Settings) -> tuple[Ru
     """
     judge = _Judge(data, problem)
     rungs = judge.ladder(problem, settings)
-    for least, most in (1, _SMOOTH_ORDER), (_SMOOTH_ORDER + 1, _MOST_ORDER):
+    for least, most in (1, _SMOOTH_ORDER), (_SMOOTH_ORDER + 1, MOST_ORDER):
         noise = Noise(min(rungs, key=lambda rung: rung.score).noise.reflections[:most])
         if noise.order >= least and 2 * (white := data.whitened(noise)).records.known > data.records.known:
             pairs = itertools.zip_longest(rungs, judge.ladder(problem.on(white.records), settings))
@@ -150,12 +148,12 @@ class _Judge:
         if cost <= records.exact_cost:
             return Rung(poles, cost, observations * exact + price, observations * exact + price, WHITE)
         scores: list[tuple[float, Noise]] = []
-        most = min(_MOST_ORDER, records.known // _SAMPLES_AN_ORDER)
+        most = min(MOST_ORDER, records.known // SAMPLES_AN_ORDER)
         for noise, deviance in itertools.islice(estimates(residual, data.known, centred=True), most + 1):
             deviance = max(deviance, exact + _NOT_NOISE) if noise.order else deviance
-            scores.append((observations * deviance + _ORDER_PRICE * self._parts * noise.order + price, noise))
+            scores.append((observations * deviance + ORDER_PRICE * self._parts * noise.order + price, noise))
             score, best = min(scores, key=lambda each: each[0])
-            if 2 * noise.order >= _MOST_ORDER and not best.order:
+            if 2 * noise.order >= MOST_ORDER and not best.order:
                 break
         return Rung(poles, cost, score, scores[0][0], best)
 

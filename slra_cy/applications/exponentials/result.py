@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...checks import Array, as_integer, as_number, require_memory
-from ...errors import InputError, NumericalError
+from ...checks import Array, as_integer, as_level, require_memory
+from ...errors import NumericalError
 from ...labels import Labels
 from ...models.exponentials import Estimate, Modes
 from ...models.noise import Noise
@@ -191,13 +191,8 @@ class ExponentialFit(BaseResult):
         """
         from scipy import special
 
-        steps, level, found = (
-            as_integer("steps", steps, 1),
-            as_number("level", level),
-            self._internals.estimate,
-        )
-        if not 0 < level < 1:
-            raise InputError("level", f"must lie between 0 and 1, not {level}")
+        steps, level = as_integer("steps", steps, 1), as_level("level", level)
+        found = self._internals.estimate
         require_memory(
             "steps", steps * (12.0 * self.rank + 8 * len(found.c) + 8), "the forecast", "shorten it"
         )

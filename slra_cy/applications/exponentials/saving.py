@@ -9,8 +9,7 @@ from ...labels import Labels
 from ...models import storage
 from ...models.exponentials import Estimate, Modes
 from ...models.noise import Noise
-from ...results import Attempt, ending
-from ...status import Status
+from ...results import restored_ending, stored_ending
 from .rank import Evidence
 from .result import ExponentialFit, Internals, Parameters
 
@@ -39,8 +38,7 @@ def save(fit: ExponentialFit, path: Any) -> None:
         },
         **label_arrays,
     }
-    attempts = [[*each[:-1], each.status.name] for each in fit.attempts]
-    facts = {"status": fit.status.name, "attempts": attempts, "labels": label_facts}
+    facts = stored_ending(fit) | {"labels": label_facts}
     storage.write(
         path, storage.Saved(KIND, {name: np.asarray(value) for name, value in values.items()}, facts)
     )
@@ -71,11 +69,8 @@ def restored(saved: storage.Saved) -> ExponentialFit:
         poles=arrays["poles"],
         evidence=Evidence(*evidence) if evidence else None,
         history=arrays["history"],
-        attempts=tuple(
-            Attempt(name, cost, count, Status[status]) for name, cost, count, status in facts["attempts"]
-        ),
         _internals=internals,
         _labels=Labels.restored(arrays, facts["labels"]),
         **numbers,
-        **ending(Status[facts["status"]]),
+        **restored_ending(facts),
     )

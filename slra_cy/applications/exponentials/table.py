@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...labels import Labels
+from ...labels import Labels, measured
 
 if TYPE_CHECKING:
     from .result import ExponentialFit
@@ -17,16 +17,16 @@ def table(fit: "ExponentialFit", labels: Labels, is_complex: bool) -> str:
     """A line of totals, a row for each mode, and what the reader should know before trusting them."""
     errors, count = fit.errors, len(fit.frequencies)
     columns = {
-        "frequency": list(map(_measured, fit.frequencies, errors.frequencies)),
+        "frequency": list(map(measured, fit.frequencies, errors.frequencies)),
         "period": [f"{1 / abs(each):.6g}" if each else "" for each in fit.frequencies],
-        "decay": list(map(_measured, fit.decays, errors.decays)),
+        "decay": list(map(measured, fit.decays, errors.decays)),
         **({"power of t": list(map(str, fit.powers))} if fit.powers.any() else {}),
     }
     names = labels.channel_names()
     for k, name in enumerate(names[:_MOST_CHANNELS] if count else ()):
         for title, key in ("amplitude", "amplitudes"), ("phase", "phases"):
             values, bounds = (np.reshape(getattr(each, key), (count, -1))[:, k] for each in (fit, errors))
-            columns[f"{title} {name}" if len(names) > 1 else title] = list(map(_measured, values, bounds))
+            columns[f"{title} {name}" if len(names) > 1 else title] = list(map(measured, values, bounds))
     widths = [max(map(len, [title, *cells])) for title, cells in columns.items()]
     rows = [list(columns), *zip(*columns.values(), strict=True)] if count else []
     residual, spikes = np.asarray(fit.residual), np.asarray(fit.outliers)
@@ -52,13 +52,3 @@ def table(fit: "ExponentialFit", labels: Labels, is_complex: bool) -> str:
     if not fit.converged:
         lines.append(fit.message[0].upper() + fit.message[1:] + ".")
     return "\n".join(lines)
-
-
-def _measured(value: float, error: float) -> str:
-    """To the second digit of its error, or to ten digits."""
-    if not 1e-10 * abs(value) < error:
-        return f"{value:.10g}" if error else f"{value:.6g}"
-    if not abs(value) > error:
-        return f"{value:.2g} ± {error:.2g}"
-    digits = 2 + math.floor(math.log10(abs(value))) - math.floor(math.log10(error))
-    return f"{value:#.{digits}g}".rstrip(".") + f" ± {error:.2g}"

@@ -8,8 +8,10 @@ import numpy as np
 
 from ...checks import Array, as_array, as_integer, require_finite
 from ...errors import InputError
-from ...labels import unlabelled
+from ...labels import by_name, is_labelled, unlabelled
 from .experiments import Experiments, is_list, is_sequence, transposition_hint
+
+Names = tuple[Any, ...] | None
 
 
 def read_data(w: Any, inputs: Any, weights: Any, exact: Any) -> Experiments:
@@ -23,8 +25,9 @@ def read_data(w: Any, inputs: Any, weights: Any, exact: Any) -> Experiments:
 
 def read_experiments(w: Any, weights: Any = None, exact: Any = None, first_index: int = 0) -> Experiments:
     """Check the data and their weights. `exact` holds column numbers that count from `first_index`."""
-    records = _read_records(w)
-    weights = _read_weights(weights, records)
+    w = matched("w", w)
+    records = read_records(w)
+    weights = _read_weights(matched("weights", weights, names_of(w)), records)
     parts = _one_each("exact", exact, len(records)) if _is_list_of_parts(exact, 1) else [exact] * len(records)
     for k, part in enumerate(parts):
         if part is not None:
@@ -44,35 +47,57 @@ def with_pasts(data: Experiments, initial: Any, lag: int) -> Experiments:
         parts = _one_each("initial", list(samples.transpose(2, 0, 1)), count)
     else:
         parts = [initial] * count
-    return replace(data, pasts=[_read_past(part, lag, q) for part in parts])
+    return replace(
+        data, pasts=[_read_past(by_name("initial", part, names_of(data.given)), lag, q) for part in parts]
+    )
 
 
-def _read_records(w: Any) -> list[Array]:
+def names_of(data: Any) -> Names:
+    """The columns of the first DataFrame among the experiments, or the name of the first Series."""
+    first = next(filter(is_labelled, listed(data)), None)
+    if first is None or (first.ndim == 1 and first.name is None):
+        return None
+    return tuple(first.columns) if first.ndim == 2 else (first.name,)
+
+
+def matched(name: str, data: Any, names: Names = None) -> Any:
+    """Experiments whose DataFrames have the columns `names`, or else those of the first among them."""
+    names = names or names_of(data)
+    return [by_name(name, part, names) for part in data] if is_list(data) else by_name(name, data, names)
+
+
+def listed(data: Any) -> list[Any]:
+    """A list of experiments as it is, and anything else as a list of one."""
+    return list(data) if is_list(data) else [data]
+
+
+def read_records(w: Any, name: str = "w") -> list[Array]:
+    """Each experiment as samples × variables."""
     if is_list(w):
-        records = [as_array("w", unlabelled("w", part)) for part in w]
+        records = [as_array(name, unlabelled(name, part)) for part in w]
     else:
-        data = as_array("w", unlabelled("w", w))
+        data = as_array(name, unlabelled(name, w))
         records = list(data.transpose(2, 0, 1)) if data.ndim == 3 and data.size else [data]
     for k, record in enumerate(records):
         where = f"experiment {k + 1} of {len(records)} " if len(records) > 1 else ""
         if record.ndim not in (1, 2) or not record.size:
-            raise InputError("w", f"{where}must be samples × variables, but has shape {record.shape}")
+            raise InputError(name, f"{where}must be samples × variables, but has shape {record.shape}")
         records[k] = record = record.reshape(len(record), -1)
         if record.shape[1] != records[0].shape[1]:
             raise InputError(
-                "w",
+                name,
                 f"{where}has {record.shape[1]} variables, but the first has {records[0].shape[1]}"
                 + (transposition_hint([record]) or transposition_hint(records)),
             )
         if np.isinf(record).any():
             t, j = np.argwhere(np.isinf(record))[0] + 1
             raise InputError(
-                "w",
+                name,
                 f"{where}is infinite in sample {t} of variable {j} (counted from 1); "
                 "mark a missing value with NaN",
             )
     if all(np.isnan(record).all() for record in records):
-        raise InputError("w", "has no known sample: it is all NaN")
+        raise InputError(name, "has no known sample: it is all NaN")
     return records
 
 

@@ -115,6 +115,19 @@ class Experiments:
             return [_shaped(w, given) for w, given in zip(records, self.given, strict=True)]
         return np.stack(records, axis=2) if np.ndim(self.given) == 3 else _shaped(records[0], self.given)
 
+    def records_of(self, shaped: Any) -> list[Array]:
+        """The inverse of `shaped_as_given`."""
+        parts = (
+            shaped
+            if is_list(self.given)
+            else np.moveaxis(
+                np.atleast_3d(np.reshape(np.asarray(shaped), (len(self.records[0]), self.variables, -1))),
+                2,
+                0,
+            )
+        )
+        return [np.reshape(np.asarray(part), w.shape) for part, w in zip(parts, self.records, strict=True)]
+
     def distance(self, fitted: list[Array]) -> float:
         """The squared weighted distance, over the samples that are neither missing nor exact."""
         total = 0.0

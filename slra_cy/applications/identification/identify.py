@@ -1,12 +1,13 @@
 """The public entry point."""
 
+import itertools
 from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ...checks import Array
-from ...errors import InputError, warn
+from ...checks import Array, as_sample_time
+from ...errors import InputError, NumericalError, warn
 from ...models.statespace import System
 from ...results import Callback, Result, ending, restate, warned
 from ...solvers.kernel.constraint import orthonormal
@@ -14,14 +15,16 @@ from ...solvers.problem import Problem
 from ...solvers.search import Settings, checked_settings, concluding
 from ...solvers.solve import solve_problem
 from ...status import Status
-from .arguments import read_data
+from .arguments import Names, names_of, read_data
+from .doubts import doubts
 from .experiments import Experiments
 from .freedom import excited_rows, least_kernel, within
 from .given_models import read_system
-from .model import Model, fitted_fields, outgrows
+from .model import Model, fitted_fields
 from .model_class import ModelClass
+from .output_error import OutputError
 from .poles import pole_polynomial, solve_with_poles
-from .refinement import refined
+from .refinement import Refined, refined
 from .starts import system_estimates
 
 _UNEXCITED = (
@@ -42,6 +45,7 @@ def identify(
     weights: Any = None,
     poles: ArrayLike | None = None,
     start: Any = None,
+    dt: float = 1.0,
     effort: str = "normal",
     max_iterations: int | None = None,
     starts: int = 1,
@@ -52,13 +56,14 @@ def identify(
     """Find the linear time-invariant system that has a trajectory nearest to the data.
 
     Every variable is taken to be noisy unless it is `exact`. The answer is the lowest of the local minima
-    that a search finds.
+    that a search finds. It need not be stable: for a plant that is to be simulated, use `fit_system`.
 
     Parameters
     ----------
     w : array_like, DataFrame, or a list of them
         Samples × variables, inputs first, with NaN for a missing sample. Several experiments are a list of
-        arrays, which may differ in length, or a samples × variables × experiments array.
+        arrays, which may differ in length, or a samples × variables × experiments array. DataFrames are
+        matched by the names of their columns.
     inputs : int
         How many of the variables are inputs. With 0, the outputs share one scalar recurrence.
     lag : int
@@ -77,6 +82,8 @@ def identify(
         Poles that the model must have. A complex pole brings its conjugate.
     start : model or array_like, optional
         A `Model`, a discrete-time system of SciPy or python-control, or a kernel.
+    dt : float
+        The time between samples, for the model to keep.
     effort, max_iterations, starts, seed, callback, workers
         As for `solve`.
 
@@ -90,6 +97,11 @@ def identify(
     InputError
         If an argument cannot be used, the samples are too few, or the kernel has no proper model.
 
+    Warns
+    -----
+    UserWarning
+        If the model cannot reproduce its fit by simulation, or a variable is swamped by another's units.
+
     Examples
     --------
     >>> u = np.random.default_rng(0).standard_normal(200)
@@ -97,18 +109,22 @@ def identify(
     >>> identify(np.column_stack([u, y]), inputs=1, lag=1).poles.round(6)
     array([0.5])
     """
-    data = read_data(w, inputs, weights, exact)
+    data, step = read_data(w, inputs, weights, exact), as_sample_time("dt", dt)
     settings = checked_settings(effort, max_iterations, seed, callback, starts, workers)
     model = identify_experiments(
         data, inputs, lag, settings, order=order, initial=initial, poles=poles, start=start
     )
-    if start is None and outgrows(model, data):
-        warn(
-            f"the model has an unstable pole, of modulus {abs(model.poles[0]):.3g}, though the data do not "
-            "grow, so its simulation will diverge. Unless the plant is unstable, try a shorter lag or a "
-            "lower order",
-        )
+    model.dt = step
+    name_variables(model, names_of(data.given))
+    for doubt in doubts(model, data):
+        warn(doubt)
     return warned(model)
+
+
+def name_variables(model: Model, names: Names) -> None:
+    """Give it the labels of the data, if they have any."""
+    if names is not None:
+        model.input_names, model.output_names = names[: model.inputs] or None, names[model.inputs :]
 
 
 def identify_experiments(
@@ -126,27 +142,16 @@ def identify_experiments(
     models = ModelClass(data, inputs, lag, order, initial)
     settings, conclude = concluding(settings)
     factor = pole_polynomial([] if poles is None else poles, models)
+    if isinstance(start, Model):
+        start = start._simulator.with_delays_as_states()
     try:
         problem = Problem(*models.problem(known=len(factor) - 1))
-        kernel = None if start is None else models.kernel_of("start", start)
-        excited = excited_rows(models, problem) if start is None else None
-        descend = partial(_without_poles, models, problem, kernel, excited)
-        if len(factor) > 1:
-            result = solve_with_poles(problem, models, factor, kernel, excited, settings, descend)
-        else:
-            result = descend(settings)
+        best = _best(models, problem, factor, start, settings)
     except InputError as error:
         raise type(error)(
             {"p": "w", "kernel0": "start", "m": "lag"}.get(error.argument, error.argument), error.cause
         ) from None
-    if start is None or result.iterations:
-        models.require_proper(result.kernel)
-    fit = models.fit(result.kernel, result.p, result.cost)
-    if excited is not None:
-        warn(_UNEXCITED)
-    elif models.is_relaxed and len(factor) == 1 and result.status is not Status.STOPPED:
-        given = None if start is None else read_system("start", start)
-        fit, result = refined(models, fit, result, given, settings)
+    fit, result = best
     if result.status is Status.UNDETERMINED:
         restate(result, Status.OPEN_GAPS)
     kernel = _kernel(models, fit.system, result)
@@ -163,6 +168,36 @@ def identify_experiments(
     )
 
 
+def _best(models: ModelClass, problem: Problem, factor: Array, start: Any, settings: Settings) -> Refined:
+    """By the search over kernels, and where it applies by that over state space."""
+    kernel = None if start is None else models.kernel_of("start", start)
+    given = None if start is None else read_system("start", start)
+    excited = excited_rows(models, problem) if start is None else None
+    core = OutputError.of(models, settings, start is None) if excited is None else None
+    if core is not None and len(factor) == 1 and (alone := core.alone(given)) is not None:
+        return alone
+    descend = partial(_without_poles, models, problem, kernel, excited, core)
+    if len(factor) > 1:
+        result = solve_with_poles(problem, models, factor, kernel, excited, settings, descend)
+    else:
+        try:
+            result = descend(settings)
+        except NumericalError:
+            if core is None or (instead := core.instead(given)) is None:
+                raise
+            return instead
+    if start is None or result.iterations:
+        models.require_proper(result.kernel)
+    best = Refined(models.fit(result.kernel, result.p, result.cost), result)
+    if excited is not None:
+        warn(_UNEXCITED)
+    if excited is not None or len(factor) > 1 or result.status is Status.STOPPED:
+        return best
+    if models.is_relaxed:
+        best = refined(models, *best, given, settings)
+    return best if core is None or best.status is Status.STOPPED else core.improved(best, given)
+
+
 def _kernel(models: ModelClass, system: System, result: Result) -> Array:
     if models.is_reduced:
         return system.shortest_kernel()
@@ -170,7 +205,12 @@ def _kernel(models: ModelClass, system: System, result: Result) -> Array:
 
 
 def _without_poles(
-    models: ModelClass, problem: Problem, start: Array | None, excited: Array | None, settings: Settings
+    models: ModelClass,
+    problem: Problem,
+    start: Array | None,
+    excited: Array | None,
+    core: OutputError | None,
+    settings: Settings,
 ) -> Result:
     """The search, in which a lower cost counts only with a proper model."""
     result = solve_problem(
@@ -178,7 +218,7 @@ def _without_poles(
         settings,
         kernel0=start,
         constraint=within(excited, models),
-        estimates=system_estimates(models, problem, settings),
+        estimates=itertools.chain(system_estimates(models, problem, settings), core.starts() if core else ()),
         admits=models.is_proper,
     )
     is_exact = result.cost / (problem.cost_scale or 1) <= problem.exact_cost()

@@ -8,18 +8,20 @@ from typing import Any
 import numpy as np
 
 from ...checks import Array, as_array, as_integer, as_number
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...parallel import run_all, shareable_seed
 from ...results import BaseResult, Callback, warned
 from ...solvers.search import Settings, Step, checked_settings, recording, replay
-from .arguments import read_data
+from .arguments import names_of, read_data
+from .doubts import doubts, outgrows
 from .experiments import Experiments
-from .identify import identify_experiments
-from .model import Model, outgrows
+from .identify import identify_experiments, name_variables
+from .model import Model
 from .smoothing import smooth
 
 _SLACK = 1.02  # a shorter lag is preferred while its error is within this factor of the least
 _UNSTABLE_SLACK = 1.25  # and within this one, a model that can be simulated
+_DIVERGENT = 1e6  # growth over a record, from which a model counts as one that cannot
 _EXACT = 1e-6  # percent: errors below this are all rounding
 
 
@@ -113,7 +115,8 @@ def search_lags(
     fraction = as_number("holdout", holdout)
     if not 0 < fraction < 1:
         raise InputError("holdout", f"must be between 0 and 1, not {fraction}")
-    first, rest = read_data(w, inputs, weights, exact).split(fraction)
+    data = read_data(w, inputs, weights, exact)
+    first, rest = data.split(fraction)
     if min(map(len, rest.records)) < 2:
         raise InputError("holdout", f"{fraction} leaves fewer than 2 samples of an experiment to score")
     settings = checked_settings(effort, max_iterations, shareable_seed(seed), callback, starts)
@@ -131,20 +134,24 @@ def search_lags(
         else:
             models[k], scores[k], trails[k] = outcome
             fits[k] = outcome[0].fit
+            name_variables(outcome[0], names_of(data.given))
     if len(errors) == len(tried):
         raise errors[tried[0]]
     if np.isnan(scores).all():
         raise InputError("w", "the held-back samples are missing, exact or constant, so they score nothing")
     error = (100 - scores) * [1 if model is None else _handicap(model, rest) for model in models]
     least = np.nanmin(error)
-    sound = np.array([model is not None and not outgrows(model, first) for model in models])
+    sound = np.array([model is not None and not outgrows(model, first, _DIVERGENT) for model in models])
     if (error[sound] <= max(_UNSTABLE_SLACK * least, _EXACT)).any():
         error, least = np.where(sound, error, np.inf), np.nanmin(error[sound])
     good = error <= max(_SLACK * least, _EXACT)
     chosen = int(good.argmax())
     if callback is not None:
         replay(trails[chosen], callback)
-    return warned(LagSearch(np.array(tried), fits, scores, tried[chosen], models, errors))
+    search = LagSearch(np.array(tried), fits, scores, tried[chosen], models, errors)
+    for doubt in doubts(search.best, first):
+        warn(doubt)
+    return warned(search)
 
 
 def _handicap(model: Model, rest: Experiments) -> float:

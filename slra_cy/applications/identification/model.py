@@ -1,45 +1,91 @@
 """An identified system, with the trajectory that it fits to the data."""
 
+import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Array, as_array, as_integer, as_number, require_finite, require_memory
-from ...errors import InputError
-from ...labels import unlabelled
+from ...checks import Array, as_array, as_integer, as_sample_time, require_finite, require_memory
+from ...errors import InputError, NumericalError
+from ...labels import by_name, unlabelled
+from ...models import responses
+from ...models.continuous import continuous
 from ...models.recurrence import largest_first
 from ...models.statespace import System
 from ...results import BaseResult
-from .arguments import read_data, read_experiments, with_pasts
+from ...solvers.systems.plant import Form, Start
+from . import bands
+from .analysis import Analysis, Errors, ResidualTests, standard_errors, unknown_changes
+from .arguments import Names, matched, read_data, read_experiments, with_pasts
 from .experiments import Experiments, transposition_hint
+from .measurements import Given, Measurements, read_measurements, require_known_inputs
+from .simulation import OperatingPoint, Simulator
 from .smoothing import Fit, require_variables, smooth
+from .summary import summary
+
+_UNSET: Any = None  # for a field that `__post_init__` fills
+
+
+class Continuous(NamedTuple):
+    """A `scipy.signal.lti` in state-space form, and each input's dead time, which that cannot hold."""
+
+    system: Any
+    dead_time: Array
+
+
+class Simulated(NamedTuple):
+    """What `fit_system` adds: its simulation of the data, the trend's form, and remarks for the summary."""
+
+    fitted: Array
+    trend: int
+    is_shared: bool
+    remarks: tuple[str, ...]
 
 
 @dataclass(repr=False, eq=False)
 class Model(BaseResult):
     """A discrete-time system x(t + 1) = A·x(t) + B·u(t), y(t) = C·x(t) + D·u(t), fitted to data.
 
+    There u is each input less its operating point, `delay` samples late; and y is each output less its
+    operating point and drift. `identify` gives a model with none of these. It has the fields of `BaseResult`.
+
     Attributes
     ----------
     A, B, C, D : ndarray
         The state-space matrices.
+    dt : float
+        The time between samples.
+    delay : ndarray
+        Of each input, in samples.
+    operating_point : OperatingPoint
+        The `inputs` and `outputs` of a steady state.
+    drift : ndarray
+        Of each output, per unit of time from the first sample.
+    initial : {"free", "steady", "rest"}
+        How the experiments were taken to begin: in any state, or in the steady state of their first inputs,
+        or in that of zero inputs.
+    input_names, output_names : tuple or None
+        The data's labels, by which DataFrames are matched.
     kernel : ndarray
         R, with lag + 1 columns for each variable, oldest sample first: Σₖ Rₖ·w(t + k) = 0. With no inputs
         it is the one recurrence that every output obeys.
     lag : int
-        The lag that was asked for.
+        The lag that was asked for, or from `fit_system` that of the kernel.
     trajectory : ndarray, DataFrame or list
-        The system's nearest trajectory, in the form of the data, with missing samples filled.
+        The system's nearest trajectory, inputs first, in the form of the data, with missing samples filled.
     initial_states : ndarray
         The state at the first sample of each experiment, one a column.
     cost : float
-        The squared weighted distance from the data to the trajectory.
+        The squared weighted distance from the data to the trajectory. `fit_system` divides each output by
+        its standard deviation.
     fit : float
-        100·(1 − ‖w − ŵ‖/‖w − mean(w)‖), over the samples that are neither missing nor exact.
-    iterations, status, converged, message, attempts, history
-        As in `Result`.
+        100·(1 − ‖w − ŵ‖/‖w − mean(w)‖), over the samples that are neither missing nor exact. From
+        `fit_system` it too is in units of each output's standard deviation.
+    history : ndarray
+        The cost at the start and after each iteration.
     """
 
     A: Array
@@ -57,8 +103,29 @@ class Model(BaseResult):
     message: str
     history: Array
     _variable_weights: Array | None = field(default=None)
+    dt: float = field(default=1.0, kw_only=True)
+    delay: Array = field(default=_UNSET, kw_only=True)
+    operating_point: OperatingPoint = field(default=_UNSET, kw_only=True)
+    drift: Array = field(default=_UNSET, kw_only=True)
+    initial: str = field(default="free", kw_only=True)
+    input_names: Names = field(default=None, kw_only=True)
+    output_names: Names = field(default=None, kw_only=True)
+    _data: Measurements | None = field(default=None, kw_only=True)  # release 8056b11 kept none
+    _simulated: Simulated | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        p, m = np.shape(self.D)
+        self.delay = np.zeros(m, int) if self.delay is None else self.delay
+        self.operating_point = self.operating_point or OperatingPoint(np.zeros(m), np.zeros(p))
+        self.drift = np.zeros(p) if self.drift is None else self.drift
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_analysis"}
 
     def __repr__(self) -> str:
+        if self._simulated is not None:
+            return summary(self, self._simulated.remarks)
         return (
             f"Model(inputs={self.inputs}, outputs={self.outputs}, order={self.order}, "
             f"cost={self.cost:.6g}, fit={self.fit:.2f}, converged={self.converged})"
@@ -76,7 +143,7 @@ class Model(BaseResult):
 
     @property
     def order(self) -> int:
-        """The number of states."""
+        """The number of states, without the delays."""
         return self._system.order
 
     @property
@@ -85,20 +152,73 @@ class Model(BaseResult):
         return largest_first(np.linalg.eigvals(self.A))
 
     @property
+    def gain(self) -> Array:
+        """The static gain, outputs × inputs: how far each output settles after a unit step."""
+        return np.asarray(
+            responses.transfer(self._system, np.ones(1), unknown_changes(self._system)[:0])[0][0]
+        )
+
+    @property
+    def errors(self) -> Errors:
+        """The standard errors of `poles` and `gain`, which allow for coloured noise."""
+        return standard_errors(self.poles, *self._changes)
+
+    @property
+    def noise(self) -> list[Array]:
+        """For each output, a model of the residual: e(t) = Σ noise[k − 1]·e(t − k) + innovation."""
+        return [-each.filter[1:] for each in self._analysis.noise[0]]
+
+    @property
+    def residual_tests(self) -> ResidualTests:
+        """The `whiteness` of the simulation's residual, and its `independence` of the inputs, as p-values."""
+        return self._analysis.tests
+
+    @property
     def _system(self) -> System:
         return System(self.A, self.B, self.C, self.D)
 
-    def simulate(self, u: ArrayLike, initial_state: ArrayLike | None = None) -> Array:
-        """The outputs, samples × outputs, for the given inputs.
+    @property
+    def _simulator(self) -> Simulator:
+        return Simulator(self._system, self.delay, self.operating_point, self.drift * self.dt)
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        if self._data is None:
+            raise InputError("model", "was stored without its data; call its smooth(w) to give it some")
+        delays, start = tuple(self.delay.tolist()), Start(self.initial)
+        form = Form(delays, start, bound=math.inf, skipped=max(delays, default=0) * (start is Start.FREE))
+        if self._simulated is None:
+            return Analysis(self._simulator, form, self._data, self._nearest(self._data)[0])
+        fitted, trend, is_shared, _ = self._simulated
+        form = form._replace(trend=trend, is_shared=is_shared, feedthrough=bool(self.D.any()))
+        return Analysis(self._simulator, form, self._data, fitted)
+
+    @property
+    def _changes(self) -> tuple[System, Array]:
+        return (self._system, unknown_changes(self._system)) if self._data is None else self._analysis.changes
+
+    def _nearest(self, data: Measurements) -> tuple[Array, Array]:
+        return self._simulator.nearest(data, (self._data or data).spreads()[1] ** -2.0)
+
+    def _measured(self, u: Any, y: Any) -> tuple[Measurements, Given]:
+        data, given = read_measurements(u, y, (self.input_names, self.output_names))
+        for name, count, values in ("u", self.inputs, data.u), ("y", self.outputs, data.y):
+            if values.shape[1] != count:
+                raise InputError(name, f"must be samples × {count}, but has {values.shape[1]} variables")
+        return data, given
+
+    def simulate(self, u: ArrayLike, initial_state: ArrayLike | str | None = None) -> Array:
+        """The outputs, samples × outputs, for the given inputs; with the operating point, delays and drift.
 
         Parameters
         ----------
-        u : array_like or int
+        u : array_like, DataFrame or int
             Samples × inputs. For a model with no inputs, the number of samples.
-        initial_state : array_like, optional
-            By default zero; but with no inputs, the initial state of the first experiment.
+        initial_state : array_like or "steady", optional
+            By default the plant has long been at its operating point; but with no inputs, it is in the first
+            experiment's initial state. "steady" is the steady state of the first inputs.
         """
-        samples = as_array("u", unlabelled("u", u))
+        samples = as_array("u", unlabelled("u", by_name("u", u, self.input_names)))
         if not self.inputs and samples.ndim == 0:
             length = as_integer("u", u)
             require_memory("u", 3.0 * length * (self.order + self.outputs), "the simulation", "shorten it")
@@ -108,44 +228,143 @@ class Model(BaseResult):
             form = f"samples × {self.inputs}" if self.inputs else "a number of samples"
             hint = transposition_hint([samples]) if samples.ndim == 2 else ""
             raise InputError("u", f"must be {form}, but has shape {np.shape(u)}{hint}")
+        require_finite("u", samples)
+        simulator, point = self._simulator, self.operating_point.inputs
+        first = samples[0] if len(samples) else point
         if initial_state is None:
-            initial_state = np.zeros(self.order) if self.inputs else self.initial_states[:, 0]
-        start = as_array("initial_state", initial_state).ravel()
+            start, before = np.zeros(self.order) if self.inputs else self.initial_states[:, 0], point
+        elif isinstance(initial_state, str) and initial_state == "steady":
+            start, before = simulator.steady_state(first), first
+        else:
+            start, before = (
+                as_array("initial_state", initial_state).ravel(),
+                point if self.initial == "rest" else first,
+            )
         if start.size != self.order:
             raise InputError("initial_state", f"must have {self.order} elements, but has {start.size}")
-        require_finite("u", samples)
         require_finite("initial_state", start)
-        return self._system.simulate(samples, start)
+        return simulator.run(samples, start, before)
+
+    def simulation_fit(self, u: Any = None, y: Any = None) -> Array:
+        """For each output, 100·(1 − ‖y − ŷ‖/‖y − mean(y)‖), where ŷ is a plain forward simulation.
+
+        Parameters
+        ----------
+        u, y : optional
+            As for `fit_system`; the simulation starts from the best initial state. By default, the data
+            that the model was fitted to.
+        """
+        if u is None and y is None:
+            fitted = self._analysis.fitted
+            assert self._data is not None
+            return self._data.fits(fitted)
+        data = self._measured(u, y)[0]
+        return data.fits(self._nearest(data)[0])
+
+    def predict(self, u: Any, y: Any, steps: int = 1) -> Any:
+        """Each output as predicted `steps` samples earlier: the simulation, plus the noise model's forecast.
+
+        `u` and `y` are as for `fit_system`, and the result is in the form of `y`. The initial state is
+        fitted to all of an experiment.
+        """
+        steps, (data, given) = as_integer("steps", steps, 1), self._measured(u, y)
+        fitted = self._nearest(data)[0]
+        if not np.isfinite(fitted).all():
+            raise NumericalError("y", "is so long that the simulation of this unstable model overflows")
+        for i, noise in enumerate(self._analysis.noise[0]):
+            for rows in data.rows:
+                fitted[rows, i] += noise.predicted(data.y[rows, i] - fitted[rows, i], steps)
+        return given.like_outputs(data, fitted)
+
+    def step_response(self, steps: int | None = None, level: float = 0.95) -> bands.StepResponse:
+        """The `times`, the `mean` response to a unit step in each input, and its `lower` and `upper` band.
+
+        By default the samples go on until it has settled. At each time the band holds the true response
+        with the chance `level`.
+        """
+        return bands.step_response(self._simulator, self.dt, steps, level, self._changes)
+
+    def frequency_response(
+        self, frequencies: ArrayLike | None = None, level: float = 0.95
+    ) -> bands.FrequencyResponse:
+        """The complex `response`, and the `magnitude` and `phase`, each with `mean`, `lower` and `upper`.
+
+        Frequencies are in cycles per unit of time. By default they span the poles.
+        """
+        return bands.frequency_response(self._simulator, self.dt, frequencies, level, self._changes)
 
     def smooth(self, w: Any, *, exact: Any = None, initial: Any = None, weights: Any = None) -> "Model":
         """This system on other data: a copy with their `trajectory`, `initial_states`, `cost` and `fit`.
 
         The arguments are those of `identify`. Without `exact` and `weights`, each variable is treated as
-        in the identification, if it had one weight throughout.
+        in the identification, if it had one weight throughout. A model from `fit_system` takes `w` alone,
+        and is simulated from the best initial state.
         """
+        names = self.output_names and (self.input_names or ()) + self.output_names
+        w = matched("w", w, names if len(names or ()) == self.inputs + self.outputs else None)
+        if self._simulated is not None:
+            for name, value in ("exact", exact), ("initial", initial), ("weights", weights):
+                if value is not None and not (isinstance(value, str) and value == "inputs"):
+                    raise InputError(name, "does not apply to a model from fit_system, which is simulated")
+            return self._simulated_on(read_experiments(w))
         if exact is None and weights is None:
             require_variables("w", self.inputs + self.outputs, read_experiments(w))
             weights = self._variable_weights
         data = read_data(w, self.inputs, weights, exact)
         require_variables("w", self.inputs + self.outputs, data)
         data = with_pasts(data, initial, self.lag)
-        return replace(self, **fitted_fields(smooth(self._system, data), data))
+        fields = fitted_fields(smooth(self._system, data), data)
+        fields["_data"] = self._data or fields["_data"]
+        return replace(self, **fields)
+
+    def _simulated_on(self, given: Experiments) -> "Model":
+        require_variables("w", self.inputs + self.outputs, given)
+        data = Measurements.of(*zip(*(np.hsplit(w, [self.inputs]) for w in given.records), strict=True))
+        require_known_inputs("w", data.u)
+        fitted, states = self._nearest(data)
+        trajectory = given.shaped_as_given([np.hstack([data.u[rows], fitted[rows]]) for rows in data.rows])
+        cost, fit = data.distance(fitted, (self._data or data).spreads()[1])
+        return replace(self, trajectory=trajectory, initial_states=states, cost=cost, fit=fit)
 
     def score(self, w: Any, *, exact: Any = None, initial: Any = None, weights: Any = None) -> float:
-        """The percent fit to other data: ``smooth(w, ...).fit``."""
+        """The percent fit to other data: ``smooth(w, ...).fit``. For `identify` that is no simulation's."""
         return self.smooth(w, exact=exact, initial=initial, weights=weights).fit
 
-    def to_scipy(self, dt: float = 1.0) -> Any:
-        """The system as a `scipy.signal.dlti` in state-space form, with the sample time `dt`."""
-        return scipy_system(self._system, _checked_sample_time(dt))
+    def to_scipy(self, dt: float | None = None) -> Any:
+        """A `scipy.signal.dlti` for the deviations from the operating point, with the delays as states."""
+        return scipy_system(self._simulator.with_delays_as_states(), self._sample_time(dt))
 
-    def to_control(self, dt: float = 1.0) -> Any:
-        """The system as a `control.StateSpace`, with the sample time `dt`. It needs the extra `control`."""
+    def to_control(self, dt: float | None = None) -> Any:
+        """The same as a `control.StateSpace`. It needs the extra `control`."""
         try:
             import control
         except ImportError:
             raise ImportError("to_control needs python-control: pip install 'slra-cy[control]'") from None
-        return control.ss(*self._system, _checked_sample_time(dt))
+        names = {"inputs": self.input_names, "outputs": self.output_names}
+        usable = {
+            side: list(each)
+            for side, each in names.items()
+            if each
+            and len(set(each)) == len(each)
+            and all(isinstance(name, str) and "." not in name for name in each)
+        }
+        return control.ss(*self._simulator.with_delays_as_states(), self._sample_time(dt), **usable)
+
+    def to_continuous(self) -> Continuous:
+        """The continuous `system` that gives this one under held inputs, and each input's `dead_time`."""
+        from scipy import signal
+
+        matrices = (matrix.copy() for matrix in continuous(self._system, self.dt))
+        return Continuous(signal.StateSpace(*matrices), self.delay * self.dt)
+
+    def save(self, path: Any) -> None:
+        """Write the model to one file, which `slra_cy.load` reads, and MATLAB's and Octave's `load` too."""
+        from .saving import save
+
+        save(self, path)
+
+    def _sample_time(self, dt: Any) -> float:
+        return self.dt if dt is None else as_sample_time("dt", dt)
 
 
 def scipy_system(system: System, dt: float) -> Any:
@@ -155,32 +374,26 @@ def scipy_system(system: System, dt: float) -> Any:
     return signal.StateSpace(*(matrix.copy() for matrix in system), dt=dt)
 
 
-def outgrows(model: Model, data: Experiments) -> bool:
-    """Whether a mode grows a million times faster than the data over a record, as a spare pole may."""
-    if not model.order:
-        return False
-    longest = max(data.records, key=len)
-    w = abs(longest[:, model.inputs :])
-    early, late = (np.fmax.reduce(half, axis=None, initial=1e-300) for half in np.array_split(w, 2))
-    growth = 2 * max(np.log(late) - np.log(early), 0)
-    return bool(len(w) * np.log(max(abs(model.poles[0]), 1)) > growth + np.log(1e6))
-
-
 def fitted_fields(fit: Fit, data: Experiments) -> dict[str, Any]:
     """The fields of a `Model` that depend on the data."""
-    first = data.weights[0]
+    first, m = data.weights[0], fit.system.inputs
     is_uniform = all(len(v) == 1 and (v == first).all() for v in data.weights)
+    parts = zip(data.records, fit.records, data.weights, strict=True)
+    inputs, outputs = zip(
+        *(
+            (
+                np.where(np.isnan(w[:, :m]) | (v[:, :m] == 0), near[:, :m], w[:, :m]),
+                np.where(v[:, m:], w[:, m:], np.nan),
+            )
+            for w, near, v in parts
+        ),
+        strict=True,
+    )
     return {
         "trajectory": data.shaped_as_given(fit.records),
         "initial_states": fit.states,
         "cost": fit.cost,
         "fit": data.percent_fit(fit.records),
         "_variable_weights": first[0].copy() if is_uniform else None,
+        "_data": Measurements.of(inputs, outputs),
     }
-
-
-def _checked_sample_time(dt: Any) -> float:
-    dt = as_number("dt", dt)
-    if not 0 < dt < np.inf:
-        raise InputError("dt", f"must be a positive number, not {dt}")
-    return float(dt)

@@ -18,12 +18,12 @@ from ...solvers.solve import solve_problem
 from ...status import Status
 from .model_class import ModelClass
 from .smoothing import Fit, smooth
-from .starts import by_subspace
+from .starts import subspace_system
 
 _MOST_CHARTS = 4  # the constraint that keeps an order suits only systems near the one that it was made for
 
 
-class _Refined(NamedTuple):
+class Refined(NamedTuple):
     """A model of the order that was asked for, and the run that led to it."""
 
     fit: Fit
@@ -44,24 +44,24 @@ class _Refined(NamedTuple):
 
 def refined(
     models: ModelClass, fit: Fit, result: Result, start: System | None, settings: Settings
-) -> tuple[Fit, Result]:
+) -> Refined:
     """Descend from a relaxed fit. Spurious poles can spoil that, so there is a second start."""
     shortest = models.with_shortest_lag()
     try:
         problem = Problem(*shortest.problem())
     except InputError:  # enough samples for a shared recurrence may be too few for this kernel
-        return fit, result
-    search: Search[_Refined] = Search(settings)
-    search.attempt("reduced", lambda limits: _Refined(fit, result))
+        return Refined(fit, result)
+    search: Search[Refined] = Search(settings)
+    search.attempt("reduced", lambda limits: Refined(fit, result))
     if start is not None and start.order == models.order:
-        search.attempt("given", lambda limits: _Refined(smooth(start, models.data), result))
+        search.attempt("given", lambda limits: Refined(smooth(start, models.data), result))
     for name, system in _systems(models, shortest, problem, fit, start, settings):
         search.attempt(name, partial(_descend, shortest, problem, system))
         if settings.effort == "quick":
             break
     best = search.finish()
     best.run.attempts = search.record()
-    return best.fit, best.run
+    return best
 
 
 def _systems(
@@ -78,7 +78,7 @@ def _systems(
     elif not models.inputs:
         pairs = zip(models.data.records, fit.records, strict=True)
         records = [np.where(np.isnan(w), fitted, w) for w, fitted in pairs]
-        if (estimate := by_subspace(shortest, records, models.order)) is not None:
+        if (estimate := subspace_system(shortest, records, models.order)) is not None:
             yield "subspace", estimate
     elif shortest.lag < models.lag:
         with contextlib.suppress(InputError):
@@ -86,7 +86,7 @@ def _systems(
             yield "shortest lag", shortest.fit(free.kernel, free.p, free.cost).system
 
 
-def _descend(shortest: ModelClass, problem: Problem, system: System, limits: Limits) -> _Refined:
+def _descend(shortest: ModelClass, problem: Problem, system: System, limits: Limits) -> Refined:
     """At the system's order, with a new constraint wherever the last one has let the run stall."""
     settings = Settings("quick", limits.max_iterations, callback=limits.callback)
     for _ in range(_MOST_CHARTS):
@@ -96,7 +96,7 @@ def _descend(shortest: ModelClass, problem: Problem, system: System, limits: Lim
         if run.status.is_settled or psi is None:
             break
         system = fit.system
-    return _Refined(fit, run)
+    return Refined(fit, run)
 
 
 def _kernel_of_order(system: System) -> tuple[Array, Array | None]:

@@ -8,7 +8,6 @@ import numpy as np
 from ...checks import Array
 from ...errors import InputError
 from ...models.statespace import System, realize
-from ...models.subspace import shift_matrix
 from ...solvers.kernel.inner import make_cost
 from ...solvers.problem import Problem
 from ...solvers.search import Settings
@@ -16,13 +15,10 @@ from ...solvers.solve import solve_problem
 from ...solvers.stand_ins import without_wild_elements
 from ...solvers.starts import Start
 from ...solvers.svd import interpolated, row_root
-from ...structures import MosaicHankel
-from .experiments import stacked
+from ...solvers.systems.subspace import by_subspace, regression
 from .freedom import within
 from .model_class import ModelClass
 
-_TALLEST = 80  # rows of the subspace method for all variables together: its work is their square a sample
-_MOST_SAMPLES = 2**15  # for the subspace method, whose error is then far below the width of a basin
 _ZERO_STEPS = 5  # for B and D with the poles held, a problem that is nearly linear
 
 
@@ -37,7 +33,7 @@ def system_estimates(models: ModelClass, problem: Problem, settings: Settings) -
     for name in ("subspace", "free initial state")[: 1 + models.has_pasts]:
         with contextlib.suppress(InputError, np.linalg.LinAlgError):  # too few samples, or no proper model
             if name == "subspace":
-                system = by_subspace(models, models.data.whole_records_of(data), models.rows * models.lag)
+                system = subspace_system(models, models.data.whole_records_of(data), models.rows * models.lag)
             else:
                 free = Problem(*ModelClass(models.data, models.inputs, models.lag, None, None).problem())
                 system = realize(solve_problem(free, settings.for_start()).kernel, models.data.variables)
@@ -45,24 +41,11 @@ def system_estimates(models: ModelClass, problem: Problem, settings: Settings) -
                 yield name, _with_zeros(models, problem, data, system, settings)
 
 
-def by_subspace(models: ModelClass, records: list[Array], n: int) -> System | None:
-    """A and C of order n from Hankel matrices much taller than the lag (MOESP); None if records are short.
-
-    What the inputs cannot explain of the outputs' matrix spans the columns of [C; C·A; ...]. Unlike the
-    SVD of the short matrix, this is hardly biased by noise, even for a step or an impulse.
-    """
-    m, p, q = models.inputs, models.outputs, models.data.variables
-    height = min(max(_TALLEST // q, 3 * models.lag), max(map(len, records)) // (q + 2))
-    if height < models.lag + 2 or not n:
+def subspace_system(models: ModelClass, records: list[Array], n: int) -> System | None:
+    """A and C of order n, with no B and D; None if the records are short."""
+    if (found := by_subspace(records, models.inputs, n)) is None:
         return None
-    records = [w[: max(_MOST_SAMPLES // len(records), (q + 2) * height)] for w in records if len(w) >= height]
-    sizes = np.max([abs(w).max(axis=0, initial=1e-300) for w in records], axis=0)
-    structure = MosaicHankel([height] * q, [len(w) - height + 1 for w in records])
-    tall = Problem(stacked([w / sizes for w in records]), structure)
-    U, Y = np.split(row_root(tall, tall.p), [m * height])
-    left = np.linalg.svd(Y - _regression(Y, U) @ U)[0][:, :n]
-    powers = left.reshape(p, height, n).transpose(1, 0, 2).reshape(height * p, n)
-    return System(shift_matrix(powers, p), np.zeros((n, m)), sizes[m:, None] * powers[:p], np.zeros((p, m)))
+    return System(found[0], np.zeros((n, models.inputs)), found[1], np.zeros((models.outputs, models.inputs)))
 
 
 def _with_zeros(
@@ -77,11 +60,6 @@ def _with_zeros(
     split = models.inputs * (models.lag + 1)
     U, Y = np.split(row_root(problem, data), [split])
     outputs = [models.kernel_of("start", each)[:, split:] for each in systems]
-    start = min((np.hstack([-_regression(P @ Y, U), P]) for P in outputs), key=make_cost(problem).value)
+    start = min((np.hstack([-regression(P @ Y, U), P]) for P in outputs), key=make_cost(problem).value)
     psi = within(None, models, start[:, split:])
     return solve_problem(problem, settings.for_start(limit=_ZERO_STEPS), kernel0=start, constraint=psi).kernel
-
-
-def _regression(Y: Array, U: Array) -> Array:
-    """The X with the least ‖Y − X·U‖."""
-    return np.asarray(np.linalg.lstsq(U.T, Y.T, rcond=1e-12)[0].T)

@@ -1,0 +1,91 @@
+"""What the caller of `identify` must know before trusting its model."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .experiments import Experiments
+from .model import Model
+
+_GROWN = 3.0  # times as large in a record's second half as in its first: less may be chance
+_PERCEPTIBLE = 1.05  # growth over a record. An integrator's estimate has less
+_GAP = 20.0  # points of fit that noise on the inputs may cost a simulation
+_FEW_STEPS = 4  # too few for the transients to average out
+_ZERO = 1e-6  # of the largest sample: a mean that was removed
+_DWARFED = 100.0  # times a variable's weighted variance, from which another's units are to blame
+
+
+def outgrows(model: Model, data: Experiments, factor: float) -> bool:
+    """Whether over a record a mode grows so many times more than the data, as a spare pole may."""
+    if not model.order:
+        return False
+    longest = max(data.records, key=len)
+    w = abs(longest[:, model.inputs :])
+    early, late = (np.fmax.reduce(half, axis=None, initial=1e-300) for half in np.array_split(w, 2))
+    growth = 2 * (np.log(late) - np.log(early)) * (late > _GROWN * early)
+    return bool(len(w) * np.log(max(abs(model.poles[0]), 1)) > growth + np.log(factor))
+
+
+def doubts(model: Model, data: Experiments) -> Iterator[str]:
+    """The warnings for a model of these data."""
+    other = "fit_system" if model.inputs else "fit_exponentials"
+    if outgrows(model, data, _PERCEPTIBLE):
+        yield (
+            f"the model has an unstable pole, of modulus {abs(model.poles[0]):.6g}, though the data do not "
+            "grow, so its simulation will diverge. Unless the plant is unstable, try a shorter lag or a "
+            f"lower order, or use {other}"
+        )
+    elif (shortfall := _shortfall(model, data)) is not None:
+        yield (
+            "the model cannot reproduce its fit by simulation: output {} is fitted to {:.3g}%, but simulated "
+            "to {:.3g}%. For a model that simulates, use {}".format(*shortfall, other)
+        )
+    if (swamped := _swamped(model, data)) is not None:
+        yield (
+            f"variable {swamped} (counted from 1) is swamped by another's units: all of it weighs less than "
+            f"the noise of the fit. Give weights, such as 1/variance, or use {other}"
+        )
+    if _is_centred_step_test(model):
+        yield (
+            "the data are a step test with the means removed. A mean is no operating point, so the static "
+            "gain is wrong. Give the raw data to fit_system, or subtract the steady values before the step"
+        )
+
+
+def _is_centred_step_test(model: Model) -> bool:
+    assert model._data is not None
+    u = model._data.u
+    steps = np.count_nonzero((u[1:] != u[:-1]).any(axis=1))
+    if not 0 < steps <= _FEW_STEPS or len(model._data.edges) > 2:
+        return False
+    y = np.nan_to_num(model._data.y)
+    return all((abs(each.mean(axis=0)) <= _ZERO * abs(each).max(axis=0)).all() for each in (u, y))
+
+
+def _shortfall(model: Model, data: Experiments) -> tuple[int, float, float] | None:
+    """An output whose simulation from the measured inputs is far worse than its trajectory, and both fits."""
+    assert model._data is not None
+    measured, fitted = model._data, data.records_of(model.trajectory)
+    with np.errstate(all="ignore"):
+        runs = zip(measured.rows, model.initial_states.T, strict=True)
+        simulated = measured.fits(
+            np.vstack([model._system.simulate(measured.u[rows], x) for rows, x in runs])
+        )
+    claimed = measured.fits(np.vstack(fitted)[:, model.inputs :])
+    gaps = np.nan_to_num(claimed - simulated)
+    worst = int(gaps.argmax())
+    return (worst + 1, claimed[worst], simulated[worst]) if gaps[worst] > _GAP else None
+
+
+def _swamped(model: Model, data: Experiments) -> int | None:
+    weights, w = np.vstack(data.sample_weights()), np.vstack(data.records)
+    counted = (weights > 0) & (weights < np.inf)
+    counts = counted.sum(axis=0)
+    with np.errstate(all="ignore"):
+        deviations = w - np.sum(w, axis=0, where=counted) / counts
+        variances = np.sum(weights * deviations**2, axis=0, where=counted) / counts
+        noise = model.cost / (len(w) * model.outputs)
+        is_swamped = (
+            (variances > 0) & (variances < noise) & (_DWARFED * variances < np.fmax.reduce(variances))
+        )
+    return int(is_swamped.argmax()) + 1 if is_swamped.any() else None

@@ -1,0 +1,88 @@
+"""A system with its delays, operating point and drift: all that turns the caller's inputs into outputs."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from ...checks import Array, require_memory
+from ...models.statespace import System
+from .measurements import Measurements
+
+
+class OperatingPoint(NamedTuple):
+    """A steady state, from which a model's inputs and outputs are counted."""
+
+    inputs: Array
+    outputs: Array
+
+
+class Simulator(NamedTuple):
+    """`rise` is the outputs' drift in one sample."""
+
+    system: System
+    delay: Array
+    point: OperatingPoint
+    rise: Array
+
+    def run(self, u: Array, state: Array, before: Array) -> Array:
+        """From this state, with the inputs at `before` until the first sample."""
+        late = delayed(u, self.delay, before) - self.point.inputs
+        y = self.system.simulate(late, state) + self.point.outputs
+        return np.asarray(y + np.outer(np.arange(len(u)), self.rise)) if self.rise.any() else y
+
+    def steady_state(self, u: Array) -> Array:
+        """Under constant inputs. With a pole at 1, the least state that comes nearest to one."""
+        A, B, _, _ = self.system
+        return np.asarray(np.linalg.lstsq(np.eye(len(A)) - A, B @ (u - self.point.inputs), rcond=1e-16)[0])
+
+    def nearest(self, data: Measurements, weights: Array) -> tuple[Array, Array]:
+        """The simulation from the best initial states, and those in columns. Each output has its weight."""
+        fitted, states, n = np.empty(data.y.shape), [], self.system.order
+        for rows in data.rows:
+            u, y = data.u[rows], data.y[rows]
+            require_memory("y", 4.0 * y.size * n, "the initial state", "give a part of the record")
+            befores = [u[0], self.point.inputs] if self.delay.any() else [u[0]]
+            with np.errstate(all="ignore"):
+                free, known = self.system.observability(len(y)), ~np.isnan(y)
+                forced = np.stack([self.run(u, np.zeros(n), before) for before in befores], axis=2)
+                roots = np.sqrt(weights)[:, None]
+                M, errors = (free * roots)[known], ((y[:, :, None] - forced) * roots)[known]
+                if not (np.isfinite(np.sum(M**2)) and np.isfinite(np.sum(errors**2))):
+                    fitted[rows], state = np.inf, np.zeros(n)
+                else:
+                    norms = np.linalg.norm(M, axis=0) + 1e-300
+                    found = np.linalg.lstsq(M / norms, errors, rcond=1e-14)[0] / norms[:, None]
+                    best = np.sum((errors - M @ found) ** 2, axis=0).argmin()
+                    fitted[rows], state = forced[:, :, best] + free @ found[:, best], found[:, best]
+            states.append(state)
+        return fitted, np.array(states).T
+
+    def with_delays_as_states(self) -> System:
+        """The same system, followed in its state by each input's last samples, the oldest first."""
+        if not self.delay.any():
+            return self.system
+        require_memory(
+            "model", 4.0 * float(self.delay.sum()) ** 2, "its delays as states", "take every few samples"
+        )
+        lines = [
+            (np.eye(d, k=1), np.eye(d, 1, 1 - d), np.eye(1, d), np.full((1, 1), not d)) for d in self.delay
+        ]
+        F, G, H, J = (linalg.block_diag(*matrices) for matrices in zip(*lines, strict=True))
+        A, B, C, D = self.system
+        return System(
+            np.block([[A, B @ H], [np.zeros((len(F), len(A))), F]]),
+            np.vstack([B @ J, G]),
+            np.hstack([C, D @ H]),
+            D @ J,
+        )
+
+
+def delayed(u: Array, delay: Array, before: Array) -> Array:
+    """Each input so many samples late."""
+    if not delay.any():
+        return u
+    late = np.tile(before, (len(u), 1))
+    for j, count in enumerate(delay.tolist()):
+        late[count:, j] = u[: max(len(u) - count, 0), j]
+    return late
