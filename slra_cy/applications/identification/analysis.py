@@ -10,7 +10,7 @@ from ...checks import Array
 from ...models import blocks, responses
 from ...models.noise import Noise, coloured, independence, whiteness
 from ...models.statespace import System
-from ...solvers.systems.plant import Form, Plant
+from ...solvers.systems.plant import Form, Plant, Start
 from ...solvers.systems.solution import absorbed, solution
 from .measurements import Measurements
 from .simulation import Simulator, delayed
@@ -81,7 +81,8 @@ class Analysis:
         n, m = len(A), D.shape[1]
         if not self._is_finite:
             return self._simulator.system, unknown_changes(self._simulator.system)
-        u = data.u / per_input if m else np.zeros((len(data.y), 1))
+        level = self._simulator.point.inputs * (self._form.start is Start.REST)
+        u = (data.u - level) / per_input if m else np.zeros((len(data.y), 1))
         plant = Plant(u, data.y / per_output, data.edges)
         form = self._form if m else self._form._replace(delays=(0,), feedthrough=False)
         table = blocks.of_system(A, C / per_output[:, None])

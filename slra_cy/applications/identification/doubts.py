@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...solvers.systems.plant import FEW_STEPS
 from .experiments import Experiments
 from .model import Model
 
 _GROWN = 3.0  # times as large in a record's second half as in its first: less may be chance
 _PERCEPTIBLE = 1.05  # growth over a record. An integrator's estimate has less
 _GAP = 20.0  # points of fit that noise on the inputs may cost a simulation
-_FEW_STEPS = 4  # too few for the transients to average out
 _ZERO = 1e-6  # of the largest sample: a mean that was removed
 _DWARFED = 100.0  # times a variable's weighted variance, from which another's units are to blame
 
@@ -56,7 +56,7 @@ def _is_centred_step_test(model: Model) -> bool:
     assert model._data is not None
     u = model._data.u
     steps = np.count_nonzero((u[1:] != u[:-1]).any(axis=1))
-    if not 0 < steps <= _FEW_STEPS or len(model._data.edges) > 2:
+    if not 0 < steps <= FEW_STEPS or len(model._data.edges) > 2:
         return False
     y = np.nan_to_num(model._data.y)
     return all((abs(each.mean(axis=0)) <= _ZERO * abs(each).max(axis=0)).all() for each in (u, y))

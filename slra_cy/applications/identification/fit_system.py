@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -18,14 +17,13 @@ from ...results import Callback, ending, warned
 from ...solvers.search import checked_settings, concluding
 from ...solvers.systems.forms import Wishes
 from ...solvers.systems.plant import Plant, Start
-from ...solvers.systems.selection import MOST_GROWTH, Choice, Selection
-from ...solvers.systems.solution import Solution, is_excited, solution
+from ...solvers.systems.selection import Selection
+from ...solvers.systems.solution import Solution, solution
 from .experiments import is_list, transposition_hint
 from .measurements import Given, Measurements, read_measurements
 from .model import Model, Simulated
-from .simulation import OperatingPoint
-
-_SLOWEST = 3  # records: a time constant beyond this leaves the gain to guesswork
+from .plant_doubts import plant_doubts, remarks
+from .simulation import OperatingPoint, free_responses
 
 
 def fit_system(
@@ -117,14 +115,19 @@ def fit_system(
     A, B, C, D = found.system
     system = System(A, B / per_input, per_output[:, None] * C, per_output[:, None] * D / per_input)
     fitted, (offsets, rises) = found.fitted * per_output, found.trends.mean(axis=0).T * per_output
-    cost, percent = data.distance(fitted, per_output)
-    kernel, doubts = system.shortest_kernel(), list(_doubts(data, plant, wishes, choice))
+    outputs, states = fitted, found.states.T
+    if form.skipped and form.bound < 1:  # the trajectory must also be near the samples that were left out
+        change, moved = free_responses(system, data._replace(y=data.y - fitted), per_output**-2.0)
+        outputs, states = fitted + change, states + moved
+    cost, percent = data.distance(outputs, per_output)
+    kernel, doubts = system.shortest_kernel(), list(plant_doubts(data, plant, wishes, choice))
+    notes = (*remarks(wishes, choice), *doubts)
     model = Model(
         *system,
         kernel=kernel,
         lag=kernel.shape[1] // (system.inputs + system.outputs) - 1,
-        trajectory=given.side_by_side(data, fitted),
-        initial_states=found.states.T,
+        trajectory=given.side_by_side(data, outputs),
+        initial_states=states,
         cost=cost,
         fit=percent,
         iterations=fit.iterations,
@@ -138,7 +141,7 @@ def fit_system(
         input_names=given.names[0],
         output_names=given.names[1],
         _data=data,
-        _simulated=Simulated(fitted, form.trend, form.is_shared, (*_remarks(wishes, choice), *doubts)),
+        _simulated=Simulated(fitted, data.fits(outputs), form.trend, form.is_shared, notes),
         **ending(fit.status),
     )
     conclude(model.iterations, model.cost, model.poles)
@@ -179,22 +182,17 @@ def _wishes(
         raise InputError("u", "is zero throughout; for a free response use fit_exponentials")
     if np.isnan(data.y).all(axis=0).any():
         raise InputError("y", f"has no known sample of output {np.isnan(data.y).all(axis=0).argmax() + 1}")
-    is_constant = _is_constant(data)
+    is_constant = data.is_constant
     idle = data.u[0] * is_constant * (offset is not False and not is_constant.all())
-    trends = (
-        (0,)
-        if offset is False
-        else (2,)
-        if drift
-        else (0, 1, 2)[bool(offset or idle.any()) : 2 + (drift is None)]
-    )
+    fewest = 2 if drift else int(offset or idle.any())
+    most = 0 if offset is False else 1 if drift is False else 2
     wishes = Wishes(
         None if order is None else as_integer("order", order),
         tuple(
             0 if each is None and not (u - level).any() else each
             for each, u, level in zip(_delays(delay, data), data.u.T, idle, strict=True)
         ),
-        trends,
+        tuple(range(fewest, most + 1)),
         # A step at the first sample cannot tell a jump from an offset.
         False if is_constant.all() and feedthrough is None and offset is not False else feedthrough,
         stable,
@@ -202,10 +200,6 @@ def _wishes(
     )
     _require_samples(data, wishes)
     return wishes, idle
-
-
-def _is_constant(data: Measurements) -> Array:
-    return np.asarray((data.u == data.u[0]).all(axis=0))
 
 
 def _delays(delay: Any, data: Measurements) -> list[int | None]:
@@ -259,40 +253,3 @@ def _about_steady_state(plant: Plant, found: Solution, start: Start, trend: int)
     trends = found.trends.copy()
     trends[:, :, 0] += C @ shift[:n] + D @ shift[n:]
     return found._replace(level=found.level + shift[n:], trends=trends, states=found.states - shift[:n])
-
-
-def _remarks(wishes: Wishes, choice: Choice) -> Iterator[str]:
-    if wishes.order is None:
-        yield "the order was chosen from the data"
-    if choice.is_held:
-        yield "the data do not show so many states; a spare one was kept from following the noise"
-    if not choice.fit.form.is_shared:
-        yield "each experiment has an offset of its own; the operating point is their mean"
-
-
-def _doubts(data: Measurements, plant: Plant, wishes: Wishes, choice: Choice) -> Iterator[str]:
-    growth = plant.longest * math.log(abs(choice.fit.poles).max(initial=1e-300))
-    is_constant = _is_constant(data)
-    if is_constant.all():
-        if wishes.trends != (0,):
-            yield "u never changes, so it is taken to have stepped from zero at the first sample"
-    elif is_constant.any():
-        yield f"input {is_constant.argmax() + 1} never changes, so the data do not show its effect"
-    elif not is_excited(plant, choice.fit):
-        yield (
-            "the inputs do not excite a model of this order, so other B and D fit as well: one follows from "
-            "the others, or has too few frequencies"
-        )
-    if choice.unusable is not None:
-        yield (
-            f"a model with a pole of modulus {abs(choice.unusable).max():.3g} fits far better than this "
-            "stable one, but cannot be simulated. If the plant is unstable and under feedback, give "
-            "stable=False; else check that the outputs do not lead the inputs"
-        )
-    elif growth > MOST_GROWTH * (1 + 1e-6):
-        yield "the model is so unstable that a simulation of the record diverges, though the trajectory fits"
-    elif abs(growth) < 1 / _SLOWEST:
-        yield (
-            "a pole is slower than the record can show, so the static gain is not determined. "
-            "The plant may integrate; if it drifts, give drift=True"
-        )

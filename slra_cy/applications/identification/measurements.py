@@ -30,6 +30,11 @@ class Measurements(NamedTuple):
         """Of each experiment."""
         return [slice(*ends) for ends in itertools.pairwise(self.edges.tolist())]
 
+    @property
+    def is_constant(self) -> Array:
+        """For each input, whether it never changes."""
+        return np.asarray((self.u == self.u[0]).all(axis=0))
+
     def spreads(self) -> tuple[Array, Array]:
         """Each input's and each output's standard deviation; for a constant its size, or 1."""
         return _spread(self.u), _spread(self.y)

@@ -37,9 +37,10 @@ class Continuous(NamedTuple):
 
 
 class Simulated(NamedTuple):
-    """What `fit_system` adds: its simulation of the data, the trend's form, and remarks for the summary."""
+    """What `fit_system` adds: the outputs that it fitted, the percent fits, the trend's form, remarks."""
 
     fitted: Array
+    fits: Array
     trend: int
     is_shared: bool
     remarks: tuple[str, ...]
@@ -189,7 +190,7 @@ class Model(BaseResult):
         form = Form(delays, start, bound=math.inf, skipped=max(delays, default=0) * (start is Start.FREE))
         if self._simulated is None:
             return Analysis(self._simulator, form, self._data, self._nearest(self._data)[0])
-        fitted, trend, is_shared, _ = self._simulated
+        fitted, _, trend, is_shared, _ = self._simulated
         form = form._replace(trend=trend, is_shared=is_shared, feedthrough=bool(self.D.any()))
         return Analysis(self._simulator, form, self._data, fitted)
 
@@ -198,7 +199,9 @@ class Model(BaseResult):
         return (self._system, unknown_changes(self._system)) if self._data is None else self._analysis.changes
 
     def _nearest(self, data: Measurements) -> tuple[Array, Array]:
-        return self._simulator.nearest(data, (self._data or data).spreads()[1] ** -2.0)
+        """An offset that has moved within the model's own data is not known for others."""
+        moves = self._simulated is not None and (self._simulated.trend > 1 or not self._simulated.is_shared)
+        return self._simulator.nearest(data, (self._data or data).spreads()[1] ** -2.0, moves)
 
     def _measured(self, u: Any, y: Any) -> tuple[Measurements, Given]:
         data, given = read_measurements(u, y, (self.input_names, self.output_names))
@@ -251,10 +254,12 @@ class Model(BaseResult):
         Parameters
         ----------
         u, y : optional
-            As for `fit_system`; the simulation starts from the best initial state. By default, the data
-            that the model was fitted to.
+            As for `fit_system`; by default, the data that the model was fitted to. The simulation starts from
+            the best initial state. If the offset drifted or differed between experiments, it is fitted too.
         """
         if u is None and y is None:
+            if self._simulated is not None:
+                return self._simulated.fits.copy()
             fitted = self._analysis.fitted
             assert self._data is not None
             return self._data.fits(fitted)

@@ -17,14 +17,14 @@ _NUMBERS = {"cost": float, "fit": float, "dt": float, "iterations": int, "lag": 
 
 
 def save(model: Model, path: Any) -> None:
-    is_listed = isinstance(model.trajectory, list)
+    is_listed, simulated = isinstance(model.trajectory, list), model._simulated
     values = {
         **{name: getattr(model, name) for name in _ARRAYS},
         **{name: float(getattr(model, name)) for name in _NUMBERS},
         **{"delay": 1.0 * model.delay, "converged": model.converged},
         **{f"operating_{name}": each for name, each in model.operating_point._asdict().items()},
         **({f"data_{name}": each for name, each in model._data._asdict().items()} if model._data else {}),
-        **({"data_fitted": model._simulated.fitted} if model._simulated else {}),
+        **({"data_fitted": simulated.fitted, "simulation_fit": simulated.fits} if simulated else {}),
         **({} if model._variable_weights is None else {"variable_weights": model._variable_weights}),
     }
     labels = []
@@ -35,7 +35,7 @@ def save(model: Model, path: Any) -> None:
     facts = {
         **stored_ending(model),
         **{"initial": model.initial, "labels": labels, "is_listed": is_listed},
-        **{"simulated": model._simulated and model._simulated[1:]},
+        **{"simulated": simulated and simulated[2:]},
         **{
             name: (each := getattr(model, name)) and list(map(plain, each))
             for name in ("input_names", "output_names")
@@ -62,7 +62,9 @@ def restored(saved: storage.Saved) -> Model:
         fields["_data"] = Measurements(*(arrays[f"data_{name}"] for name in Measurements._fields))
     if facts["simulated"]:
         trend, is_shared, remarks = facts["simulated"]
-        fields["_simulated"] = Simulated(arrays["data_fitted"], trend, is_shared, tuple(remarks))
+        fields["_simulated"] = Simulated(
+            arrays["data_fitted"], arrays["simulation_fit"], trend, is_shared, tuple(remarks)
+        )
     return Model(
         trajectory=parts if facts["is_listed"] else parts[0],
         delay=arrays["delay"].astype(int),

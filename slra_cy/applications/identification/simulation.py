@@ -36,26 +36,20 @@ class Simulator(NamedTuple):
         A, B, _, _ = self.system
         return np.asarray(np.linalg.lstsq(np.eye(len(A)) - A, B @ (u - self.point.inputs), rcond=1e-16)[0])
 
-    def nearest(self, data: Measurements, weights: Array) -> tuple[Array, Array]:
+    def nearest(self, data: Measurements, weights: Array, with_offset: bool = False) -> tuple[Array, Array]:
         """The simulation from the best initial states, and those in columns. Each output has its weight."""
-        fitted, states, n = np.empty(data.y.shape), [], self.system.order
+        fitted, states, (n, p) = np.empty(data.y.shape), [], self.system.C.T.shape
         for rows in data.rows:
             u, y = data.u[rows], data.y[rows]
-            require_memory("y", 4.0 * y.size * n, "the initial state", "give a part of the record")
+            require_memory("y", 4.0 * y.size * (n + p), "the initial state", "give a part of the record")
             befores = [u[0], self.point.inputs] if self.delay.any() else [u[0]]
             with np.errstate(all="ignore"):
-                free, known = self.system.observability(len(y)), ~np.isnan(y)
+                free = self.system.observability(len(y))
+                if with_offset:
+                    free = np.concatenate([free, np.broadcast_to(np.eye(p), (len(y), p, p))], axis=2)
                 forced = np.stack([self.run(u, np.zeros(n), before) for before in befores], axis=2)
-                roots = np.sqrt(weights)[:, None]
-                M, errors = (free * roots)[known], ((y[:, :, None] - forced) * roots)[known]
-                if not (np.isfinite(np.sum(M**2)) and np.isfinite(np.sum(errors**2))):
-                    fitted[rows], state = np.inf, np.zeros(n)
-                else:
-                    norms = np.linalg.norm(M, axis=0) + 1e-300
-                    found = np.linalg.lstsq(M / norms, errors, rcond=1e-14)[0] / norms[:, None]
-                    best = np.sum((errors - M @ found) ** 2, axis=0).argmin()
-                    fitted[rows], state = forced[:, :, best] + free @ found[:, best], found[:, best]
-            states.append(state)
+                fitted[rows], state = _nearest(y, forced, free, np.sqrt(weights)[:, None])
+            states.append(state[:n])
         return fitted, np.array(states).T
 
     def with_delays_as_states(self) -> System:
@@ -76,6 +70,25 @@ class Simulator(NamedTuple):
             np.hstack([C, D @ H]),
             D @ J,
         )
+
+
+def _nearest(y: Array, forced: Array, free: Array, roots: Array) -> tuple[Array, Array]:
+    """One of the forced responses plus a combination of the free ones, and that; Inf if they overflow."""
+    known = ~np.isnan(y)
+    M, errors = (free * roots)[known], ((y[:, :, None] - forced) * roots)[known]
+    if not np.isfinite(np.sum(M**2) + np.sum(errors**2)):
+        return np.full(y.shape, np.inf), np.zeros(M.shape[1])
+    norms = np.linalg.norm(M, axis=0) + 1e-300
+    found = np.linalg.lstsq(M / norms, errors, rcond=1e-14)[0] / norms[:, None]
+    best = np.sum((errors - M @ found) ** 2, axis=0).argmin()
+    return forced[:, :, best] + free @ found[:, best], found[:, best]
+
+
+def free_responses(system: System, data: Measurements, weights: Array) -> tuple[Array, Array]:
+    """`Simulator.nearest` with no inputs."""
+    p, m = system.D.shape
+    simulator = Simulator(system, np.zeros(m, int), OperatingPoint(np.zeros(m), np.zeros(p)), np.zeros(p))
+    return simulator.nearest(data._replace(u=np.zeros(data.u.shape)), weights)
 
 
 def delayed(u: Array, delay: Array, before: Array) -> Array:

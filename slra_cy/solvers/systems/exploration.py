@@ -1,7 +1,7 @@
 """The search at one order and in one form, and the ladder of orders that gives it its first start."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -81,10 +81,12 @@ class Explorer:
             return None
         return blocks.at_higher_rate(blocks.of_system(*found), stride)
 
-    def search(self, settings: Settings, name: str, start: Fit) -> Search[Fit]:
+    def search(
+        self, settings: Settings, name: str, start: Fit, admits: Callable[[Fit], bool] | None = None
+    ) -> Search[Fit]:
         """A descent from the start, and then the moves, all at its order and in its form."""
         search: Search[Fit] = Search(
-            settings, _BUDGET + _BUDGET_A_STATE * len(start.table), self.plant.exact_cost
+            settings, _BUDGET + _BUDGET_A_STATE * len(start.table), self.plant.exact_cost, admits
         )
         search.attempt(name, partial(self.plant.descend, start.table, start.form))
         if len(start.table) and search.has_answer:

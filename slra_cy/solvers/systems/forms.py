@@ -5,17 +5,18 @@ response, so a step test determines the gain only once its start is known to be 
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .exploration import Explorer, cheapest
+from .exploration import Explorer
 from .judge import Judge
 from .plant import Fit, Form, Start
 
 _UNKNOWN = 3.0  # spreads: how far an output may be from its stand-in, where earlier inputs are not known
+_USUAL = Start.STEADY, Start.FREE, Start.REST
 _FAR_BETTER = 0.25  # of the cost: what a free start must reach, where it would leave the gain undetermined
 
 
@@ -50,19 +51,34 @@ class Forms:
         )
 
     def plainest(self, fit: Fit) -> Fit:
-        """Drop what the data do not ask for, one thing after another."""
-        fit = self._with_lead(fit)
-        for simplify in (
-            self._shared,
-            self._started,
-            self._without_trend,
-            self._strict,
-            self._sooner,
-            self._lower,
-        ):
+        """Drop what the data do not ask for, one thing after another.
+
+        A state is dearer than an offset, which it can mimic, so the order goes first. A feedthrough can
+        mimic the wrong start, so if it stays, it is also tried before the start.
+        """
+        rich = self._simplified(self._with_lead(fit), self._shared, self._lower)
+        fit = self._simplified(rich, self._started, self._without_trend, self._strict)
+        if fit.form.feedthrough and fit.form.start is not rich.form.start:
+            other = self._simplified(rich, self._strict)
+            if other is not rich:
+                fit = self._likeliest([fit, self._simplified(other, self._started, self._without_trend)])
+        last = self._simplified(fit, self._sooner)
+        return self._with_lead(last if last is rich else self._simplified(last, self._lower))
+
+    def _simplified(self, fit: Fit, *ways: Callable[[Fit], Iterator[Fit]]) -> Fit:
+        for simplify in ways:
             while plainer := [each for each in simplify(fit) if not self._keeps(fit, each)]:
-                fit = cheapest(plainer)
-        return self._with_lead(fit)
+                fit = self._likeliest(plainer)
+        return fit
+
+    def _likeliest(self, fits: list[Fit]) -> Fit:
+        """Of equals, the one with the most usual start."""
+        best, *others = sorted(
+            fits, key=lambda fit: (self.judge.parameters(fit), _USUAL.index(fit.form.start), fit.cost)
+        )
+        for fit in others:
+            best = fit if self.judge.prefers(fit, best) else best
+        return best
 
     def _keeps(self, fit: Fit, plainer: Fit) -> bool:
         if fit.form.start is not plainer.form.start and self._is_one_step(plainer):
@@ -71,9 +87,7 @@ class Forms:
 
     def _is_one_step(self, fit: Fit) -> bool:
         """Whether the inputs have made their last change before the first state has been forgotten."""
-        plant = self.plant
-        changes = plant.times[1:][(plant.u[1:] != plant.u[:-1]).any(axis=1)]
-        return bool(abs(fit.poles).max(initial=0) ** changes.max(initial=0) > 1 / math.e)
+        return bool(abs(fit.poles).max(initial=0) ** self.plant.changes.max(initial=0) > 1 / math.e)
 
     def _with_lead(self, fit: Fit) -> Fit:
         """Under a free start, the first outputs follow from unknown inputs if there is a delay."""
@@ -104,7 +118,9 @@ class Forms:
 
     def _without_trend(self, fit: Fit) -> Iterator[Fit]:
         if fit.form.trend - 1 in self.wishes.trends and fit.form.is_shared:
-            yield self._changed(fit, trend=fit.form.trend - 1)
+            found = self._changed(fit, trend=fit.form.trend - 1)
+            if found.form.start is not Start.FREE or self.plant.forgets(found):  # else a state is the offset
+                yield found
 
     def _strict(self, fit: Fit) -> Iterator[Fit]:
         if self.wishes.feedthrough is None and fit.form.feedthrough:

@@ -3,6 +3,9 @@
 Schwarz's criterion takes the noise to be white, and so lets a model follow a disturbance. Here the fall in
 cost is held against the variance that the noise has *along the difference between the two fits*, by an
 autoregressive model of the richer one's residual. For white noise that is the usual criterion.
+
+No such model can show a disturbance that is as slow as the record, since a slow mode absorbs it whole. That
+mode would then decide the static gain. So it must be far better than its rival, and not only better.
 """
 
 import math
@@ -12,10 +15,12 @@ import numpy as np
 
 from ...checks import Array
 from ...models.noise import whitening_filters
-from .plant import Fit, Plant, Start
+from .plant import LEAK, Fit, Plant, Start
 
 _SURE = 8.0  # variances on top of the price of a richer form, which chance then pays once in ten thousand
 _FEWEST = 8  # independent samples, at which the price is Akaike's
+CLEARLY = 0.5  # of a cost: what a slow or growing mode must reach. A disturbance alone seldom explains half
+_SETTLED = 3.0  # e-folds over the record, in which a mode shows 95% of its gain
 _ROUNDING = 1e6  # times the cost that counts as exact: what close poles leave of exact data
 
 
@@ -41,8 +46,17 @@ class Judge:
         )
 
     def is_exact(self, fit: Fit) -> bool:
-        """Whether only rounding is left."""
-        return fit.cost <= _ROUNDING * self.plant.exact_cost
+        """Whether only rounding is left, or only the leak that an integrator was given."""
+        plant = self.plant
+        if fit.cost <= _ROUNDING * plant.exact_cost:
+            return True
+        return fit.cost <= LEAK**2 * plant.count and LEAK / 2 < plant.decay(fit) < 2 * LEAK
+
+    def slow_poles(self, fit: Fit) -> int:
+        """How many the record is too short to show. After only a few steps, a lasting oscillation is one."""
+        exponents = np.log(fit.poles + 1e-300)
+        rates = -exponents.real if self.plant.is_step_test else abs(exponents)
+        return int(np.count_nonzero(rates * self.plant.longest < _SETTLED))
 
     def chosen(self, fits: Iterable[Fit]) -> Fit:
         """The plainest, or each richer one in turn that earns its place."""
@@ -69,6 +83,10 @@ class Judge:
             return False
         if gain == math.inf or self.is_exact(rich):
             return True
+        if self.slow_poles(rich) > self.slow_poles(plain):
+            costs = [np.sum(self.plant.residual(fit) ** 2, axis=0) for fit in (plain, rich)]
+            if not (costs[1] < CLEARLY * costs[0]).any():
+                return False
         return gain > price(max(self._variance(rich, plain) * count / rich.cost, 1)) * rich.cost
 
     def _variance(self, rich: Fit, plain: Fit) -> float:

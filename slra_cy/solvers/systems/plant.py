@@ -22,6 +22,8 @@ _FINE, _COARSE = 1e-8, 1e-3  # of the cost: what a step must promise, in a final
 _EXACT = 1e-24  # of the outputs' variance: the recursion's own rounding over a long time constant
 _ROUNDED = 1e-31  # of their squares: the rounding of the data themselves
 _SETTLING = 1.0  # e-folds over the record: a slower mode has no steady state to speak of
+LEAK = 1e-4  # e-folds over the record, by which an integrator's state can be told from the offset
+FEW_STEPS = 4  # too few for transients, or disturbances, to average out
 _LEAD = 1e-2  # the root of the weight of a stand-in for a leading gap, until the noise is known
 
 
@@ -120,10 +122,28 @@ class Plant:
         return np.asarray(np.arange(len(self.y)) - np.repeat(self.edges[:-1], np.diff(self.edges)))
 
     @functools.cached_property
+    def changes(self) -> Array:
+        """The times at which an input changes."""
+        return np.asarray(self.times[1:][(self.u[1:] != self.u[:-1]).any(axis=1)])
+
+    @property
+    def is_step_test(self) -> bool:
+        """Whether the inputs change too seldom for their effect to be told from a disturbance."""
+        return len(self.changes) <= FEW_STEPS
+
+    @functools.cached_property
     def padded_length(self) -> int:
         """For quick transforms, with room for a noise model's lags."""
         least = len(self.y) + MOST_ORDER
         return min(factor << max(((least - 1) // factor).bit_length(), 1) for factor in (1, 3, 5))
+
+    def decay(self, fit: Fit) -> float:
+        """Of the slowest mode, in e-folds over the longest experiment; negative if it grows."""
+        return -self.longest * math.log(abs(fit.poles).max(initial=1e-300))
+
+    def forgets(self, fit: Fit) -> bool:
+        """Whether every mode dies away within it."""
+        return self.decay(fit) > _SETTLING
 
     def origin(self, form: Form) -> tuple[Array, Array]:
         """The inputs and outputs that the model's variables are counted from. An offset comes on top."""
@@ -133,13 +153,20 @@ class Plant:
             return self.u[0] + np.mean(self.u - self.u[0], axis=0), self.means
         return self.u[0] * (form.start is Start.STEADY), self.means
 
+    def bound(self, form: Form) -> float:
+        """On the poles' moduli. An integrator has no steady state, and its free state is a second offset."""
+        first = self.u[self.edges[:-1]]
+        if form.start is Start.STEADY and (first != first[0] * bool(form.trend)).any():
+            return min(form.bound, math.exp(-_SETTLING / self.longest))
+        leaks = form.start is Start.FREE and form.trend and form.bound < 1
+        return min(form.bound, math.exp(-LEAK / self.longest)) if leaks else form.bound
+
     def cost(self, form: Form) -> SystemCost:
         """Only the last few are kept, since each is of the size of the data."""
         if (cost := self._costs.pop(form, None)) is None:
             level, means = self.origin(form)
             u = np.ascontiguousarray(self.u - level)
             before = u[self.edges[:-1]] * (form.start is not Start.REST)
-            settles = form.start is Start.STEADY and before.any()
             cost = SystemCost(
                 u,
                 np.ascontiguousarray(self.filled - means),
@@ -151,7 +178,7 @@ class Plant:
                 form.trend,
                 form.is_shared,
                 form.feedthrough,
-                min(form.bound, math.exp(-_SETTLING / self.longest)) if settles else form.bound,
+                self.bound(form),
             )
         self._costs = dict(list(self._costs.items())[-2:]) | {form: cost}
         return cost

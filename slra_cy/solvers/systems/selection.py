@@ -18,14 +18,13 @@ from ...results import Attempt
 from ..search import Search, Settings
 from .exploration import Explorer, cheapest
 from .forms import Forms, Wishes
-from .judge import Judge
+from .judge import CLEARLY, Judge
 from .plant import STABLE, Fit, Form, Plant, Start
 from .shorter import LONG, averaged, busiest_part
 
 _HIGHEST = 60  # order that is tried; the ladder's work grows as its cube
 _SAMPLES_A_PARAMETER = 2  # the fewest, so that the residual can still tell noise from signal
 _PATIENCE = 4  # orders past the best one that are still tried: two resonances
-_CLEARLY = 0.5  # of the stable model's cost: what growth must reach. Noise that runs backwards gains less
 MOST_GROWTH = 28.0  # e-folds over a record, which leave a simulation four digits
 _SLOWER = 2  # times the longest time constant that the data show: what a spare pole may have
 _ROUNDS = 3  # of choosing the form and searching, which end once the search finds nothing new
@@ -56,13 +55,13 @@ class Selection:
         """Stable if it may be; growing if that is wished, or if it is clearly better and can be simulated."""
         stable = self.forms.plainest(self.first(STABLE))
         growing = None if self.wishes.stable else self._growing(stable)
+        limit = math.exp(MOST_GROWTH / self.plant.longest)
         if growing is None:
             form = stable.form._replace(bound=math.inf) if self.wishes.stable is False else stable.form
-            return self._searched(stable._replace(form=form))
-        limit = math.exp(MOST_GROWTH / self.plant.longest)
+            return self._searched(self._smaller(stable, limit) or stable._replace(form=form))
         if self.wishes.stable is None:
             held = self.plant.rough(growing.table, growing.form._replace(bound=limit))
-            if _CLEARLY * held.cost > growing.cost and not self.judge.is_exact(held):
+            if CLEARLY * held.cost > growing.cost and not self.judge.is_exact(held):
                 return self._searched(stable)._replace(unusable=growing.poles)
             growing = held
         best = self.judge.chosen([growing, self.first(growing.form.bound)])
@@ -113,9 +112,9 @@ class Selection:
         if not order or self.judge.is_exact(fit):
             return None
         form = fit.form._replace(bound=math.inf, start=self.wishes.start or Start.FREE)
-        share, moduli = _CLEARLY if self.wishes.stable is None else 1, abs(fit.poles)
+        share, moduli = CLEARLY if self.wishes.stable is None else 1, abs(fit.poles)
         tables = [blocks.mirrored(fit.table, moduli == each) for each in np.unique(moduli)[-2:]]
-        if len(moduli) and moduli.max() ** self.plant.longest > _CLEARLY:
+        if len(moduli) and moduli.max() ** self.plant.longest > CLEARLY:
             tables.append(fit.table)
         estimate = self.explorer.subspace(form, order)
         if estimate is not None and abs(blocks.modes(estimate)[0]).max() > 1:
@@ -125,13 +124,25 @@ class Selection:
         if not fits or self.wishes.stable is False:
             return cheapest(fits) if fits else None
         best = cheapest(fits)
-        # The stable search may yet do as well, from the mirror image.
-        stable = cheapest([fit, self.plant.rough(blocks.stabilized(best.table), form._replace(bound=STABLE))])
-        return best if best.cost < share * stable.cost and self.judge.prefers(best, stable) else None
+        return best if self._needs_growth(best, fit) else None
+
+    def _needs_growth(self, fit: Fit, *rivals: Fit) -> bool:
+        """Against stable fits of its order, and the one that is reached from its mirror image."""
+        mirrored = self.plant.rough(blocks.stabilized(fit.table), fit.form._replace(bound=STABLE))
+        stable = cheapest([*rivals, mirrored])
+        return fit.cost < CLEARLY * stable.cost and self.judge.prefers(fit, stable)
+
+    def _smaller(self, stable: Fit, limit: float) -> Fit | None:
+        """A growing fit of a lower order, since several poles at 1 can pass for one beyond it."""
+        if self.wishes.stable or self.wishes.order is not None or self.plant.forgets(stable):
+            return None
+        fit = self.forms.plainest(self.first(limit))
+        is_as_good = len(fit.table) < len(stable.table) and not self.judge.prefers(stable, fit)
+        return fit if is_as_good and self._needs_growth(fit) else None
 
     def _searched(self, fit: Fit) -> Choice:
         for _ in range(_ROUNDS):
-            search = self.explorer.search(self.settings, "grown", fit)
+            search = self.explorer.search(self.settings, "grown", fit, partial(self._admits, fit))
             best = search.finish()
             if search.is_stopped or not self.judge.prefers(best, fit):
                 break
@@ -143,6 +154,11 @@ class Selection:
         last: Search[Fit] = Search(self.settings)
         last.attempt("spare pole held", partial(self.plant.descend, *held))
         return Choice(last.finish(), search.record() + last.record(), is_held=True)
+
+    def _admits(self, start: Fit, found: Fit) -> bool:
+        """Not a slow pole in exchange for one that was chosen for its worth."""
+        is_slower = self.wishes.order is None and self.judge.slow_poles(found) > self.judge.slow_poles(start)
+        return not is_slower or self.judge.prefers(found, start)
 
     def _held(self, fit: Fit) -> tuple[Array, Form] | None:
         """A start with a bound on the poles, if the slowest one explains no more than noise would.
