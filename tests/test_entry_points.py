@@ -27,6 +27,8 @@ CALLS = {
     "identify": partial(slra_cy.identify, W, 1, 3),
     "identify, reduced": partial(slra_cy.identify, MIMO, 1, 2, order=3),
     "identify, known poles": partial(slra_cy.identify, MIMO, 1, 1, poles=[0.5]),
+    "fit_system": partial(slra_cy.fit_system, W[:, 0], W[:, 1], 3),
+    "fit_system, all chosen": partial(slra_cy.fit_system, W[:, 0], W[:, 1]),
     "search_lags": partial(slra_cy.search_lags, W, 1, [2, 3]),
     "approximate_gcd": partial(slra_cy.approximate_gcd, POLYNOMIALS, 2),
     "approximate_gcd, cofactors": partial(slra_cy.approximate_gcd, POLYNOMIALS, 2, method="cofactor"),
@@ -39,7 +41,7 @@ CALLS = {
     "solve_global": partial(slra_cy.solve_global, NOISE[:9], Hankel(2), 1),
 }
 EACH = pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
-pytestmark = pytest.mark.filterwarnings("ignore:the model has an unstable pole")
+pytestmark = pytest.mark.filterwarnings("ignore:the model (has an unstable pole|cannot reproduce)")
 
 
 @EACH

@@ -38,3 +38,11 @@ def test_a_saved_fit_of_format_1_still_forecasts():
     assert fit.frequencies == pytest.approx([0.25 / np.pi], abs=1e-4) and np.flatnonzero(fit.outliers) == [30]
     assert fit.forecast(5).mean == pytest.approx(np.exp(-t / 100) * np.cos(t / 2), abs=0.02)
     assert fit.rank == 2 and len(fit.noise) == 1 and fit.evidence.scores.argmin() == 2
+
+
+def test_a_saved_model_of_format_1_still_simulates():
+    """It is a lag of 0.9 with a gain of 3, four samples late, about u = 10 and y = 20, with noise of 0.01."""
+    model = slra_cy.load(FOLDER / "format-1" / "model.mat")
+    want = 20 + 3 * (1 - 0.9 ** np.maximum(np.arange(-5, 25), 0))
+    assert model.simulate(10 + (np.arange(30) > 0), "steady")[:, 0] == pytest.approx(want, abs=0.01)
+    assert model.dt == 0.5 and 0 < model.errors.gain < 0.01 and "2 (4 samples)" in str(model)

@@ -5,5 +5,6 @@ Each function draws on the axes given as `ax`, or on a new pyplot figure, and re
 
 from .figures import convergence, evidence, fit, poles, singular_values
 from .landscape import cost_chart
+from .responses import bode, step
 
-__all__ = ["convergence", "cost_chart", "evidence", "fit", "poles", "singular_values"]
+__all__ = ["bode", "convergence", "cost_chart", "evidence", "fit", "poles", "singular_values", "step"]

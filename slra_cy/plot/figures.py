@@ -48,7 +48,7 @@ def fit(
     Parameters
     ----------
     data : array_like, Series or DataFrame
-        One row a sample, with NaN where one is missing.
+        One row a sample, with NaN where one is missing. For a model, all variables or only the outputs.
     result : Result, identified model or array_like
         The approximation, or what holds it.
     times : array_like, optional
@@ -65,6 +65,8 @@ def fit(
     measured = _columns("data", data)
     fitted = _columns("result", _field(result, "trajectory", "p"))
     count, width = measured.shape
+    if hasattr(result, "trajectory") and getattr(result, "outputs", None) == width:
+        fitted = fitted[:, -width:]
     if fitted.shape != measured.shape:
         raise InputError("result", f"has shape {fitted.shape}, but the data has {measured.shape}")
     if width > MAX_PANELS:

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 from scipy import linalg
 
-from slra_cy import Hankel, InputError, Toeplitz, fit_exponentials, plot, solve
+from slra_cy import Hankel, InputError, Toeplitz, fit_exponentials, fit_system, plot, solve
 
 pytestmark = pytest.mark.slow
 
@@ -99,11 +99,29 @@ def test_poles_of_a_kernel(rows):
         (lambda: plot.singular_values(GAPPED, Hankel(50)), "data"),
         (lambda: plot.singular_values(EXACT, 5), "structure"),
         (lambda: plot.poles("model"), "result"),
+        (lambda: plot.step("model"), "model"),
+        (lambda: plot.bode(fit_system(T % 5, T % 5), ax=plt.gca()), "ax"),
     ],
 )
 def test_bad_input(call, argument):
     with pytest.raises(InputError, match=f"^{argument}:"):
         call()
+
+
+def test_a_model_is_drawn_with_its_outputs_and_its_responses():
+    u = pd.DataFrame(np.random.default_rng(0).standard_normal((60, 2)), columns=["valve", "pump"])
+    y = pd.Series(np.convolve(u.valve - u.pump / 2, 0.7**T)[:60] + 0.1 * np.cos(T**2), name="level")
+    model = fit_system(u, y)
+    (ax,) = plot.fit(y, model).axes
+    np.testing.assert_array_equal(ax.lines[1].get_ydata(), model.trajectory.level)
+    left, right = plot.step(model, 20).axes
+    assert (left.get_ylabel(), right.get_title()) == ("level", "from pump")
+    np.testing.assert_array_equal(right.lines[0].get_ydata(), model.step_response(20).mean[:, 0, 1])
+    assert right.collections[0].get_paths()[0].vertices[:, 1].min() == model.step_response(20).lower.min()
+    _, magnitude, _, phase = plot.bode(model).axes
+    found = model.frequency_response().response[:, 0, 1]
+    drawn = magnitude.lines[0].get_ydata() * np.exp(1j * np.radians(phase.lines[0].get_ydata()))
+    np.testing.assert_allclose(drawn, found)
 
 
 def test_a_missing_matplotlib_names_the_extra():

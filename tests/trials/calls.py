@@ -6,7 +6,7 @@ A check takes the result and whether the call printed that it converged.
 from functools import reduce
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, signal
 
 import slra_cy
 from slra_cy import compat
@@ -243,6 +243,40 @@ def identify(rng):
     return slra_cy.identify, arguments, check
 
 
+def fit_system(rng):
+    size, m, p = int(rng.integers(1, 60)), pick(rng, [1, 1, 2]), pick(rng, [1, 1, 2])
+    u, y = (_data(rng, size * count).reshape(count, size).T.copy() for count in (m, p))
+    if rng.random() < 0.5:
+        y = pick(rng, [0, 0.01]) * y + signal.lfilter(
+            [0, 1], [1, pick(rng, [-0.8, -1, -1.2])], u[:, :1], axis=0
+        )
+    if rng.random() < 0.3:
+        y[rng.random(y.shape) < pick(rng, [0.05, 0.5])] = np.nan
+    arguments = {"u": u, "y": y, "order": pick(rng, [None, None, 0, 1, 2, 3])}
+    flags = dict.fromkeys(
+        ["offset", "drift", "feedthrough", "stable"], lambda: pick(rng, [True, False, None])
+    )
+    arguments |= _sometimes(
+        rng,
+        0.15,
+        dt=lambda: pick(rng, SCALES),
+        delay=lambda: pick(rng, [0, 3]),
+        effort=lambda: "quick",
+        **flags,
+    )
+
+    def check(model, _):
+        assert str(model) and model.step_response(5) and model.frequency_response([0])
+        assert model.order == (model.order if arguments["order"] is None else arguments["order"])
+        assert not arguments.get("stable") or abs(model.poles).max(initial=0) < 1 + 1e-6, "it is unstable"
+        if model.converged and abs(model.poles).max(initial=0) < 1:
+            fitted = model.trajectory[:, m:]
+            error = norm(model.simulate(u, model.initial_states[:, 0]) - fitted)
+            assert error <= 1e-5 * norm(fitted) + 1e-5 * norm(np.nan_to_num(y)), "it is no simulation"
+
+    return slra_cy.fit_system, arguments, check
+
+
 def ident(rng):
     w, inputs, lag = _record(rng)
     opt = {"disp": "final", "maxiter": 20, "tol_m": 0}
@@ -369,6 +403,7 @@ SHARES = {
     structure: 3,
     fit_exponentials: 3,
     identify: 2,
+    fit_system: 2,
     ident: 2,
     gcd: 2,
     slra_ext: 1,

@@ -1,6 +1,5 @@
 """What a model's residual says of it: the noise, the errors of the estimate, and tests of the fit."""
 
-import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -88,8 +87,6 @@ class Analysis:
         table = blocks.of_system(A, C / per_output[:, None])
         A, B, C, D = solution(plant, table, form).system
         changes = absorbed(plant, table, form, *self.noise)[:, :, : n + m]
-        # The residual lacks as much of the noise as the parameters have taken.
-        changes *= math.sqrt(plant.count / max(plant.count - len(changes), 1))
         changes *= np.append(np.ones(n), per_output)[:, None] / np.append(np.ones(n), per_input)
         rows = per_output[:, None]
         return System(A, B[:, :m] / per_input, rows * C, rows * D[:, :m] / per_input), changes

@@ -10,12 +10,13 @@ from .model import Model
 
 _GROWN = 3.0  # times as large in a record's second half as in its first: less may be chance
 _PERCEPTIBLE = 1.05  # growth over a record. An integrator's estimate has less
+DIVERGENT = 1e6  # growth over a record, from which a model cannot be simulated at all
 _GAP = 20.0  # points of fit that noise on the inputs may cost a simulation
 _ZERO = 1e-6  # of the largest sample: a mean that was removed
 _DWARFED = 100.0  # times a variable's weighted variance, from which another's units are to blame
 
 
-def outgrows(model: Model, data: Experiments, factor: float) -> bool:
+def outgrows(model: Model, data: Experiments, factor: float = DIVERGENT) -> bool:
     """Whether over a record a mode grows so many times more than the data, as a spare pole may."""
     if not model.order:
         return False
@@ -29,7 +30,7 @@ def outgrows(model: Model, data: Experiments, factor: float) -> bool:
 def doubts(model: Model, data: Experiments) -> Iterator[str]:
     """The warnings for a model of these data."""
     other = "fit_system" if model.inputs else "fit_exponentials"
-    if outgrows(model, data, _PERCEPTIBLE):
+    if outgrows(model, data, _PERCEPTIBLE if model.inputs else DIVERGENT):
         yield (
             f"the model has an unstable pole, of modulus {abs(model.poles[0]):.6g}, though the data do not "
             "grow, so its simulation will diverge. Unless the plant is unstable, try a shorter lag or a "

@@ -17,7 +17,7 @@ from ...results import Callback, ending, warned
 from ...solvers.search import checked_settings, concluding
 from ...solvers.systems.forms import Wishes
 from ...solvers.systems.plant import Plant, Start
-from ...solvers.systems.selection import Selection
+from ...solvers.systems.selection import select
 from ...solvers.systems.solution import Solution, solution
 from .experiments import is_list, transposition_hint
 from .measurements import Given, Measurements, read_measurements
@@ -107,7 +107,7 @@ def fit_system(
     per_input, per_output = data.spreads()
     plant = Plant((data.u - idle) / per_input, data.y / per_output, data.edges)
     with single_threaded_blas() if plant.y.size > 500 else contextlib.nullcontext():
-        choice = Selection(plant, wishes, settings).run()
+        choice = select(plant, wishes, settings)
     fit, form = choice.fit, choice.fit.form
     if fit.cost == math.inf:
         raise NumericalError("y", "gives no model whose simulation stays finite")

@@ -21,7 +21,6 @@ from .smoothing import smooth
 
 _SLACK = 1.02  # a shorter lag is preferred while its error is within this factor of the least
 _UNSTABLE_SLACK = 1.25  # and within this one, a model that can be simulated
-_DIVERGENT = 1e6  # growth over a record, from which a model counts as one that cannot
 _EXACT = 1e-6  # percent: errors below this are all rounding
 
 
@@ -141,7 +140,7 @@ def search_lags(
         raise InputError("w", "the held-back samples are missing, exact or constant, so they score nothing")
     error = (100 - scores) * [1 if model is None else _handicap(model, rest) for model in models]
     least = np.nanmin(error)
-    sound = np.array([model is not None and not outgrows(model, first, _DIVERGENT) for model in models])
+    sound = np.array([model is not None and not outgrows(model, first) for model in models])
     if (error[sound] <= max(_UNSTABLE_SLACK * least, _EXACT)).any():
         error, least = np.where(sound, error, np.inf), np.nanmin(error[sound])
     good = error <= max(_SLACK * least, _EXACT)

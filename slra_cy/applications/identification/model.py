@@ -21,7 +21,7 @@ from . import bands
 from .analysis import Analysis, Errors, ResidualTests, standard_errors, unknown_changes
 from .arguments import Names, matched, read_data, read_experiments, with_pasts
 from .experiments import Experiments, transposition_hint
-from .measurements import Given, Measurements, read_measurements, require_known_inputs
+from .measurements import Given, Measurements, default_names, read_measurements, require_known_inputs
 from .simulation import OperatingPoint, Simulator
 from .smoothing import Fit, require_variables, smooth
 from .summary import summary
@@ -177,6 +177,12 @@ class Model(BaseResult):
     @property
     def _system(self) -> System:
         return System(self.A, self.B, self.C, self.D)
+
+    @property
+    def _titles(self) -> tuple[list[str], list[str]]:
+        """Of the inputs and the outputs, for a reader."""
+        inputs = self.input_names or default_names("u", self.inputs)
+        return list(map(str, inputs)), list(map(str, self.output_names or default_names("y", self.outputs)))
 
     @property
     def _simulator(self) -> Simulator:

@@ -33,6 +33,7 @@ from .model_class import ModelClass
 from .refinement import Refined
 from .smoothing import Fit, smooth
 
+_EXTREME = 1e100  # a variable's size at which B, C or D might overflow
 _HELD = 1e-4  # line widths that a pole may move without changing the cost
 
 
@@ -78,6 +79,8 @@ class OutputError:
     def of(cls, models: ModelClass, settings: Settings, is_own_start: bool) -> "OutputError | None":
         """None where it has no part to play."""
         if not (models.inputs and models.order) or settings.max_iterations == 0:
+            return None
+        if any(each and not 1 / _EXTREME < each < _EXTREME for each in models.data.sizes().tolist()):
             return None
         effort = settings.effort if is_own_start else settings.from_given_start().effort
         return cls(models, settings.for_start(effort, None))

@@ -7,7 +7,6 @@ import numpy as np
 
 from ...labels import measured
 from ...models.noise import SIGNIFICANT
-from .measurements import default_names
 
 if TYPE_CHECKING:
     from .model import Model
@@ -18,9 +17,7 @@ _STARTS = {"free": "in a state that was fitted", "steady": "steady", "rest": "at
 
 def summary(model: "Model", remarks: Sequence[str]) -> str:
     """What was found, and what the reader should know before trusting it."""
-    inputs = list(map(str, model.input_names or default_names("u", model.inputs)))
-    outputs = list(map(str, model.output_names or default_names("y", model.outputs)))
-    errors, point = model.errors, model.operating_point
+    (inputs, outputs), errors, point = model._titles, model.errors, model.operating_point
     pairs = [f"{one} → {other}" for other in outputs for one in inputs]
     listed = zip(pairs[:_MOST_GAINS], model.gain.flat, errors.gain.flat, strict=False)
     gains = [f"{pair}: {measured(gain, error)}" for pair, gain, error in listed]

@@ -1,8 +1,4 @@
-"""From the richest form of a model to the plainest that the data allow.
-
-A plainer form is not only shorter to state. A free initial state and a free offset together can mimic a step
-response, so a step test determines the gain only once its start is known to be steady.
-"""
+"""From the richest form of a model to the plainest that the data allow."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -17,7 +13,6 @@ from .plant import Fit, Form, Start
 
 _UNKNOWN = 3.0  # spreads: how far an output may be from its stand-in, where earlier inputs are not known
 _USUAL = Start.STEADY, Start.FREE, Start.REST
-_FAR_BETTER = 0.25  # of the cost: what a free start must reach, where it would leave the gain undetermined
 
 
 @dataclass(frozen=True)
@@ -67,7 +62,7 @@ class Forms:
 
     def _simplified(self, fit: Fit, *ways: Callable[[Fit], Iterator[Fit]]) -> Fit:
         for simplify in ways:
-            while plainer := [each for each in simplify(fit) if not self._keeps(fit, each)]:
+            while plainer := [each for each in simplify(fit) if not self.judge.prefers(fit, each)]:
                 fit = self._likeliest(plainer)
         return fit
 
@@ -79,15 +74,6 @@ class Forms:
         for fit in others:
             best = fit if self.judge.prefers(fit, best) else best
         return best
-
-    def _keeps(self, fit: Fit, plainer: Fit) -> bool:
-        if fit.form.start is not plainer.form.start and self._is_one_step(plainer):
-            return fit.cost < _FAR_BETTER * plainer.cost and self.judge.prefers(fit, plainer)
-        return self.judge.prefers(fit, plainer)
-
-    def _is_one_step(self, fit: Fit) -> bool:
-        """Whether the inputs have made their last change before the first state has been forgotten."""
-        return bool(abs(fit.poles).max(initial=0) ** self.plant.changes.max(initial=0) > 1 / math.e)
 
     def _with_lead(self, fit: Fit) -> Fit:
         """Under a free start, the first outputs follow from unknown inputs if there is a delay."""
@@ -124,7 +110,10 @@ class Forms:
 
     def _strict(self, fit: Fit) -> Iterator[Fit]:
         if self.wishes.feedthrough is None and fit.form.feedthrough:
-            yield self._changed(fit, feedthrough=False)
+            found = self._changed(fit, feedthrough=False)
+            yield found
+            if not any(fit.form.delays) and self.judge.prefers(fit, found):  # it may stand for a short delay
+                yield self.explorer.delays.tuned(found)
 
     def _sooner(self, fit: Fit) -> Iterator[Fit]:
         for j in self.explorer.delays.free:

@@ -18,9 +18,13 @@ from ...models.noise import whitening_filters
 from .plant import LEAK, Fit, Plant, Start
 
 _SURE = 8.0  # variances on top of the price of a richer form, which chance then pays once in ten thousand
+_DELAY = 2  # parameters that a delay counts for: as many as the lag that it can pass for
 _FEWEST = 8  # independent samples, at which the price is Akaike's
 CLEARLY = 0.5  # of a cost: what a slow or growing mode must reach. A disturbance alone seldom explains half
+FAR_BETTER = 0.25  # of a cost: what settles a choice, since a model of the noise may only be its misfit
+_MOST_ABSORBED = 0.5  # of the noise, beyond which that correction no longer holds
 _SETTLED = 3.0  # e-folds over the record, in which a mode shows 95% of its gain
+_SPLIT = 0.5  # line widths within which the parts of a repeated pole lie
 _ROUNDING = 1e6  # times the cost that counts as exact: what close poles leave of exact data
 
 
@@ -37,20 +41,21 @@ class Judge:
         m, p, experiments = plant.inputs, plant.outputs, len(plant.edges) - 1
         own = (n + p * form.skipped) * (form.start is Start.FREE)
         trends = p * form.trend * (1 if form.is_shared else experiments)
-        return (
-            n * (m + p)
-            + p * m * form.feedthrough
-            + np.count_nonzero(form.delays)
-            + own * experiments
-            + trends
-        )
+        delays = _DELAY * int(np.count_nonzero(form.delays))
+        return n * (m + p) + p * m * form.feedthrough + delays + own * experiments + trends
 
     def is_exact(self, fit: Fit) -> bool:
-        """Whether only rounding is left, or only the leak that an integrator was given."""
+        """Whether only rounding is left, or only what the blocks cannot hold.
+
+        That is an integrator beside an offset, which is given a leak; and a pole that repeats more than
+        twice, which they must split.
+        """
         plant = self.plant
-        if fit.cost <= _ROUNDING * plant.exact_cost:
-            return True
-        return fit.cost <= LEAK**2 * plant.count and LEAK / 2 < plant.decay(fit) < 2 * LEAK
+        if not _ROUNDING * plant.exact_cost < fit.cost <= LEAK**2 * plant.count:
+            return fit.cost <= _ROUNDING * plant.exact_cost
+        poles = fit.poles
+        neighbours = abs(poles[:, None] - poles) < _SPLIT * (abs(1 - abs(poles)) + 1 / plant.longest)
+        return bool(neighbours.sum(axis=0).max(initial=0) > 2) or LEAK / 2 < plant.decay(fit) < 2 * LEAK
 
     def slow_poles(self, fit: Fit) -> int:
         """How many the record is too short to show. After only a few steps, a lasting oscillation is one."""
@@ -81,13 +86,16 @@ class Judge:
         # What fails against white noise is too little to matter in a simulation, whatever the noise is.
         if gain <= price(1) * rich.cost:
             return False
-        if gain == math.inf or self.is_exact(rich):
+        if rich.cost < FAR_BETTER * plain.cost or self.is_exact(rich):
             return True
         if self.slow_poles(rich) > self.slow_poles(plain):
             costs = [np.sum(self.plant.residual(fit) ** 2, axis=0) for fit in (plain, rich)]
-            if not (costs[1] < CLEARLY * costs[0]).any():
+            if not (costs[1] < (FAR_BETTER if self.plant.is_step_test else CLEARLY) * costs[0]).any():
                 return False
-        return gain > price(max(self._variance(rich, plain) * count / rich.cost, 1)) * rich.cost
+        inflation = max(self._variance(rich, plain) * count / rich.cost, 1)
+        # The residual lacks what the parameters have absorbed, and so seems both smaller and quicker.
+        absorbed = min(spent * (inflation - 1) / count, _MOST_ABSORBED)
+        return gain > price(inflation * (1 + absorbed) ** 2) * rich.cost
 
     def _variance(self, rich: Fit, plain: Fit) -> float:
         """Of the noise, along the difference between the fits."""

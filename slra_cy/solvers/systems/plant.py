@@ -24,6 +24,7 @@ _ROUNDED = 1e-31  # of their squares: the rounding of the data themselves
 _SETTLING = 1.0  # e-folds over the record: a slower mode has no steady state to speak of
 LEAK = 1e-4  # e-folds over the record, by which an integrator's state can be told from the offset
 FEW_STEPS = 4  # too few for transients, or disturbances, to average out
+_JUMP, _STEADY = 0.25, 0.05  # of an input's range: the least step, and the most spread between steps
 _LEAD = 1e-2  # the root of the weight of a stand-in for a leading gap, until the noise is known
 
 
@@ -122,14 +123,14 @@ class Plant:
         return np.asarray(np.arange(len(self.y)) - np.repeat(self.edges[:-1], np.diff(self.edges)))
 
     @functools.cached_property
-    def changes(self) -> Array:
-        """The times at which an input changes."""
-        return np.asarray(self.times[1:][(self.u[1:] != self.u[:-1]).any(axis=1)])
-
-    @property
     def is_step_test(self) -> bool:
-        """Whether the inputs change too seldom for their effect to be told from a disturbance."""
-        return len(self.changes) <= FEW_STEPS
+        """Whether the inputs are a few steps, but for their noise: too few to be told from a disturbance."""
+        spans = np.ptp(self.u, axis=0)
+        jumps = np.append(False, (abs(np.diff(self.u, axis=0)) > _JUMP * spans).any(axis=1))
+        if np.count_nonzero(jumps & (self.times > 0)) > FEW_STEPS:
+            return False
+        parts = np.split(self.u, np.flatnonzero(jumps | (self.times == 0))[1:])
+        return all((part.std(axis=0) <= _STEADY * spans).all() for part in parts)
 
     @functools.cached_property
     def padded_length(self) -> int:

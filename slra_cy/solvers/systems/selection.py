@@ -15,10 +15,11 @@ import numpy as np
 from ...checks import Array
 from ...models import blocks
 from ...results import Attempt
+from ...status import Status
 from ..search import Search, Settings
 from .exploration import Explorer, cheapest
 from .forms import Forms, Wishes
-from .judge import CLEARLY, Judge
+from .judge import CLEARLY, FAR_BETTER, Judge
 from .plant import STABLE, Fit, Form, Plant, Start
 from .shorter import LONG, averaged, busiest_part
 
@@ -41,6 +42,25 @@ class Choice(NamedTuple):
     attempts: tuple[Attempt, ...]
     is_held: bool = False
     unusable: Array | None = None
+
+
+def select(plant: Plant, wishes: Wishes, settings: Settings) -> Choice:
+    """A step test is taken to start steady, unless another start is far better or spares a feedthrough.
+
+    A free state can mimic any part of a step response, and so shows neither the order nor the gain.
+    """
+    if wishes.start is not None or not plant.is_step_test:
+        return Selection(plant, wishes, settings).run()
+    judge, steady = Judge(plant), Selection(plant, replace(wishes, start=Start.STEADY), settings).run()
+    one = steady.fit
+    if one.status is Status.STOPPED or (judge.is_exact(one) and not one.form.feedthrough):
+        return steady
+    free = Selection(plant, wishes, settings.for_start(settings.effort, None)).run()
+    other = free.fit
+    if other.cost < FAR_BETTER * one.cost and judge.prefers(other, one):
+        return free
+    is_plainer = len(other.table) == len(one.table) and one.form.feedthrough and not other.form.feedthrough
+    return free if is_plainer and other.form.start is Start.REST and not judge.prefers(one, other) else steady
 
 
 class Selection:
@@ -73,17 +93,16 @@ class Selection:
         if len(self.plant.y) > 2 * LONG and (fits := list(self._from_shorter(form))):
             return self._grown(self.explorer.delays.tuned(self.judge.chosen(fits)))
         rungs = self.explorer.rungs(form, _HIGHEST if order is None else order)
-        return self.judge.chosen(self._best_rung(rungs) if order is None else list(rungs)[-1])
+        return self._best_rung(rungs) if order is None else self.judge.chosen(list(rungs)[-1])
 
-    def _best_rung(self, rungs: Iterator[tuple[Fit, Fit]]) -> tuple[Fit, Fit]:
-        chosen = next(rungs)
-        while not self.judge.is_exact(chosen[1]) and (rung := next(rungs, None)):
+    def _best_rung(self, rungs: Iterator[tuple[Fit, Fit]]) -> Fit:
+        chosen = self.judge.chosen(next(rungs))
+        while not self.judge.is_exact(chosen) and (rung := next(rungs, None)):
             is_too_rich = _SAMPLES_A_PARAMETER * self.judge.parameters(rung[0]) > self.plant.count
-            if is_too_rich and len(chosen[1].table):
+            if is_too_rich and len(chosen.table):
                 break
-            if self.judge.prefers(rung[1], chosen[1]):
-                chosen = rung
-            elif len(rung[1].table) >= len(chosen[1].table) + _PATIENCE:
+            chosen = self.judge.chosen([chosen, self.judge.chosen(rung)])
+            if len(rung[0].table) >= len(chosen.table) + _PATIENCE:
                 break
         return chosen
 
@@ -149,6 +168,8 @@ class Selection:
             fit = self.forms.plainest(self.explorer.delays.tuned(best))
             if (fit.form, len(fit.table)) == (best.form, len(best.table)):
                 break
+        if not best.status.is_settled and not search.is_stopped and self.judge.is_exact(best):
+            best = best._replace(status=Status.ROUNDING)
         if search.is_stopped or (held := self._held(best)) is None:
             return Choice(best, search.record())
         last: Search[Fit] = Search(self.settings)

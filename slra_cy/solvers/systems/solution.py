@@ -11,6 +11,8 @@ from ...models.statespace import System
 from .plant import Fit, Form, Plant
 
 _STRETCH = 2**14  # samples of the Jacobian at a time
+_MOST_TAKEN = 3.0  # times the residual's energy, beyond which nothing is known of the noise
+_NOTHING = 1e-20  # the norm that is granted to a column of zeros
 _DEPENDENT = 1e-7  # of a column's norm: ten times the ridge, which is all that a dependent column keeps
 
 
@@ -61,7 +63,7 @@ def absorbed(plant: Plant, table: Array, form: Form, models: list[Noise], covari
     R = cost.triangle()
     if not len(R):
         return np.zeros((0, len(table) + plant.outputs, len(table) + plant.inputs))
-    size, norms = len(R), np.linalg.norm(R, axis=0) + 1e-300
+    size, norms = len(R), np.linalg.norm(R, axis=0) + _NOTHING
     require_memory("model", plant.longest * (plant.inputs + 2.0) * len(table), "its errors", "fit a part")
     _, values, turn = np.linalg.svd(R / norms)
     W = turn.T / np.maximum(values, 1e-15) / norms[:, None]  # J·W has orthonormal columns
@@ -79,6 +81,9 @@ def absorbed(plant: Plant, table: Array, form: Form, models: list[Noise], covari
                 if noise.order:
                     J[i, ::-1], states[i] = signal.lfilter([1], noise.filter, J[i, ::-1], 0, states[i])
             middle += np.tensordot(J, np.tensordot(covariance, J, 1), ([0, 1], [0, 1]))
+    # The noise's model is from a residual that lacks this share of it. Coloured noise then seems both smaller
+    # and quicker, which lowers its slow part by the square.
+    middle *= (1 + min(np.trace(middle) / (cost.value(table) + 1e-300), _MOST_TAKEN)) ** 2
     # What only the ridge determines is missing from JᵀJ, and has no less an error for that.
     middle += covariance.diagonal().max() * (np.eye(size) - plain)
     variances, axes = np.linalg.eigh(middle)
