@@ -89,7 +89,7 @@ def footing(table: Array, blanks: int) -> None:
     print("| seconds |", "| " * blanks + " | ".join(times), "|")
 
 
-def plants(first: int = 1000, count: int = 10) -> None:
+def plants(first: int = 1000, count: int = 5) -> None:
     heading("family", "fit_system", "order=None")
     tables, near = [], []
     for family in FAMILIES:

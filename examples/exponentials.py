@@ -13,7 +13,7 @@ import slra_cy
 
 t = np.arange(600) / 200
 y = np.exp(-0.8 * t) * np.cos(2 * np.pi * 5 * t) + 0.6 * np.exp(-1.5 * t) * np.cos(2 * np.pi * 12.5 * t + 1)
-y += np.random.default_rng(0).normal(0, 0.05, t.size)
+y += 0.07 * np.sin(np.arange(600) ** 2)
 y[[90, 410]] += 1.5
 y[200:260] = np.nan
 fit = slra_cy.fit_exponentials(y, dt=1 / 200, robust=True)

@@ -1,4 +1,4 @@
-"""Run the manual's Python blocks and the examples, each in a new process and an empty folder."""
+"""Run the manual's Python blocks and the examples, each in a new process and a folder of its own."""
 
 import os
 import re
@@ -39,6 +39,7 @@ def run(script, folder):
 
 def run_page(page, folder):
     script = folder / f"{page.name}.py"
+    (folder / "examples").symlink_to(ROOT / "examples")
     script.write_text(script_of(page), "utf-8")
     return run(script, folder)
 

@@ -18,7 +18,7 @@ from ...models.noise import whitening_filters
 from .plant import LEAK, Fit, Plant, Start
 
 _SURE = 8.0  # variances on top of the price of a richer form, which chance then pays once in ten thousand
-_DELAY = 2  # parameters that a delay counts for: as many as the lag that it can pass for
+_DELAY = 1.5  # parameters: more than one, as the best of many is taken, and fewer than a lag that mimics it
 _FEWEST = 8  # independent samples, at which the price is Akaike's
 CLEARLY = 0.5  # of a cost: what a slow or growing mode must reach. A disturbance alone seldom explains half
 FAR_BETTER = 0.25  # of a cost: what settles a choice, since a model of the noise may only be its misfit
@@ -35,7 +35,7 @@ class Judge:
         self.plant = plant
         self._noise: tuple[Fit, Array, Array, Array] | None = None
 
-    def parameters(self, fit: Fit) -> int:
+    def parameters(self, fit: Fit) -> float:
         """How many numbers the fit has taken from the data."""
         plant, form, n = self.plant, fit.form, len(fit.table)
         m, p, experiments = plant.inputs, plant.outputs, len(plant.edges) - 1
