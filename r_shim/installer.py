@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from slra_cy.compat.bridge import build
@@ -43,13 +44,29 @@ def write_sources(folder: Path) -> list[Path]:
     return sources
 
 
-def install(prefix: str | os.PathLike[str] | None = None) -> Path:
+def _with_vignette(scratch: Path) -> str:
+    """The name of Rslra's archive, with the vignette built; or of its plain sources, if that fails."""
+    try:
+        build.run([r_program(), "CMD", "build", "--no-manual", PACKAGES[0]], scratch)
+    except HostError:
+        return PACKAGES[0]
+    return next(scratch.glob(f"{PACKAGES[0]}_*.tar.gz")).name
+
+
+def has_vignette(library: Path) -> bool:
+    """Whether the Rslra in this library has one."""
+    return (library / PACKAGES[0] / "doc").is_dir()
+
+
+def install(prefix: str | os.PathLike[str] | None = None, *, vignette: bool = True) -> Path:
     """Install Rslra and rstls, to run on this Python.
 
     Parameters
     ----------
     prefix : path, optional
         The R library. By default it is the one that ``install.packages`` would use.
+    vignette : bool
+        Whether to build the vignette, if R has the packages knitr and markdown.
 
     Returns
     -------
@@ -65,13 +82,14 @@ def install(prefix: str | os.PathLike[str] | None = None) -> Path:
         write_sources(Path(scratch))
         # R's front end splits its arguments at spaces, so the library goes by a plain name.
         (Path(scratch) / "library").symlink_to(library)
-        build.run([r_program(), "CMD", "INSTALL", "--library=library", *PACKAGES], Path(scratch))
+        first = _with_vignette(Path(scratch)) if vignette else PACKAGES[0]
+        build.run([r_program(), "CMD", "INSTALL", "--library=library", first, *PACKAGES[1:]], Path(scratch))
     return library
 
 
 def cached_library() -> Path:
     """A library with both packages up to date, made in the user's cache if need be."""
-    return build.cached(f"r-{build.fingerprint(HERE, _version())}", install)
+    return build.cached(f"r-{build.fingerprint(HERE, _version())}", partial(install, vignette=False))
 
 
 def status() -> str:

@@ -48,6 +48,12 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
     # Only R has these. They are named by their module, and are no part of compat's public names.
     "stls.stls": ("xh", "info", "vxh"),
     "stls.tls": ("x",),
+    # Python has these in slra_cy itself.
+    "answers.fit_exponentials": ("result",),
+    "answers.fit_system": ("result",),
+    "answers.identify": ("result",),
+    "answers.approximate_gcd": ("result",),
+    "answers.apply": ("result",),
 }
 # A host wants a model's matrices alone, and importing scipy.signal would delay its first call.
 _FOR_HOSTS = {"ident": "identification.ident_matrices"}

@@ -28,7 +28,16 @@ def load(path: Any) -> ExponentialFit | Model:
     InputError
         If the file was not written by `save`, is damaged, or is from a later version of slra-cy.
     """
-    saved = storage.read(path)
+    return restored(storage.read(path), "path")
+
+
+def stored(result: ExponentialFit | Model) -> storage.Saved:
+    """What `save` writes."""
+    return models.stored(result) if isinstance(result, Model) else fits.stored(result)
+
+
+def restored(saved: storage.Saved, name: str) -> ExponentialFit | Model:
+    """The inverse, for the argument `name`."""
     if saved.kind not in _KINDS:
-        raise InputError("path", f"{path} holds a {saved.kind}, which this slra-cy does not know; upgrade it")
+        raise InputError(name, f"holds a {saved.kind}, which this slra-cy does not know; upgrade it")
     return _KINDS[saved.kind](saved)

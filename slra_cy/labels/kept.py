@@ -32,7 +32,7 @@ class Labels:
     def channel_names(self) -> list[str]:
         count = self.shape[1] if self.has_channels else 1
         return list(
-            map(str, self.names if self.has_channels and self.index is not None else range(1, count + 1))
+            map(str, self.names if self.has_channels and self.names is not None else range(1, count + 1))
         )
 
     def is_in_seconds(self, dt: float) -> bool:

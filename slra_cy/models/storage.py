@@ -32,11 +32,11 @@ class Saved(NamedTuple):
     facts: dict[str, Any]
 
 
-def write(path: Any, saved: Saved) -> None:
-    """An existing file is replaced only by a whole new one."""
+def encoded(saved: Saved) -> bytes:
+    """The whole file."""
     from scipy.io import savemat
 
-    target, buffer = _checked(path), io.BytesIO()
+    buffer = io.BytesIO()
     layout = {name: [array.shape, array.dtype.name] for name, array in saved.arrays.items()}
     contents = json.dumps({"kind": saved.kind, "arrays": layout, "facts": saved.facts})
     savemat(
@@ -44,34 +44,40 @@ def write(path: Any, saved: Saved) -> None:
     )
     body = buffer.getbuffer()[_TEXT:]
     header = f"MATLAB 5.0 MAT-file, slra-cy {VERSION}, sha256 {hashlib.sha256(body).hexdigest()}"
-    with replacing(target) as file:
-        file.write(header.ljust(_TEXT).encode())
-        file.write(body)
+    return header.ljust(_TEXT).encode() + body
 
 
-def read(path: Any) -> Saved:
-    """Refuses a file that is not ours, is damaged, or is of a later version."""
+def decoded(file: IO[bytes], name: str, title: str) -> Saved:
+    """Refuses what is not ours, is damaged, or is of a later version, as the argument `name`."""
     from scipy.io import loadmat
 
-    with _checked(path).open("rb") as file:
-        header = _HEADER.fullmatch(text := file.read(_TEXT))
-        if header is None:
-            raise InputError("path", f"{path} was not written by `save`, or has been changed since")
-        if int(header[1]) > VERSION:
-            raise InputError(
-                "path",
-                f"{path} has format version {int(header[1])}, but slra-cy reads up to {VERSION}: upgrade it",
-            )
-        body = file.read()
-    if hashlib.sha256(body).hexdigest().encode() != header[2]:
-        raise InputError("path", f"{path} is damaged or cut short: its checksum does not match")
+    header = _HEADER.fullmatch(text := file.read(_TEXT))
+    if header is None:
+        raise InputError(name, f"{title} was not written by `save`, or has been changed since")
+    if int(header[1]) > VERSION:
+        raise InputError(
+            name,
+            f"{title} has format version {int(header[1])}, but slra-cy reads up to {VERSION}: upgrade it",
+        )
+    if hashlib.sha256(body := file.read()).hexdigest().encode() != header[2]:
+        raise InputError(name, f"{title} is damaged or cut short: its checksum does not match")
     variables = loadmat(io.BytesIO(text + body))
     contents = json.loads(variables["contents"][0])
     arrays = {
-        name: variables[name].astype(kind).reshape(shape)
-        for name, (shape, kind) in contents["arrays"].items()
+        key: variables[key].astype(kind).reshape(shape) for key, (shape, kind) in contents["arrays"].items()
     }
     return Saved(contents["kind"], arrays, contents["facts"])
+
+
+def write(path: Any, saved: Saved) -> None:
+    """An existing file is replaced only by a whole new one."""
+    with replacing(_checked(path)) as file:
+        file.write(encoded(saved))
+
+
+def read(path: Any) -> Saved:
+    with _checked(path).open("rb") as file:
+        return decoded(file, "path", str(path))
 
 
 def _checked(path: Any) -> Path:

@@ -1,4 +1,5 @@
 import subprocess
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -19,6 +20,8 @@ def test_the_printed_lines_make_the_packages_work(tmp_path, monkeypatch):
         [*result.output.splitlines()[-2:], "ncol(blkhank(1:5, 2)) * rstls::tls(1:3, 2 * 1:3)[1]"]
     )
     assert "[1] 8" in hosts.rscript(tmp_path).run(code)
+    page = hosts.rscript(library).run('v <- vignette("Rslra"); cat(file.path(v$Dir, "doc", v$PDF))')
+    assert "time constant" in Path(page).read_text("utf-8") and "vignette" not in result.output
     monkeypatch.setenv("R_LIBS", str(library))
     assert f"installed in {library}" in r_shim.status()
 

@@ -37,6 +37,15 @@ slra_engine <- function(name, ...) {
 # A named list would reach the engine as a struct.
 as_cell <- function(x) if (is.list(x) && !is.data.frame(x)) unname(x) else x
 
+# For the gateway: a dense Matrix as a plain one; a sparse one as its size, rows, columns and entries.
+from_s4 <- function(x) {
+  if (!methods::is(x, "sparseMatrix")) {
+    return(if (methods::is(x, "Matrix")) methods::as(x, "matrix"))
+  }
+  entries <- Matrix::mat2triplet(methods::as(methods::as(x, "dMatrix"), "generalMatrix"))
+  lapply(list(dim(x), entries$i, entries$j, entries$x), as.double)
+}
+
 with_cells <- function(opt) {
   for (name in intersect(names(opt), c("exct", "wini", "v"))) opt[name] <- list(as_cell(opt[[name]]))
   opt
@@ -46,6 +55,9 @@ fail <- function(text, identifier = "slra:input", call = sys.call(-1)) {
   classes <- c(paste0(chartr(":", "_", identifier), "_error"), "slra_error")
   stop(errorCondition(text, identifier = identifier, class = classes, call = call))
 }
+
+# Our identify passes on the calls that are meant for that of graphics, so there is no conflict to report.
+.onAttach <- function(libname, pkgname) assign(".conflicts.OK", TRUE, as.environment("package:Rslra"))
 
 .onUnload <- function(libpath) {
   .Call(C_stop)

@@ -25,6 +25,26 @@ static void encode_converted(encoder *out, const char *function, SEXP value, int
     UNPROTECT(2);
 }
 
+/* A matrix of the package Matrix comes back from from_s4 as a plain one, or if it is sparse as a list. */
+static void encode_s4(encoder *out, SEXP value, int depth)
+{
+    SEXP name = PROTECT(Rf_mkString("Rslra"));
+    SEXP call = PROTECT(Rf_lang2(Rf_install("from_s4"), value));
+    SEXP parts = PROTECT(Rf_eval(call, R_FindNamespace(name)));
+    if (Rf_isNull(parts)) {
+        wire_put_text(out->buffer, WIRE_OPAQUE, "S4");
+    } else if (TYPEOF(parts) != VECSXP) {
+        encode(out, parts, depth + 1);
+    } else {
+        const double *size = REAL(VECTOR_ELT(parts, 0));
+        uint64_t shape[2] = {(uint64_t)size[0], (uint64_t)size[1]};
+        wire_put_head(out->buffer, WIRE_SPARSE, 2, shape);
+        for (int i = 1; i <= 3; i++)
+            encode(out, VECTOR_ELT(parts, i), depth + 1);
+    }
+    UNPROTECT(3);
+}
+
 static double *begin_array(encoder *out, enum wire_tag tag, SEXP value)
 {
     SEXP dim = Rf_getAttrib(value, R_DimSymbol);
@@ -89,7 +109,9 @@ static void encode(encoder *out, SEXP value, int depth)
         wire_put_head(out->buffer, WIRE_NOTHING, 0, NULL);
     } else if (Rf_isFactor(value)) { /* Its codes are not its values. */
         wire_put_text(out->buffer, WIRE_OPAQUE, "factor");
-    } else if (Rf_inherits(value, "data.frame") || Rf_inherits(value, "Matrix")) {
+    } else if (TYPEOF(value) == S4SXP) {
+        encode_s4(out, value, depth);
+    } else if (Rf_inherits(value, "data.frame")) {
         encode_converted(out, "as.matrix", value, depth);
     } else if (Rf_inherits(value, "integer64")) {
         encode_converted(out, "as.double", value, depth);

@@ -9,6 +9,7 @@ import numpy as np
 from ...checks import Array, as_integer, as_level, require_memory
 from ...errors import NumericalError
 from ...labels import Labels
+from ...models import storage
 from ...models.exponentials import Estimate, Modes
 from ...models.noise import Noise
 from ...results import BaseResult
@@ -230,6 +231,6 @@ class ExponentialFit(BaseResult):
 
     def save(self, path: Any) -> None:
         """Write the fit to one file, which `slra_cy.load` reads, and MATLAB's and Octave's `load` too."""
-        from .saving import save
+        from .saving import stored
 
-        save(self, path)
+        storage.write(path, stored(self))

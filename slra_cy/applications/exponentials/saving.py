@@ -17,7 +17,7 @@ KIND = "ExponentialFit"
 _NUMBERS = {"cost": float, "iterations": int, "rank": int, "dt": float, "is_white": bool}
 
 
-def save(fit: ExponentialFit, path: Any) -> None:
+def stored(fit: ExponentialFit) -> storage.Saved:
     modes, estimate, noise, fitted, residual, outliers, weights, unit = fit._internals
     label_arrays, label_facts = fit._labels.stored()
     values = {
@@ -39,9 +39,7 @@ def save(fit: ExponentialFit, path: Any) -> None:
         **label_arrays,
     }
     facts = stored_ending(fit) | {"labels": label_facts}
-    storage.write(
-        path, storage.Saved(KIND, {name: np.asarray(value) for name, value in values.items()}, facts)
-    )
+    return storage.Saved(KIND, {name: np.asarray(value) for name, value in values.items()}, facts)
 
 
 def restored(saved: storage.Saved) -> ExponentialFit:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ...checks import Array, as_array, as_integer, as_sample_time, require_finite, require_memory
 from ...errors import InputError, NumericalError
 from ...labels import by_name, unlabelled
-from ...models import responses
+from ...models import responses, storage
 from ...models.continuous import continuous
 from ...models.recurrence import largest_first
 from ...models.statespace import System
@@ -370,9 +370,9 @@ class Model(BaseResult):
 
     def save(self, path: Any) -> None:
         """Write the model to one file, which `slra_cy.load` reads, and MATLAB's and Octave's `load` too."""
-        from .saving import save
+        from .saving import stored
 
-        save(self, path)
+        storage.write(path, stored(self))
 
     def _sample_time(self, dt: Any) -> float:
         return self.dt if dt is None else as_sample_time("dt", dt)

@@ -16,7 +16,7 @@ _ARRAYS = "A", "B", "C", "D", "kernel", "initial_states", "history", "drift"
 _NUMBERS = {"cost": float, "fit": float, "dt": float, "iterations": int, "lag": int}
 
 
-def save(model: Model, path: Any) -> None:
+def stored(model: Model) -> storage.Saved:
     is_listed, simulated = isinstance(model.trajectory, list), model._simulated
     values = {
         **{name: getattr(model, name) for name in _ARRAYS},
@@ -41,7 +41,7 @@ def save(model: Model, path: Any) -> None:
             for name in ("input_names", "output_names")
         },
     }
-    storage.write(path, storage.Saved(KIND, {name: np.asarray(each) for name, each in values.items()}, facts))
+    return storage.Saved(KIND, {name: np.asarray(each) for name, each in values.items()}, facts)
 
 
 def restored(saved: storage.Saved) -> Model:
