@@ -205,8 +205,10 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: LegacyOptions) -> Pat
         is_lost = cost.value(nearest_kernel(kernel, psi)) < np.inf and cost.singular
     if is_lost:
         run.max_iterations = 0
+    # The image form has only the true Jacobian, and its chart must know: that is zero along every A·R.
+    true_jacobian = options.ls_correction or isinstance(cost, ComplementCost)
     kernels = fixed_chart.minimize(
-        cost, kernel, psi, run, method=method, true_jacobian=options.ls_correction, whole=whole
+        cost, kernel, psi, run, method=method, true_jacobian=true_jacobian, whole=whole
     )
     if (
         is_lost or run.status is Status.ILL_CONDITIONED
