@@ -3,6 +3,7 @@
 from ...checks import require_memory
 from ...kernels.cost import KINDS
 
+from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
 from ...kernels.cost cimport HESSIAN, PSEUDO
@@ -108,6 +109,8 @@ cdef class RedundantChart(Chart):
     """A chart with directions that change no row space: R itself, and for the true Jacobian every A·R.
 
     J is zero along them. They are taken out first, or J's rounding would invite huge steps there.
+    That is done by elimination, which leaves d columns of R unmoved: over all its columns JᵀJ is singular,
+    and the cost's Cholesky factor of it can be wrong in every digit.
     """
 
     cdef double* effective
@@ -131,14 +134,15 @@ cdef class RedundantChart(Chart):
 
 
 cdef void remove(double* x, const double* along, Py_ssize_t size, Py_ssize_t step) noexcept nogil:
-    """Make x orthogonal to `along`. Each is every step-th element of an array of this size."""
-    cdef double product = 0, squares = 0
-    cdef Py_ssize_t j
+    """Make x zero where `along` is largest. Each is every step-th element of an array of this size."""
+    cdef Py_ssize_t j, pivot = 0
     for j in range(size // step):
-        product += x[j * step] * along[j * step]
-        squares += along[j * step] * along[j * step]
+        if fabs(along[j * step]) > fabs(along[pivot]):
+            pivot = j * step
+    cdef double share = x[pivot] / along[pivot]
     for j in range(size // step):
-        x[j * step] -= product / squares * along[j * step]
+        x[j * step] -= share * along[j * step]
+    x[pivot] = 0
 
 
 def require_chart_memory(n, size):
