@@ -7,15 +7,16 @@ from slra_cy.checks import Array, as_matrix
 from slra_cy.errors import InputError
 from slra_cy.solvers.problem import Problem
 
-from .banded import solve_banded
+from .banded import solve_banded, warn_above_constants
 from .factorized import solve_factorized, with_weights
 from .general import solve_general
-from .options import merge_options, read_options, read_text
+from .options import merge_options, method_name, read_options
+from .rounding import real_within_rounding
 from .translate import LEGACY_NAMES, Info, is_image_form, read_problem, renamed
 
 
 def _banded(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info]:
-    if not problem.is_banded and read_text(opt, "method", "") != "auto":
+    if not problem.is_banded and method_name(opt) != "auto":
         return solve_general(problem, opt)
     return solve_banded(problem, read_options(opt))
 
@@ -27,6 +28,7 @@ SOLVERS: dict[str, Callable[[Problem, dict[str, Any]], tuple[Array, Info]]] = {
 }
 
 
+@real_within_rounding
 def slra(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
     """Structured low-rank approximation, as the original package's `slra` computes it.
 
@@ -53,21 +55,26 @@ def slra(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Arr
         r, opt = None, (r, *opt)
     options = merge_options(opt, keywords)
     with renamed():
-        return _solve(p, s, r, options)
+        problem, ph, info = solve_struct(p, s, r, options)
+    if not is_image_form(s):
+        warn_above_constants(problem, options, info)
+    return ph, info
 
 
-def _solve(p: Any, s: Any, r: Any, options: dict[str, Any]) -> tuple[Array, Info]:
-    solver = read_text(options, "solver", "c")
-    problem = read_problem(p, with_weights(s, options) if solver == "r" else s, r)
-    if solver not in SOLVERS:
+def solve_struct(p: Any, s: Any, r: Any, options: dict[str, Any]) -> tuple[Problem, Array, Info]:
+    """The problem, `ph` and `info`. Call it within `renamed()`."""
+    solver = options.get("solver", "c")
+    if not isinstance(solver, str) or solver not in SOLVERS:
         raise InputError("opt.solver", f"must be one of {', '.join(map(repr, SOLVERS))}, not {solver!r}")
+    problem = read_problem(p, with_weights(s, options) if solver == "r" else s, r)
     if is_image_form(s):
         if solver != "c" or not problem.is_banded:
             raise InputError("s.gcd", "needs solver 'c', a mosaic structure and diagonal weights")
-        return solve_banded(problem, read_options(options), image=True)
-    return SOLVERS[solver](problem, options)
+        return problem, *solve_banded(problem, read_options(options), image=True)
+    return problem, *SOLVERS[solver](problem, options)
 
 
+@real_within_rounding
 def Mslra(p: Any, s: Any, R: Any, psi: Any = None) -> tuple[Array, Info]:
     """`slra` from the kernel R with no iterations: the nearest `ph` with R·S(ph) = 0, and its cost."""
     with renamed({**LEGACY_NAMES, "kernel0": "R", "rank": "R", "constraint": "psi"}):
@@ -76,4 +83,5 @@ def Mslra(p: Any, s: Any, R: Any, psi: Any = None) -> tuple[Array, Info]:
         d = 1 if kernel.shape == (problem.rows, 1) else len(kernel)
         if d > problem.rows:
             raise InputError("R", f"must have at most {problem.rows} rows, but has {d}")
-        return _solve(p, s, problem.rows - d, merge_options([{"Rini": kernel, "psi": psi, "maxiter": 0}]))
+        options = merge_options([{"Rini": kernel, "psi": psi, "maxiter": 0}])
+        return solve_struct(p, s, problem.rows - d, options)[1:]

@@ -14,12 +14,14 @@ from slra_cy.errors import InputError
 from slra_cy.solvers.kernel.legacy import LegacyOptions, Path
 
 from .banded import report
-from .options import merge_options, read_options, read_text
+from .options import merge_options, method_name, read_options
+from .rounding import real_within_rounding
 from .translate import LEGACY_NAMES, Info, is_absent, renamed
 
 _NAMES = {**LEGACY_NAMES, "polynomials": "p", "weights": "v", "degree": "d"}
 
 
+@real_within_rounding
 def gcd_nls(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
     """The nearest polynomials with a common divisor of degree `d`, by a search over the divisor.
 
@@ -44,11 +46,13 @@ def gcd_nls(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Ar
     return _solve("divisor", p, v, d, merge_options(opt, keywords))
 
 
+@real_within_rounding
 def gcd_cofe(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
     """`gcd_nls` by a search over the cofactors, which `info.Rh` holds one after another."""
     return _solve("cofactor", p, v, d, merge_options(opt, keywords))
 
 
+@real_within_rounding
 def gcd_syl(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
     """`gcd_nls` by low-rank approximation of a Sylvester matrix. Its kernel `info.Rh` holds the cofactors."""
     return _solve("sylvester", p, v, d, merge_options(opt, keywords))
@@ -59,6 +63,7 @@ def gcd_nls_complex(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple
     return _solve("divisor", p, v, d, merge_options(opt, keywords), as_complex=True)
 
 
+@real_within_rounding
 def gcd_nls_evaluate(p: Any, H: Any) -> Array:
     """The squared distance from the polynomials `p` to the multiples of each column of `H`."""
     with renamed({**_NAMES, "degree": "H"}):
@@ -113,6 +118,8 @@ def _solve(
         degree = data.checked_degree(d, 1)
         options = read_options({"ls_correction": len(data.lengths) > 2 or not data.is_plain, **opt})
         start = factor = _start(name, data, degree, opt)
+        if as_complex:  # The original's scale, which sets that of `hh` and of the gradient.
+            start = start * 0.5**0.5
         if options.psi is not None:
             options.psi = psi = as_matrix("constraint", options.psi, allow_complex=data.is_complex)
             if psi.shape[1] != factor.size:
@@ -136,7 +143,7 @@ def _start(name: str, data: Polynomials, degree: int, opt: dict[str, Any]) -> Ar
     """The divisor or the stacked cofactors, as the form needs. Its own option goes before the other."""
     if "hini" in opt and (name == "divisor" or "gini" not in opt):
         divisor = read_factor("opt.hini", opt["hini"], degree + 1, data.is_complex)
-    elif "gini" not in opt and (read_text(opt, "method", "") == "auto" or not data.is_plain):
+    elif "gini" not in opt and (method_name(opt) == "auto" or not data.is_plain):
         divisor = legacy.searched_divisor(data, degree, name)
     else:
         if "gini" in opt:

@@ -13,6 +13,7 @@ from slra_cy.solvers.solve import require_enough_data
 
 from .general import solve_general
 from .options import merge_options, read_options
+from .rounding import real_within_rounding
 from .translate import LEGACY_NAMES, Info, fields, read_problem, renamed
 
 
@@ -79,6 +80,7 @@ def _read_penalty(opt: dict[str, Any], name: str, unit: float, default: float) -
     return min(max(value / unit, 1e-16), 1e16)
 
 
+@real_within_rounding
 def reg_slra(p: Any, s: Any, r: Any = None, opt: Any = None) -> tuple[Array, Info]:
     """Structured low-rank approximation as a product P·L, with a rising penalty λ on its lack of structure.
 

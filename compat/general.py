@@ -19,7 +19,8 @@ from slra_cy.solvers.search import Settings
 from slra_cy.solvers.solve import require_enough_data, solve_by, solve_problem
 from slra_cy.structures import Structure
 
-from .options import Options, merge_options, read_options, read_text
+from .options import Options, merge_options, method_name, read_options
+from .rounding import real_within_rounding
 from .translate import Info, fields, is_absent, legacy_weights, read_structure, renamed
 
 _NAMES = {
@@ -52,7 +53,7 @@ def solve_general(
 ) -> tuple[Array, Info]:
     """`ph` and `info`. Call it within `renamed()`."""
     started = time.perf_counter()
-    options, method = read_toolbox_options(opt), read_text(opt, "method", "")
+    options, method = read_toolbox_options(opt), method_name(opt)
     psi = options.constraint(problem)
     mapping = _read_map(problem, psi, opt.get("R0"), th2R, C)
     limit = options.iteration_limit()
@@ -137,6 +138,7 @@ def _as_kernel(name: str, value: Array, shape: tuple[int, int]) -> Array:
     return value.reshape(shape)
 
 
+@real_within_rounding
 def slra_ext(
     tts: Any,
     p: Any,
@@ -178,6 +180,7 @@ def slra_ext(
         return solve_general(problem, options, th2R, C)
 
 
+@real_within_rounding
 def Mslra_ext(
     R: Any, tts: Any, p: Any, w: Any = None, bfs: Any = None, phi: Any = None, s0: Any = None
 ) -> tuple[float, Array]:

@@ -13,8 +13,9 @@ from slra_cy.kernels.banded.cost import BandedCost
 from slra_cy.solvers.kernel.legacy import legacy_cost, require_resolved
 from slra_cy.solvers.svd import svd_start
 
-from .banded import solve_banded
+from .banded import solve_banded, warn_above_constants
 from .options import Options, merge_options, read_options
+from .rounding import real_within_rounding
 from .translate import Info, fields, is_absent, is_image_form, read_problem, renamed
 
 
@@ -88,7 +89,11 @@ class _Object:
         return self._problem.rows
 
     def optimize(self, opt: Any = None) -> tuple[Array, Info]:
-        return solve_banded(self._given, read_options(merge_options([opt]), disp="notify"), self._image)
+        options = merge_options([opt])
+        ph, info = solve_banded(self._given, read_options(options, disp="notify"), self._image)
+        if not self._image:
+            warn_above_constants(self._given, options, info)
+        return ph, info
 
 
 # The operands that each command takes after the handle; the last of `optimize` may be left out.
@@ -103,6 +108,7 @@ _objects: dict[int, _Object] = {}
 _handles = itertools.count(2**50 + secrets.randbits(50))
 
 
+@real_within_rounding
 def slra_mex_obj(command: str, *arguments: Any) -> Any:
     """Create, evaluate, optimize or delete a problem.
 

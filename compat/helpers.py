@@ -5,11 +5,22 @@ from typing import Any
 import numpy as np
 from scipy import linalg
 
-from slra_cy.checks import Array, as_array, as_integer, as_matrix, as_sizes, require_memory
+from slra_cy.checks import (
+    Array,
+    as_array,
+    as_integer,
+    as_matrix,
+    as_sizes,
+    require_full_row_rank,
+    require_memory,
+)
 from slra_cy.errors import InputError
-from slra_cy.solvers.svd import truncated_svd
+from slra_cy.solvers.kernel.constraint import orthonormal
+from slra_cy.solvers.kernel.kernel_map import KernelMap
+from slra_cy.solvers.svd import truncated_svd, weakest
 from slra_cy.structures import MosaicHankel
 
+from .rounding import real_within_rounding
 from .translate import fields
 
 
@@ -36,6 +47,16 @@ def s2s(s: Any, np: Any = None) -> Array:
     return MosaicHankel(heights).indices(as_integer("np", np, 1)) + 1
 
 
+def as_samples(name: str, series: Array) -> Array:
+    """A series as q×N×T. In a matrix, time is the longer side."""
+    if series.ndim > 3:
+        raise InputError(name, f"must have at most three dimensions, but has {series.ndim}")
+    if series.ndim == 3:
+        return series
+    series = np.atleast_2d(series)
+    return (series.T if series.shape[0] > series.shape[1] else series)[:, None, :]
+
+
 def blkhank(w: Any, i: Any, j: Any = None) -> Array:
     """The block Hankel matrix whose block (a, b) is sample a + b of a series.
 
@@ -46,12 +67,7 @@ def blkhank(w: Any, i: Any, j: Any = None) -> Array:
     i, j : int
         The numbers of block rows and block columns. By default the matrix takes all T samples.
     """
-    series = as_array("w", w, allow_complex=True)
-    if series.ndim > 3:
-        raise InputError("w", f"must have at most three dimensions, but has {series.ndim}")
-    if series.ndim < 3:
-        series = np.atleast_2d(series)
-        series = (series.T if series.shape[0] > series.shape[1] else series)[:, None, :]
+    series = as_samples("w", as_array("w", w, allow_complex=True))
     q, N, T = series.shape
     i = as_integer("i", i)
     j = max(T - i + 1, 1) if j is None or not np.size(j) else as_integer("j", j, 1)
@@ -63,20 +79,42 @@ def blkhank(w: Any, i: Any, j: Any = None) -> Array:
 
 
 def lra(d: Any, r: Any) -> tuple[Array, Array, Array]:
-    """The nearest matrix of rank `r` to `d`, with no structure.
+    """The nearest matrix of rank `r` to `d`, with no structure. A NaN counts as 0.
 
     Returns
     -------
     R, P, dh : ndarray
         Orthonormal bases of its left kernel (rows) and of its image (columns), and the matrix itself.
     """
-    matrix = as_matrix("d", d, allow_complex=True)
+    given = as_array("d", d, allow_complex=True)
+    matrix = as_matrix("d", np.where(np.isnan(given), 0, given), allow_complex=True)
     rows, columns = matrix.shape
     rank = as_integer("r", r)
     if rank > rows:
         raise InputError("r", f"must be at most the number of rows, {rows}, but is {rank}")
     require_memory("d", 3 * rows**2, "a basis of its left kernel", "transpose it")
     return truncated_svd(matrix, rank)
+
+
+@real_within_rounding
+def R2th(R: Any, d: Any, psi: Any) -> Array:
+    """The θ with vec(R)ᵀ = θ·psi, if `psi` is square.
+
+    Otherwise it is the unit θ whose kernel best annihilates the part of the matrix `d` that R annihilates.
+    """
+    kernel, basis = as_matrix("R", R), as_matrix("psi", psi)
+    if basis.shape[1] != kernel.size:
+        raise InputError("psi", f"must have a column for each of R's {kernel.size} elements")
+    require_full_row_rank("psi", basis)
+    if len(basis) == kernel.size:
+        return KernelMap(basis, np.zeros(kernel.shape), None, None).coordinates(kernel)
+    require_full_row_rank("R", kernel)
+    rows, data = orthonormal(kernel), as_matrix("d", d)
+    if len(data) != kernel.shape[1]:
+        raise InputError(
+            "d", f"must have a row for each of R's {kernel.shape[1]} columns, but has {len(data)}"
+        )
+    return weakest(basis @ np.kron(data - rows.T @ (rows @ data), np.eye(len(rows))), 1)[0]
 
 
 def mult_mat(R: Any, q: Any, n: Any) -> Array:

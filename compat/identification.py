@@ -1,13 +1,13 @@
 """`ident` and `misfit`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slra_cy.applications.identification.arguments import read_experiments, with_pasts
 from slra_cy.applications.identification.experiments import Experiments, LowRank, transposition_hint
 from slra_cy.applications.identification.given_models import read_system
-from slra_cy.applications.identification.legacy import Retraced, fitted_or_identified, retraced_or_restarted
+from slra_cy.applications.identification.legacy import Retraced, identified_kernel, retraced_or_restarted
 from slra_cy.applications.identification.model import scipy_system
 from slra_cy.applications.identification.model_class import ModelClass
 from slra_cy.applications.identification.smoothing import (
@@ -18,13 +18,17 @@ from slra_cy.applications.identification.smoothing import (
     with_states,
 )
 from slra_cy.checks import Array, as_integer, as_matrix, as_number, require_full_row_rank, require_moderate
-from slra_cy.errors import InputError
-from slra_cy.models.statespace import System, realize
+from slra_cy.errors import InputError, warn
+from slra_cy.models.reduction import reductions
+from slra_cy.models.statespace import System, realize, require_proper
 from slra_cy.solvers.kernel.legacy import DEFAULT_ITERATIONS
+from slra_cy.solvers.problem import Problem
 
-from .approximate import slra
-from .options import merge_options
-from .translate import Info, renamed
+from .approximate import solve_struct
+from .banded import warn_above_constants
+from .options import merge_options, method_name
+from .rounding import real_within_rounding
+from .translate import Info, fields, renamed
 
 _NAMES = {
     "p": "w",
@@ -39,6 +43,7 @@ _NAMES = {
 }
 
 
+@real_within_rounding
 def ident(w: Any, m: Any, ell: Any, *opt: Any, **keywords: Any) -> tuple[Any, Info, Any, Any]:
     """Identify a linear time-invariant system, as the original package's `ident` does.
 
@@ -60,55 +65,86 @@ def ident(w: Any, m: Any, ell: Any, *opt: Any, **keywords: Any) -> tuple[Any, In
     wh : ndarray or list
         The model's nearest trajectory, in the form of `w`.
     xini : ndarray or float
-        The initial states, order×N; NaN if `ss` is 0.
+        The initial states, order×N, of the model before any reduction by `n`; NaN if `ss` is 0.
     """
     fit, kernel, info, wh = identified(w, m, ell, merge_options(opt, keywords))
     return (kernel, info, wh, np.nan) if fit is None else (scipy_system(fit.system, 1), info, wh, fit.states)
 
 
+@real_within_rounding
 def ident_matrices(w: Any, m: Any, ell: Any, *opt: Any) -> tuple[Any, Info, Any, Any]:
     """`ident` with the model as a struct of A, B, C and D, which spares hosts the import of scipy.signal."""
     fit, kernel, info, wh = identified(w, m, ell, merge_options(opt))
     return (kernel, info, wh, np.nan) if fit is None else (fit.system._asdict(), info, wh, fit.states)
 
 
+class _Run(NamedTuple):
+    """A run of `slra`, and why it did not begin at the original's start, if it did not."""
+
+    problem: Problem
+    p: Array
+    info: Info
+    departure: str = ""
+
+
 def identified(w: Any, m: Any, ell: Any, options: dict[str, Any]) -> tuple[Fit | None, Array, Info, Any]:
     """The state-space fit unless `ss` is 0, the kernel, `info` and `wh`."""
     data = _read_data(w, options)
     with renamed({**_NAMES, "opt.Rini": "opt.sys0"} if "sys0" in options else _NAMES):
-        order, outputs = options.get("n"), data.variables - as_integer("inputs", m)
-        if order is not None and (outputs == 1 or outputs < data.variables):
-            order = min(as_integer("order", order), as_integer("lag", ell) * outputs)
-        models = ModelClass(data, m, ell, order, options.get("wini"))
+        inputs, lag = as_integer("inputs", m), as_integer("lag", ell)
+        wanted = None if "n" not in options else as_integer("order", options["n"])
+        # With no inputs, `n` is the order of the recurrence. Otherwise it concerns only the returned model.
+        order = None if inputs or wanted is None else min(wanted, lag) if data.variables == 1 else wanted
+        arguments = data, inputs, lag, order, options.get("wini")
+        models = ModelClass(*arguments)
         if "sys0" in options:
-            options = {**options, "Rini": models.kernel_of("opt.sys0", options["sys0"])}
-
-        def fitted(kernel: Array | None) -> tuple[Fit | None, Array, Info, list[Array]]:
-            evaluation = {} if kernel is None else {"Rini": kernel, "maxiter": 0, "tol_m": 0}
-            return _fitted(models, options | evaluation)
-
-        if {"Rini", "psi", "maxiter"} & set(options):
-            fit, kernel, info, records = fitted(None)
-        else:
-            arguments = data, m, ell, order, options.get("wini")
-            fit, kernel, info, records = fitted_or_identified(fitted, models, *arguments)
+            start = read_system("opt.sys0", options["sys0"], any_time=True) or options["sys0"]
+            options = {**options, "Rini": models.kernel_of("opt.sys0", start)}
+        is_reduced = bool(inputs) and wanted is not None and wanted < models.order
+        needs_model = _wants_states(options) or is_reduced
+        try:
+            run, fit = _fitted(models, options, needs_model)
+        except InputError as error:
+            # A start or a limit of the caller's is given up only if it leads to no model.
+            if not _is_free(options) or ({"Rini", "maxiter"} & set(options) and error.argument != "w"):
+                raise
+            evaluation = {"Rini": identified_kernel(models, *arguments), "maxiter": 0, "tol_m": 0}
+            run, fit = _fitted(models, options | evaluation, needs_model)
+            run = run._replace(departure="the original's iteration gives no input/output model")
+        _advise(run, options)
+        info, kernel = run.info, run.info["Rh"].copy()
+        records, info["fmin"] = (fit.records, fit.cost) if fit else (models.records(run.p), info["fmin"])
+        if fit and wanted is not None and is_reduced:
+            *_, with_same_gain = reductions(fit.system, wanted)
+            fit = fit._replace(system=with_same_gain)
+            kernel = kernel if _wants_states(options) else with_same_gain.shortest_kernel()
     info["M"] = info["fmin"]
     return fit if _wants_states(options) else None, kernel, info, data.shaped_as_given(records)
 
 
-def _fitted(models: ModelClass, options: dict[str, Any]) -> tuple[Fit | None, Array, Info, list[Array]]:
-    is_free = "psi" not in options and as_number("opt.maxiter", options.get("maxiter", 1)) != 0
-    p, info = _solve(models.problem(0 if is_free else np.inf), options, models)
-    kernel, records, fit = info["Rh"].copy(), models.records(p), None
-    if _wants_states(options) or models.is_reduced:
-        if is_free:
-            models.require_proper(kernel)
-        fit = models.fit(kernel, p, info["fmin"])
-        records, info["fmin"] = fit.records, fit.cost
-        kernel = fit.system.shortest_kernel() if models.is_reduced else kernel
-    return fit, kernel, info, records
+def _is_free(options: dict[str, Any]) -> bool:
+    """Whether the data alone decide the kernel."""
+    return "psi" not in options and as_number("opt.maxiter", options.get("maxiter", 1)) != 0
 
 
+def _fitted(models: ModelClass, options: dict[str, Any], needs_model: bool) -> tuple[_Run, Fit | None]:
+    is_free = _is_free(options)
+    run = _solve(models.problem(0 if is_free else np.inf), options, models)
+    if not needs_model:
+        return run, None
+    if is_free:
+        models.require_proper(run.info["Rh"])
+    return run, models.fit(run.info["Rh"], run.p, run.info["fmin"])
+
+
+def _advise(run: _Run, options: dict[str, Any]) -> None:
+    if not run.departure:
+        warn_above_constants(run.problem, options, run.info)
+    elif method_name(options) != "auto":
+        warn(f"{run.departure}, so ident began again from a search; opt.method = 'auto' searches at once")
+
+
+@real_within_rounding
 def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, Any]:
     """The squared distance from data to the nearest trajectory of a system.
 
@@ -124,12 +160,12 @@ def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, An
     M : float
         The squared misfit.
     wh, xini
-        As from `ident`. The initial states are in the coordinates of `sys`.
+        As from `ident`. The initial states are in the coordinates of `sys`, and NaN for an improper kernel.
     """
     options = {**merge_options(opt, keywords), "maxiter": 0}
     for name in ("n", "psi", "sys0"):
         options.pop(name, None)
-    data, system = _read_data(w, options), read_system("sys", sys)
+    data, system = _read_data(w, options), read_system("sys", sys, any_time=True)
     with renamed({**_NAMES, "opt.sys0": "sys", "opt.Rini": "sys", "model": "sys", "inputs": "sys"}):
         if system is not None:
             fit = _smoothed(system, data, options)
@@ -152,12 +188,27 @@ def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, An
         )
     else:
         inputs, lag = q - rows, columns // q - 1
-    with renamed({"opt.sys0": "sys", "opt.Rini": "sys", "ell": "sys"}):
-        if rows == q > 1:
-            require_full_row_rank("sys", kernel)
+    require_full_row_rank("sys", kernel)
+    is_proper = _is_proper(kernel, 1 if "n" in options else q)
+    with renamed({**_NAMES, "opt.sys0": "sys", "opt.Rini": "sys", "ell": "sys", "s.m": "sys"}):
+        if rows == q > 1 and is_proper:
             return misfit(w, realize(kernel, q), options)
-        found, _, info, wh = identified(w, inputs, lag, {**options, "sys0": kernel})
+        if rows == q > 1:
+            data = with_pasts(data, options.get("wini"), lag)
+            run = _solve(data.problem(lag, rows), {**options, "Rini": kernel})
+            return run.info["fmin"], data.shaped_as_given(data.unstacked(run.p)), np.nan
+        options |= {"sys0": kernel} if is_proper else {"sys0": kernel, "ss": 0}
+        found, _, info, wh = identified(w, inputs, lag, options)
     return info["M"], wh, np.nan if found is None else found.states
+
+
+def _is_proper(kernel: Array, variables: int) -> bool:
+    """Any kernel has a misfit, but only a proper one has states."""
+    try:
+        require_proper(kernel, variables)
+    except InputError:
+        return False
+    return True
 
 
 def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit:
@@ -168,25 +219,27 @@ def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit
     kernel = exact_kernel(system, data)
     if kernel is None:
         return smooth(system, data)
-    p, info = _solve(
-        data.problem(system.order // system.outputs, system.outputs), {**options, "Rini": kernel}
-    )
-    return with_states(system, data, data.unstacked(p), info["fmin"])
+    run = _solve(data.problem(system.order // system.outputs, system.outputs), {**options, "Rini": kernel})
+    return with_states(system, data, data.unstacked(run.p), run.info["fmin"])
 
 
-def _solve(problem: LowRank, options: dict[str, Any], models: ModelClass | None = None) -> tuple[Array, Info]:
+def _solve(problem: LowRank, options: dict[str, Any], models: ModelClass | None = None) -> _Run:
     """`slra`, from a new start if the original's fails."""
     s = {"m": problem.structure.m, "n": problem.structure.n, "w": problem.weights}
 
     def retrace(start: Array | None) -> Retraced:
-        p, info = slra(problem.p, s, problem.rank, {"Rini": start, **options, "w": None})
+        given = fields("opt", {"Rini": start, **options, "w": None})
+        with renamed():
+            run = _Run(*solve_struct(problem.p, s, problem.rank, given))
+        info = run.info
         is_watched = "maxiter" not in options and "iterinfo" in info
         first_cost = info["iterinfo"][1, 0] if is_watched else 0.0
-        return Retraced(
-            (p, info), info["fmin"], first_cost, is_watched and info["iter"] == DEFAULT_ITERATIONS
-        )
+        return Retraced(run, info["fmin"], first_cost, is_watched and info["iter"] == DEFAULT_ITERATIONS)
 
-    return retrace(None).answer if "Rini" in options else retraced_or_restarted(retrace, problem, models)
+    if "Rini" in options:
+        return retrace(None).answer
+    run, departure = retraced_or_restarted(retrace, problem, models)
+    return run._replace(departure=departure)
 
 
 def _read_data(w: Any, options: dict[str, Any]) -> Experiments:

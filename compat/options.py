@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from slra_cy.checks import Array, as_number
-from slra_cy.errors import ConvergenceWarning, InputError, InputTypeError, warn
+from slra_cy.errors import ConvergenceWarning, InputError, warn
 from slra_cy.solvers.kernel.fixed_chart import OPTIMIZERS
 from slra_cy.solvers.kernel.legacy import LegacyOptions
 from slra_cy.status import Status
@@ -50,11 +52,10 @@ def merge_options(arguments: Sequence[Any], keywords: dict[str, Any] | None = No
     return fields("opt", merged)
 
 
-def read_text(opt: dict[str, Any], name: str, default: str) -> str:
-    value = opt.get(name, default)
-    if not isinstance(value, str):
-        raise InputTypeError(f"opt.{name}", f"must be text, not {type(value).__name__}")
-    return value
+def method_name(opt: dict[str, Any]) -> str:
+    """`opt.method` if it is text. `read_options` warns of anything else."""
+    name = opt.get("method")
+    return name if isinstance(name, str) else ""
 
 
 def read_options(opt: dict[str, Any], disp: str = "off") -> Options:
@@ -71,22 +72,37 @@ def read_options(opt: dict[str, Any], disp: str = "off") -> Options:
         elif name in ("ls_correction", "avoid_xi"):
             setattr(options, name, as_number(f"opt.{name}", opt[name]) != 0)
         elif name == "method":
-            code = read_text(opt, name, "")
-            codes = [
-                known for known in (*OPTIMIZERS, "auto") if code in (known, known[0] * (known != "auto"))
-            ]
-            if codes:
-                options.method = codes[0]
-            else:
-                _ignore(name, code, f"one of {', '.join(OPTIMIZERS)}, auto")
+            options.method = _read_method(opt) or options.method
         elif name == "disp":
-            level = read_text(opt, name, "")
-            if level in _LEVELS:
-                options.disp = level
-            else:
-                _ignore(name, level, f"one of {', '.join(_LEVELS)}")
+            options.disp = _read_level(opt[name]) or options.disp
     options.show = _print_iteration if options.disp == "iter" else None
     return options
+
+
+def _read_method(opt: dict[str, Any]) -> str | None:
+    """The first letter chooses the group and the second its member, by default the first."""
+    code = method_name(opt)
+    if code == "auto":
+        return code
+    group = [known for known in OPTIMIZERS if known[0] == code[:1]]
+    if code[:2] in group:
+        return code[:2]
+    if not group:
+        _ignore("method", opt["method"], f"one of {', '.join(OPTIMIZERS)}, auto")
+        return None
+    if len(code) > 1:
+        warn(f"opt.method: {code!r} is not one of {', '.join(group)}; using {group[0]!r}")
+    return group[0]
+
+
+def _read_level(value: Any) -> str | None:
+    """A number is a switch."""
+    if isinstance(value, str) and value in _LEVELS:
+        return value
+    if isinstance(value, int | float | np.ndarray | np.generic) and np.asarray(value).dtype.kind in "biuf":
+        return "notify" if np.any(value) else "off"
+    _ignore("disp", value, f"one of {', '.join(_LEVELS)}")
+    return None
 
 
 def _print_iteration(iteration: int, cost: float, x: Array, slope: float) -> None:

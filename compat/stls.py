@@ -4,27 +4,32 @@ from typing import Any
 
 import numpy as np
 
-from slra_cy import compat
 from slra_cy.checks import Array, as_array, as_integer, as_matrix
 from slra_cy.errors import InputError
 from slra_cy.solvers.kernel.fixed_chart import in_normal_form
 
+from .approximate import slra
+from .helpers import lra
 from .old_structure import EXACT, HANKEL, TOEPLITZ, UNSTRUCTURED
 from .translate import fields
 
 
-def _joined(A: Any, B: Any) -> tuple[Array, int]:
+def _joined(A: Any, B: Any, allow_complex: bool = False) -> tuple[Array, int]:
     """[A B], and the number of columns of A. A vector is a column."""
-    a, b = (as_matrix(name, np.transpose(as_array(name, v))).T for name, v in (("A", A), ("B", B)))
+    a, b = (
+        as_matrix(name, as_array(name, v, allow_complex=True).T, allow_complex=allow_complex).T
+        for name, v in (("A", A), ("B", B))
+    )
     if len(a) != len(b):
         raise InputError("B", f"must have A's {len(a)} rows, but has {len(b)}")
     return np.hstack([a, b]), a.shape[1]
 
 
-def tls(A: Any, B: Any) -> Array:
-    """The total least squares solution X, with no structure."""
-    C, n = _joined(A, B)
-    return _solution(compat.lra(C.T, n)[0])
+def tls(A: Any, B: Any) -> tuple[Array, Array]:
+    """The total least squares solution X of A·X ≈ B, with no structure, and the [A B] for which it holds."""
+    C, n = _joined(A, B, allow_complex=True)
+    kernel, _, nearest = lra(C.T, n)
+    return _solution(kernel), nearest.T
 
 
 def _solution(kernel: Array) -> Array:
@@ -89,7 +94,7 @@ def stls(A: Any, B: Any, s: Any, X0: Any = None, opt: Any = None) -> tuple[Array
             raise InputError("X0", f"must be {n}×{d}, but is {start.shape[1]}×{start.shape[0]}")
         options["Rini"] = np.hstack([start, -np.eye(d)])
 
-    _, info = compat.slra(_parameters(C, series, k), structure, n, options)
+    _, info = slra(_parameters(C, series, k), structure, n, options)
     Rh, Vh = info["Rh"], np.asarray(info.get("Vh"))
     order = np.arange(n * d).reshape(n, d).ravel("F")  # vec(X) from vec(Xᵀ)
     covariance = Vh[np.ix_(order, order)] if np.shape(Vh) == (n * d, n * d) else np.empty((0, 0))

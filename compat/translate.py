@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from slra_cy.checks import as_array, as_matrix, as_number
+from slra_cy.checks import Array, as_array, as_matrix, as_number
 from slra_cy.errors import InputError, InputTypeError
 from slra_cy.solvers.problem import Problem
+from slra_cy.solvers.weights import read_weights
 from slra_cy.structures import Affine, MosaicHankel, Structure
 
 LEGACY_NAMES = {
@@ -84,7 +85,21 @@ def read_structure(s: Mapping[str, Any]) -> Structure:
 def read_problem(p: Any, s: Any, r: Any) -> Problem:
     """The problem of `slra(p, s, r)`. Call it within `renamed()`."""
     s = fields("s", s)
-    return Problem(p, read_structure(s), None if is_absent(r) else r, legacy_weights(s.get("w"), p))
+    weights = legacy_weights(s.get("w"), p)
+    if "tts" in s and "m" in s and isinstance(weights, np.ndarray):
+        weights = _by_element(
+            weights, MosaicHankel(s["m"], s.get("n")), as_array("p", p, allow_complex=True).size
+        )
+    return Problem(p, read_structure(s), None if is_absent(r) else r, weights)
+
+
+def _by_element(weights: Array, mosaic: MosaicHankel, size: int) -> Array:
+    """A script may add `s.tts = s2s(s, np)` to a mosaic whose weights are by block."""
+    if weights.size >= size:
+        return weights
+    by_block = read_weights(weights, mosaic, size)[0]
+    assert by_block is not None
+    return np.repeat(by_block, mosaic.lengths(size))
 
 
 def legacy_weights(w: Any, p: Any) -> Any:

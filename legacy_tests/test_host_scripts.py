@@ -3,12 +3,13 @@
 import doctest
 import re
 
+import numpy as np
 import pytest
 
 from legacy_tests import hosts
 from slra_cy import compat
 from slra_cy.compat.bridge.table import OUTPUTS
-from slra_cy.mex_shim.installer import FUNCTIONS
+from slra_cy.mex_shim.layout import FUNCTIONS
 
 
 def each(pattern):
@@ -27,14 +28,21 @@ def test_r_script(path):
     assert hosts.r_session()(f"source('{path}', local = new.env()); 'finished'")[0] == "finished"
 
 
+def test_a_model_that_came_back_through_oct2py_goes_in_again():
+    octave, w = hosts.octave_session(), np.random.default_rng(0).standard_normal((40, 2))
+    model, info = octave.ident(w, 1, 1, nout=2)
+    assert octave.misfit(w, model) == pytest.approx(info.M) == compat.misfit(w, model)[0]
+    assert pytest.approx(info.M) == octave.ident(w, 1, 1, {"sys0": model, "maxiter": 0}, nout=2)[1].M
+
+
 def test_every_function_of_compat_is_in_both_hosts():
     names = {name for name in compat.__all__ if not isinstance(getattr(compat, name), type)}
     assert names == {name for name in OUTPUTS if "." not in name}
-    assert names == {path.stem for path in FUNCTIONS.glob("*.m")} - {"slra_obj"}
-    assert names <= set(hosts.r_session()("getNamespaceExports('Rslra')"))
+    assert names == {path.stem for path in FUNCTIONS.glob("*.m")} - {"slra_obj", "vec"}
+    assert names <= set(hosts.r_session()("c(getNamespaceExports('Rslra'), getNamespaceExports('rstls'))"))
 
 
-@pytest.mark.parametrize("name", sorted(path.stem for path in FUNCTIONS.glob("*.m")))
+@pytest.mark.parametrize("name", sorted({path.stem for path in FUNCTIONS.glob("*.m")} - {"vec"}))
 def test_the_example_in_the_help_text_runs(name):
     octave = hosts.octave_session()
     text = octave.get_help_text(name)

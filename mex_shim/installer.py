@@ -8,8 +8,9 @@ from pathlib import Path
 from slra_cy.compat.bridge import build
 from slra_cy.compat.bridge.build import HostError
 
+from . import layout
+
 HERE = Path(__file__).parent
-FUNCTIONS = HERE / "functions"
 STAMP = Path("private/slra-cy.txt")  # marks a folder as ours, and holds the fingerprint of its build
 
 
@@ -73,15 +74,15 @@ def install(host: str = "octave", prefix: str | os.PathLike[str] | None = None) 
     Returns
     -------
     Path
-        The folder to add to the host's path.
+        The folder to add to the host's path. In MATLAB, also add its `helpers` at the path's end.
     """
     if host not in ("octave", "matlab"):
         raise ValueError(f"host must be 'octave' or 'matlab', not {host!r}")
     stamp = build.fingerprint(HERE, _version(host))
     folder = Path(prefix or default_prefix(host)).expanduser().absolute()
-    files = [path.relative_to(FUNCTIONS) for path in sorted(FUNCTIONS.rglob("*.m"))]
-    foreign = [name for name in files if (folder / name).exists()]
-    if foreign and not (folder / STAMP).exists():
+    files, is_ours = layout.files(host), (folder / STAMP).exists()
+    foreign = [place for place in files if (folder / place).exists()]
+    if foreign and not is_ours:
         raise HostError(
             f"{folder} holds another package's {foreign[-1]}, which would be lost; choose a new folder"
         )
@@ -90,8 +91,14 @@ def install(host: str = "octave", prefix: str | os.PathLike[str] | None = None) 
         gateway = _compile(host, Path(scratch))
         (folder / "private").mkdir(parents=True, exist_ok=True)
         (folder / STAMP).write_text(stamp)
-        for name in files:
-            shutil.copyfile(FUNCTIONS / name, folder / name)
+        for place, text in files.items():
+            (folder / place).parent.mkdir(parents=True, exist_ok=True)
+            (folder / place).write_text(text, "utf-8")
+        for name in layout.HELPERS:
+            # An earlier version put the helpers here, where they hide the user's.
+            old = folder / f"{name}.m"
+            if is_ours and old.is_file() and f"engine('{name}'" in old.read_text(errors="replace"):
+                old.unlink()
         target = folder / "private" / gateway.name
         target.unlink(missing_ok=True)  # A host that is running keeps the file that it has mapped.
         shutil.copy(gateway, target)

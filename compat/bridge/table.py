@@ -45,12 +45,15 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
     "lra": ("R", "P", "dh"),
     "mult_mat": ("S",),
     "multmat": ("M",),
-    # Only R has these. They are named by their module, and are no part of compat's public names.
+    "h2ss": ("sys", "hh"),
+    "R2th": ("th",),
+    "m2c": ("c",),
+    "tls": ("x", "ch"),
+    # Only R has this. It is named by its module, and is no part of compat's public names.
     "stls.stls": ("xh", "info", "vxh"),
-    "stls.tls": ("x",),
 }
 # A host wants a model's matrices alone, and importing scipy.signal would delay its first call.
-_FOR_HOSTS = {"ident": "identification.ident_matrices"}
+_FOR_HOSTS = {"ident": "identification.ident_matrices", "h2ss": "system_helpers.h2ss_matrices"}
 
 
 def call(name: str, arguments: Sequence[Any]) -> dict[str, Any]:

@@ -29,7 +29,7 @@ end
 plant = tf([1 0.5], [1 -1.2 0.5], 1);
 [~, wh] = misfit([ones(20, 1), NaN(20, 1)], plant, struct('exct', 1, 'wini', 0));
 assert(wh(:, 2), lsim(plant, ones(20, 1)), 1e-6);
-fail('misfit(wh, tf(1, [1 1]))', 'discrete time');
+fail('misfit(wh, tf(1, [1 1]))', 'warning', 'no sample time');
 
 % No inputs.
 y = 0.95 .^ (0:39)' .* cos(0.5 * (0:39))' + 1e-3 * randn(40, 1);

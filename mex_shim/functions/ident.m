@@ -11,7 +11,7 @@ function [sysh, info, wh, xini] = ident(w, varargin)
 %          v     weights by variable, by variable and experiment, or shaped as W
 %          sys0  the start: a discrete-time model, or a kernel
 %          ss    0 returns the kernel as SYSH
-%          n     a lower order, reached by balanced reduction
+%          n     a lower order for SYSH alone, by a reduction that keeps the static gain
 %
 %   SYSH is an ss object with sample time 1; Octave's control package is loaded if need
 %   be. INFO is that of SLRA, with the squared misfit M. XINI has the initial state of
@@ -23,10 +23,8 @@ function [sysh, info, wh, xini] = ident(w, varargin)
 %     [sysh, info] = ident([u y], 1, 1);
 %
 %   See also MISFIT, SLRA.
-if nargin > 3 && isfield(varargin{3}, 'sys0')
-  varargin{3}.sys0 = to_matrices(varargin{3}.sys0);
-end
+varargin = cellfun(@to_matrices, varargin, 'UniformOutput', false);
 [sysh, info, wh, xini] = engine('ident', [{w}, varargin]);
-sysh = to_model(sysh);
+sysh = to_model(sysh, 1);
 if iscell(w), wh = reshape(wh, size(w)); end
 end

@@ -19,6 +19,7 @@ def install(host: str, prefix: Path | None) -> None:
     """
     from slra_cy import mex_shim, r_shim
     from slra_cy.compat.bridge.build import HostError
+    from slra_cy.mex_shim.layout import path_commands
 
     try:
         folder = r_shim.install(prefix) if host == "r" else mex_shim.install(host, prefix)
@@ -32,7 +33,6 @@ def install(host: str, prefix: Path | None) -> None:
             click.echo(f'    .libPaths(c("{quoted}", .libPaths()))')
         click.echo("    library(Rslra)")
     else:
-        quoted = str(folder).replace("'", "''")
         startup = "~/.octaverc" if host == "octave" else "startup.m"
         click.echo(f"Installed in {folder}. Add it to the path, for instance in {startup}:\n")
-        click.echo(f"    addpath('{quoted}')")
+        click.echo(f"    {path_commands(host, folder)}")

@@ -114,3 +114,23 @@ def test_psi_chooses_the_chart():
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_no_step_goes_along_the_scale_of_a_complex_divisor():
+    """Such a step leaves the cost as it is, so it can be huge and then pass for convergence."""
+    for seed in range(40):
+        p = [np.round(20 * part) / 2 for part in noisy_multiples((2, 2), 1, 0.02, seed, is_complex=True)[0]]
+        info = compat.gcd_nls_complex(p, [], 1)[1]
+        start = compat.lsdivmult(p, 1, compat.g_ini(p, 1))[0]
+        assert np.linalg.norm(info.hh) == pytest.approx(np.linalg.norm(start) / np.sqrt(2), rel=0.1)
+        assert info.fmin == pytest.approx(compat.gcd_nls_complex(p, [], 1, method="auto")[1].fmin, 1e-4, 1e-9)
+
+
+def test_a_complex_divisor_that_is_nearly_real_converges_fast():
+    """Its directions of constant cost then spoil an unpivoted factor of JᵀJ over the whole kernel."""
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        noise = 1e-5 * rng.standard_normal((2, 44)) + 1e-6j * rng.standard_normal((2, 44))
+        p = [np.convolve([-1, 1, 0, 10, 1], rng.standard_normal(40)) / 60 + part for part in noise]
+        slopes = compat.gcd_nls_complex(p, [], 4, epsgrad=0, epsrel=0, maxiter=4)[1].iterinfo[2]
+        assert slopes[-1] < 1e-3 * slopes[0]

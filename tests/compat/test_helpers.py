@@ -3,7 +3,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from slra_cy import InputError
-from slra_cy.compat import blkhank, lra, mult_mat, multmat, s2s
+from slra_cy.compat import R2th, blkhank, h2ss, lra, m2c, mult_mat, multmat, s2s, tls
+from tests.true_systems import matrices, random_system, response
 
 
 def counted(*shape):
@@ -41,6 +42,44 @@ def test_lra(shape):
     assert_allclose(np.linalg.norm(matrix - nearest), np.linalg.norm(np.linalg.svd(matrix)[1][1:]))
 
 
+def test_lra_takes_nan_as_zero_and_leaves_its_input():
+    matrix = np.array([[1, 2, 3], [2, np.nan, 6]])
+    assert_array_equal(lra(matrix, 1)[2], lra(np.nan_to_num(matrix), 1)[2])
+    assert np.isnan(matrix[1, 1])
+
+
+@pytest.mark.parametrize(("order", "inputs", "outputs"), [(2, 1, 1), (3, 1, 2), (4, 2, 3)])
+@pytest.mark.slow
+def test_h2ss_finds_the_order_and_the_system(order, inputs, outputs):
+    system = random_system(order, inputs, outputs)
+    h = np.dstack([response(system, np.outer(np.eye(20, 1), unit)) for unit in np.eye(inputs)])
+    model, hh = h2ss(h.transpose(1, 2, 0))
+    u = np.random.default_rng(0).standard_normal((40, inputs))
+    assert len(model.A) == order
+    assert_allclose(hh.reshape(h.shape), h, atol=1e-10)
+    assert_allclose(response(matrices(model), u), response(system, u), atol=1e-9)
+    assert len(h2ss(h.transpose(1, 2, 0), 1)[0].A) == 1
+
+
+def test_R2th():
+    psi = np.random.default_rng(0).standard_normal((6, 6))
+    assert_allclose(R2th(counted(2, 3), None, psi) @ psi, counted(6))
+    theta = R2th([1, -2, 1], blkhank(counted(8), 3), [[1, 0, 1], [0, 1, 0]])
+    assert_allclose(theta * np.sign(theta[0]), np.array([1, -2]) / np.sqrt(5))
+
+
+def test_tls_moves_the_data_by_the_least_singular_value():
+    data = np.random.default_rng(0).standard_normal((9, 3))
+    x, nearest = tls(data[:, :2], data[:, 2])
+    assert_allclose(nearest[:, :2] @ x, nearest[:, 2:])
+    assert_allclose(np.linalg.norm(data - nearest), np.linalg.svd(data)[1][-1])
+
+
+@pytest.mark.parametrize(("eiv", "cmp", "want"), [(0, 0, 20), (1, 0, 100 / 13), (0, 1, 100 - 100 * 2**0.5)])
+def test_m2c(eiv, cmp, want):
+    assert m2c(1, [12, 0], [3, 4], eiv, cmp) == pytest.approx(want)
+
+
 @pytest.mark.parametrize(
     ("function", "arguments", "message"),
     [
@@ -49,6 +88,16 @@ def test_lra(shape):
         (blkhank, (counted(6), 7), "w: has 6 samples"),
         (blkhank, (counted(6), 3, 5), "need 7"),
         (lra, (np.eye(2), 3), "r: must be at most"),
+        (lra, ([[1, np.inf]], 1), "d: "),
+        (h2ss, ([1.0],), "h: must have at least two samples"),
+        (h2ss, (counted(6), 4), "n: must be at most 3"),
+        (h2ss, (counted(6), 1, None, 4, 4), "h: has 6 samples"),
+        (h2ss, ([1, np.nan, 3],), "h: "),
+        (R2th, ([1, 2], None, np.eye(3)), "psi: must have a column"),
+        (R2th, ([1, 2, 3], np.eye(2), np.eye(2, 3)), "d: must have a row"),
+        (tls, (np.eye(3), [1, 2]), "B: must have A's 3 rows"),
+        (m2c, (-1, None, [1, 2], 0, 0), "M: must be nonnegative"),
+        (m2c, (1, None, [2, 2], 0, 1), "y: must vary"),
         (mult_mat, ([1, 2], 1, 10**8), "GB"),
         (multmat, ([1, 2], -1), "m: must be at least 0"),
     ],

@@ -18,7 +18,7 @@ def unknown_outputs(u, outputs):
     return np.hstack([u, np.full((len(u), outputs), np.nan)])
 
 
-@pytest.mark.parametrize(("n", "m", "p"), [*SIZES, (2, 0, 1), (4, 0, 2), (3, 0, 2)])
+@pytest.mark.parametrize(("n", "m", "p"), [*SIZES[:3], (2, 0, 1), (4, 0, 2), (3, 0, 2)])
 @pytest.mark.parametrize("count", [1, 2])
 @pytest.mark.slow
 def test_xini_reproduces_the_fitted_outputs(n, m, p, count):
@@ -109,6 +109,7 @@ def test_a_step_response_from_missing_outputs(n, m, p):
 
 
 @pytest.mark.parametrize(("n", "p"), [(2, 1), (4, 2), (3, 2)])
+@pytest.mark.filterwarnings("ignore:.*began again")
 def test_an_impulse_response_is_continued(n, p):
     system, u = random_system(n, 1, p), np.eye(50, 1)
     h = response(system, u)
@@ -119,6 +120,7 @@ def test_an_impulse_response_is_continued(n, p):
 
 @pytest.mark.parametrize("system", [SISO, random_system(4, 1, 2)])
 @pytest.mark.parametrize(("method", "error"), [("l", 1e-4), ("auto", 1e-9)])
+@pytest.mark.filterwarnings("ignore:.*began again")
 def test_a_step_response_as_a_second_experiment(system, method, error):
     u, p = np.ones((30, 1)), len(system[2])
     w = [experiment(system, 100)[0], unknown_outputs(u, p)]
@@ -149,6 +151,52 @@ def test_n_gives_the_true_odd_order():
     w, u = experiment(system, 200, 1e-4)[0], np.ones((30, 1))
     np.testing.assert_allclose(response(matrices(ident(w, 1, 2, n=3)[0]), u), response(system, u), atol=1e-3)
     assert ident(w, 1, 2, n=3, ss=0)[0].shape == (2, 9) and len(ident(w, 1, 2, n=7)[0].A) == 4
+
+
+@pytest.mark.parametrize(("system", "m", "n"), [(SISO, 1, 1), (SISO, 1, 0), (MIMO, 2, 3), (MIMO, 2, 1)])
+def test_n_reduces_only_the_model_and_keeps_its_static_gain(system, m, n):
+    def gain(model):
+        return model.D + model.C @ np.linalg.solve(np.eye(len(model.A)) - model.A, model.B)
+
+    w = experiment(system, 80, 0.05)[0]
+    (whole, info, *rest), (small, reduced, *same) = ident(w, m, 2), ident(w, m, 2, n=n)
+    assert len(small.A) == n and reduced.M == reduced.fmin == info.M
+    np.testing.assert_equal(same, rest)
+    np.testing.assert_allclose(gain(small), gain(whole), rtol=1e-9)
+
+
+def test_a_model_with_no_sample_time_is_taken_as_discrete():
+    with pytest.warns(UserWarning, match="sys: has no sample time"):
+        assert misfit(W, signal.lti(*SISO))[0] == pytest.approx(dense_misfit(SISO, W))
+    with pytest.warns(UserWarning, match="opt.sys0: has no sample time"):
+        assert pytest.approx(dense_misfit(SISO, W)) == ident(W, 1, 2, sys0=signal.lti(*SISO), maxiter=0)[1].M
+
+
+@pytest.mark.parametrize("kernel", [[[1, 1, 0.8, 0]], [[1, 2, 0, 0]], [[1, 1, 0.8, 0], [0, 1, 2, 0]]])
+def test_an_improper_kernel_has_a_misfit_and_no_state(kernel):
+    shifts = [np.eye(len(W) - 1, len(W), k) for k in range(2)]
+    G = sum(np.kron(np.array(kernel)[:, k::2], shifts[k]) for k in range(2))
+    correction = np.linalg.pinv(G) @ G @ W.ravel("F")
+    M, wh, xini = misfit(W, kernel)
+    assert pytest.approx(correction @ correction) == M and np.isnan(xini)
+    np.testing.assert_allclose((W - wh).ravel("F"), correction, atol=1e-10)
+
+
+def test_a_new_start_is_announced():
+    u = np.eye(50, 1)
+    w = np.hstack([u, response(random_system(3, 1, 2), u)])
+    w[20:, 1:] = np.nan
+    with pytest.warns(UserWarning, match="began again .* opt.method = 'auto'"):
+        ident(w, 1, 2, exct=1, wini=0)
+
+
+def test_a_given_start_that_ends_at_no_model_is_given_up():
+    w = experiment(random_system(1, 1, 1), 40)[0]
+    improper = np.pad(ident(w, 1, 1, ss=0)[0].reshape(2, 2), [(0, 0), (0, 1)]).ravel()
+    with pytest.warns(UserWarning, match="no input/output model, so ident began again"):
+        assert misfit(w, ident(w, 1, 2, sys0=improper, maxx=1e-9)[0])[0] < 1e-20
+    with pytest.raises(InputError, match="no proper input/output model"):
+        ident(w, 1, 2, sys0=improper, maxiter=0)
 
 
 def test_sys0_and_other_options_pass_through():

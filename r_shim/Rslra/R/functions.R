@@ -14,6 +14,12 @@ mult_mat <- function(R, q, n) slra_engine("mult_mat", R, q, n)$S
 
 multmat <- function(h, m) slra_engine("multmat", h, m)$M
 
+h2ss <- function(h, n = NULL, tol = NULL, i = NULL, j = NULL) slra_engine("h2ss", h, n, tol, i, j)
+
+R2th <- function(R, d, psi) slra_engine("R2th", R, d, psi)$th
+
+m2c <- function(M, u, y, eiv, cmp) slra_engine("m2c", M, u, y, eiv, cmp)$c
+
 slra_ext <- function(tts, p, r, w = NULL, Rini = NULL, phi = NULL, psi = NULL, opt = list(),
                      th2R = NULL, C = NULL, s0 = NULL) {
   slra_engine("slra_ext", tts, p, r, w, Rini, phi, psi, opt, th2R, C, s0)

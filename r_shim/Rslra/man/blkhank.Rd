@@ -17,7 +17,7 @@ s_old2s(s_old, n)
 }
 \arguments{
   \item{w, i, j}{a series, with time along its longer side, and the numbers of block rows and block columns.}
-  \item{d, r}{a matrix, and the rank to which to reduce it.}
+  \item{d, r}{a matrix, in which \code{NA} counts as 0, and the rank to which to reduce it.}
   \item{R, q}{a block, and the shift in columns from one copy to the next.}
   \item{n}{the number of copies, or for \code{s_old2s} of columns.}
   \item{h, m}{a polynomial's coefficients, and the degree of the polynomials that it multiplies.}

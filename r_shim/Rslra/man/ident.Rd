@@ -22,7 +22,7 @@ misfit(w, sys, opt = list())
       \item{\code{v}}{weights by variable, by variable and experiment, or shaped as \code{w}.}
       \item{\code{sys0}}{the start, as \code{sys}.}
       \item{\code{ss}}{0 returns the kernel as \code{sysh}.}
-      \item{\code{n}}{a lower order, reached by balanced reduction.}
+      \item{\code{n}}{a lower order for \code{sysh} alone, by a reduction that keeps the static gain.}
     }}
 }
 \value{

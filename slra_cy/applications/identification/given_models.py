@@ -7,25 +7,34 @@ import numpy as np
 from scipy import linalg
 
 from ...checks import as_array, require_moderate
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...models.reduction import minimal
 from ...models.statespace import System
 
 
-def read_system(name: str, model: Any) -> System | None:
+def read_system(name: str, model: Any, *, any_time: bool = False) -> System | None:
     """The matrices of a discrete-time model, or None if `model` is only an array.
 
-    It may be SciPy's, python-control's, or a dict or object with A, B, C and D.
+    It may be SciPy's, python-control's, or a dict or object with A, B, C and D; or the dict that oct2py
+    makes of Octave's. With `any_time`, one without a sample time is taken as discrete, with a warning.
     """
     if hasattr(model, "to_ss") and not hasattr(model, "A"):
         if getattr(model, "ninputs", 1) * getattr(model, "noutputs", 1) > 1:
-            return _of_transfer_matrix(name, model)
+            return _of_transfer_matrix(name, model, any_time)
         model = model.to_ss()
+    if isinstance(model, Mapping) and "a" in model and "A" not in model:
+        model = _of_octave_object(name, model)
     get = model.get if isinstance(model, Mapping) else lambda key, default: getattr(model, key, default)
     if not isinstance(model, Mapping) and (isinstance(model, np.ndarray) or not hasattr(model, "A")):
         return None
-    if get("dt", 1) == 0 or type(model).__name__ == "StateSpaceContinuous":
-        raise InputError(name, "must be a discrete-time model, but is continuous; discretize it first")
+    if np.array_equal(get("dt", 1), 0) or type(model).__name__ == "StateSpaceContinuous":
+        if not any_time:
+            raise InputError(name, "must be a discrete-time model, but is continuous; discretize it first")
+        if np.size(get("A", [])):
+            warn(
+                f"{name}: has no sample time, so its matrices are taken as those of a discrete-time model; "
+                "if it is continuous, discretize it first"
+            )
     if absent := [key for key in "AC" if get(key, None) is None]:
         raise InputError(name, f"must have the matrices A, B, C and D, but lacks {absent[0]}")
     A, B, C, D = (
@@ -53,10 +62,19 @@ def read_system(name: str, model: Any) -> System | None:
     return System(*matrices)
 
 
-def _of_transfer_matrix(name: str, model: Any) -> System:
+def _of_octave_object(name: str, fields: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields of the control package's `ss`, under our names."""
+    if np.size(fields.get("e", [])):
+        raise InputError(name, "is a descriptor model; give the matrices of ssdata")
+    base = fields.get("lti")
+    dt = base.get("tsam", 1) if isinstance(base, Mapping) else 1
+    return {key.upper(): fields.get(key) for key in "abcd"} | {"dt": dt}
+
+
+def _of_transfer_matrix(name: str, model: Any, any_time: bool) -> System:
     """Entry by entry, since python-control needs Slycot to realize a whole matrix."""
     p, m = model.noutputs, model.ninputs
-    entries = [read_system(name, model[i, j]) for i in range(p) for j in range(m)]
+    entries = [read_system(name, model[i, j], any_time=any_time) for i in range(p) for j in range(m)]
     A, B, C, D = (linalg.block_diag(*matrices) for matrices in zip(*entries, strict=True))
     spread, add = np.tile(np.eye(m), (p, 1)), np.repeat(np.eye(p), m, axis=1)
     return minimal(System(A, B @ spread, add @ C, add @ D @ spread))

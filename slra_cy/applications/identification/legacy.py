@@ -32,8 +32,8 @@ class Retraced(NamedTuple):
 
 def retraced_or_restarted(
     retrace: Callable[[Array | None], Retraced], problem: LowRank, models: ModelClass | None
-) -> Any:
-    """The answer from the original's start, unless that fails.
+) -> tuple[Any, str]:
+    """The answer from the original's start; or if that fails another, and what went wrong.
 
     An exact input that excites little, as an impulse, can make that start infeasible, or nearly so.
     With missing samples the iteration can stall far from the minimum.
@@ -49,24 +49,21 @@ def retraced_or_restarted(
     except InputError as error:
         if error.argument not in ("weights", "s.w"):
             raise
-        return restarted().answer
+        return restarted().answer, "the original's start cannot keep the exact samples"
     heaviest = problem.weights.max(where=problem.weights < np.inf, initial=0)
     size = math.sqrt(heaviest * problem.p.size) * np.nanmax(abs(problem.p))
     if (first.is_exhausted and np.isnan(problem.p).any()) or math.sqrt(first.first_cost) > _ABSURD * size:
         with contextlib.suppress(InputError):
             if (other := restarted()).cost < _CLEARLY * first.cost:
-                return other.answer
-    return first.answer
+                return other.answer, f"the original's iteration ended at the far higher cost {first.cost:.6g}"
+    return first.answer, ""
 
 
-def fitted_or_identified(fit: Callable[[Array | None], Any], models: ModelClass, *arguments: Any) -> Any:
-    """`fit(None)`; or if that has no model, as for a step or spare poles, `fit` of `identify`'s kernel.
+def identified_kernel(models: ModelClass, *arguments: Any) -> Array:
+    """The kernel of `identify`, for where the original's has no model, as for a step or spare poles.
 
     The arguments are the data, inputs, lag, order and initial conditions that `models` was made from.
     """
-    try:
-        return fit(None)
-    except InputError:
-        data, inputs, lag, order, initial = arguments
-        model = identify_experiments(data, inputs, lag, Settings(), order=order, initial=initial)
-        return fit(models.kernel_of("start", model))
+    data, inputs, lag, order, initial = arguments
+    model = identify_experiments(data, inputs, lag, Settings(), order=order, initial=initial)
+    return models.kernel_of("start", model)
