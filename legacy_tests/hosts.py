@@ -46,6 +46,13 @@ def original():
     return Path(os.environ["SLRA_ORIGINAL"]).resolve()
 
 
+def built_original():
+    """The same, where it must also run."""
+    if not (original() / "slra_mex_obj.mex").exists():
+        pytest.skip("the original is not built for Octave")
+    return original()
+
+
 @functools.cache
 def octave_folder():
     need("octave-cli", "mkoctfile")

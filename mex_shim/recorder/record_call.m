@@ -1,11 +1,11 @@
-function outputs = record_call(name, approximation, wanted, inputs)
-%RECORD_CALL  Call a solver, and save what it found if the script itself called it.
-%   APPROXIMATION is the position of ph among its outputs, or 0 for no record. Its use of
-%   random numbers is undone, so that both runs of the script go on to draw the same data.
+function outputs = record_call(name, needed, commands, wanted, inputs)
+%RECORD_CALL  Call a function of the package, and save the call if the script itself made it.
+%   It asks for at least NEEDED outputs. If there are COMMANDS, only a call that begins with one is saved.
+%   Its use of random numbers is undone, so that both runs of the script go on to draw the same data.
 persistent inside count
 mlock();
 outputs = {};
-if ~isempty(inside) || approximation == 0
+if ~isempty(inside) || ~(isempty(commands) || (~isempty(inputs) && any(strcmp(inputs{1}, commands))))
   [outputs{1:wanted}] = feval(['watched_' name], inputs{:});
   return
 end
@@ -14,16 +14,18 @@ count = count + 1;
 file = fullfile(getenv('SLRA_RECORDS'), sprintf('%09d.mat', count));
 states.state = generators('state');
 states.seed = generators('seed');
-figures = NaN(1, 3); ph = []; message = ''; failure = [];
+record = struct('name', name, 'site', call_site(), 'seconds', NaN, 'message', '');
+failure = [];
+if ~isempty(commands) && strcmp(inputs{1}, 'optimize'), needed = 2; end
 
 inside = true;
 try
   start = tic();
-  [outputs{1:max([wanted, approximation, 2])}] = feval(['watched_' name], inputs{:});
-  figures = [last_of(outputs{2}, 'fmin'), last_of(outputs{2}, 'iter'), toc(start)];
-  ph = flatten(outputs{approximation});
+  [outputs{1:max(wanted, needed)}] = feval(['watched_' name], inputs{:});
+  record.seconds = toc(start);
 catch failure
-  message = regexprep(failure.message, '[^ -~]+', ' ');
+  record.message = regexprep(failure.message, '[^ -~]+', ' ');
+  if isempty(record.message), record.message = 'an error with no message'; end
 end
 inside = [];
 
@@ -34,7 +36,9 @@ for kind = {'state', 'seed'}
     rand(kind{1}, before{1}); randn(kind{1}, before{2});
   end
 end
-save('-v6', file, 'name', 'figures', 'ph', 'message');
+record.inputs = storable(inputs);
+record.outputs = storable(outputs);
+save('-v6', file, 'record');
 if ~isempty(failure), rethrow(failure); end
 end
 
@@ -42,14 +46,33 @@ function both = generators(kind)
 both = {rand(kind), randn(kind)};
 end
 
-function value = last_of(info, field)
-value = NaN;
-if isfield(info, field) && ~isempty(info.(field)), value = double(info.(field)(end)); end
+function site = call_site()
+% The script's own lines that led here. Each package has its own slra_obj.
+frames = dbstack(3);
+frames = frames(cellfun(@isempty, strfind({frames.file}, 'slra_obj.m')));
+site = sprintf('%d:%d ', [frames.line; frames.column]);
 end
 
-function column = flatten(value)
-if iscell(value)
-  value = cell2mat(cellfun(@flatten, value(:), 'UniformOutput', false));
+function value = storable(value)
+% Doubles, text, cells and structs. A model becomes its matrices, and the history of a run is left out.
+if isa(value, 'lti')
+  try
+    [A, B, C, D] = ssdata(value);
+    value = struct('A', A, 'B', B, 'C', C, 'D', D);
+  catch
+    value = [];
+  end
+elseif isnumeric(value) || islogical(value)
+  value = double(value);
+  if ~issparse(value), value = full(value); end
+elseif iscell(value)
+  value = cellfun(@storable, value, 'UniformOutput', false);
+elseif isstruct(value) && isscalar(value) && numfields(value)
+  value = rmfield(value, intersect(fieldnames(value), {'RhK', 'iterinfo', 'Vh'}));
+  value = structfun(@storable, value, 'UniformOutput', false);
+elseif ischar(value) && isrow(value)
+  value(value < 32 | value > 126) = '?';
+else
+  value = [];
 end
-column = full(double(value(:)));
 end

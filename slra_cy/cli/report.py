@@ -77,7 +77,7 @@ class Report:
             with replacing(to.plot) as file:
                 figure.savefig(file, format=to.plot.suffix[1:].lower(), dpi=130)
         if to.as_json:
-            click.echo(json.dumps(_plain(facts), allow_nan=False))
+            click.echo(json.dumps(plain(facts), allow_nan=False))
         else:
             lines = self.summary | {
                 "cost": f"{result.cost:.10g}",
@@ -91,16 +91,16 @@ class Report:
             sys.exit(NOT_CONVERGED)
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """`value` in JSON's types: null for NaN and Inf, and the parts of complex numbers apart."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.kind == "c":
-            return {"real": _plain(value.real), "imag": _plain(value.imag)}
+            return {"real": plain(value.real), "imag": plain(value.imag)}
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
