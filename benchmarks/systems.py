@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import signal
+from scipy import interpolate, signal
 
 from benchmarks import plant_peers
 from benchmarks.original import geometric_mean
@@ -24,6 +24,7 @@ from legacy_tests.records import NO_SHARED, load, shared_folder
 from slra_cy import fit_system, identify
 
 NEAR = 5  # points of fit below the oracle's
+LONG_GAP = 5  # samples
 SHARE = 0.7  # of a real record, to which the models are fitted
 Score = tuple[float, float, float]  # the fit, the largest pole's modulus, and the time
 
@@ -45,14 +46,23 @@ def best(models: Iterable[tuple[System, float]], fit: Callable[[System], float])
 
 
 def prepared(case: Case) -> plant_peers.Experiments:
-    """What a peer cannot do is done for it: the delay and the trend are removed, the gaps bridged."""
-    records, m = [], case.inputs
-    for w in case.records:
-        times = np.arange(len(w))
-        w = np.column_stack([np.interp(times, times[x == x], x[x == x]) for x in (w / case.spread).T])
-        w = signal.detrend(w, axis=0) if case.trend else w
-        records.append((w[: len(w) - case.delay, :m], w[case.delay :, m:]))
-    return records
+    """What the others cannot do is done for them: the delay and the trend are removed, and the units."""
+    records = [
+        signal.detrend(w, axis=0) / case.spread if case.trend else w / case.spread for w in case.records
+    ]
+    return [(w[: len(w) - case.delay, : case.inputs], w[case.delay :, case.inputs :]) for w in records]
+
+
+def completed(records: plant_peers.Experiments) -> plant_peers.Experiments:
+    """Split at long gaps, and with cubic splines across the short ones."""
+    parts = []
+    for u, y in records:
+        seen = np.flatnonzero(~np.isnan(y).all(axis=1))
+        for run in np.split(seen, np.flatnonzero(np.diff(seen) > LONG_GAP) + 1):
+            times = np.arange(run[0], run[-1] + 1)
+            columns = [interpolate.CubicSpline(times[x == x], x[x == x])(times) for x in y[times].T]
+            parts.append((u[times], np.column_stack(columns)))
+    return parts
 
 
 def plant_scores(case: Case) -> list[Score]:
@@ -74,7 +84,7 @@ def others(records: plant_peers.Experiments, order: int) -> list[Iterable[tuple[
     m, p = (side.shape[1] for side in records[0])
     w = [np.hstack(record) for record in records]
     kernel_form = ours(identify, w, m, -(-order // p), order=order, exact="inputs")
-    return [kernel_form, *(peer(records, order) for peer in plant_peers.available())]
+    return [kernel_form, *(peer(completed(records), order) for peer in plant_peers.available())]
 
 
 def heading(*titles: str) -> None:

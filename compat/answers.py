@@ -26,7 +26,7 @@ _MODEL = (
     "trajectory initial_states fit"
 )
 _DIVISOR = "divisor cofactors polynomials degree method"
-_METHODS = {
+METHODS = {
     slra_cy.ExponentialFit: ("forecast",),
     slra_cy.Model: ("simulate", "simulation_fit", "predict", "step_response", "frequency_response"),
 }
@@ -79,7 +79,7 @@ def apply(state: Any, method: str, *arguments: Any) -> Any:
     result = loading.restored(storage.decoded(file, "model", "its state"), "model")
     if method == "matrices" and isinstance(result, slra_cy.Model):
         return result._simulator.with_delays_as_states()._asdict()
-    if method not in _METHODS[type(result)]:
+    if method not in METHODS[type(result)]:
         maker = "fit_exponentials" if method == "forecast" else "fit_system or identify"
         raise InputError("model", f"must be from {maker}, for {method}")
     function = getattr(result, method)

@@ -1,6 +1,8 @@
 """Scripts that make the original's kinds of call and assert the results, through oct2py and rpy2."""
 
+import contextlib
 import doctest
+import io
 import re
 
 import numpy as np
@@ -8,8 +10,11 @@ import pytest
 
 from legacy_tests import hosts
 from slra_cy import compat
+from slra_cy.compat import answers
 from slra_cy.compat.bridge.table import OUTPUTS
 from slra_cy.mex_shim.layout import FUNCTIONS
+
+ROOT = hosts.HERE.parent
 
 
 def each(pattern):
@@ -38,7 +43,9 @@ def test_a_model_that_came_back_through_oct2py_goes_in_again():
 def test_every_function_of_compat_is_in_both_hosts():
     names = {name for name in compat.__all__ if not isinstance(getattr(compat, name), type)}
     assert names == {name for name in OUTPUTS if "." not in name}
-    assert names == {path.stem for path in FUNCTIONS.glob("*.m")} - {"slra_obj", "vec"}
+    names |= {name.removeprefix("answers.") for name in OUTPUTS if name.startswith("answers.")} - {"apply"}
+    methods = {f"slra_{name}" for each in answers.METHODS.values() for name in each}
+    assert names | methods == {path.stem for path in FUNCTIONS.glob("*.m")} - {"slra_obj", "vec"}
     assert names <= set(hosts.r_session()("c(getNamespaceExports('Rslra'), getNamespaceExports('rstls'))"))
 
 
@@ -52,17 +59,31 @@ def test_the_example_in_the_help_text_runs(name):
     octave.eval(f"clear; rand('state', 0); randn('state', 0); {' '.join(example.split())}", nout=0)
 
 
+def first_output(page):
+    """What the first Python block of a page prints."""
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)[1]
+    with contextlib.chdir(ROOT), contextlib.redirect_stdout(io.StringIO()) as output:
+        exec(code, {})
+    assert "±" in output.getvalue()
+    return output.getvalue()
+
+
 @pytest.mark.parametrize("page", ["octave.md", "r.md"])
-def test_the_examples_in_the_manual_run(page):
-    text = (hosts.HERE.parent / "docs" / page).read_text("utf-8")
+def test_the_examples_in_the_manual_run(page, tmp_path):
+    """Those on signals and plants print what Python's do."""
+    text = (ROOT / "docs" / page).read_text("utf-8")
     blocks = {
         language: "\n".join(re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL))
         for language in ("matlab", "r", "pycon")
     }
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     if page == "octave.md":
-        assert hosts.octave().run(blocks["matlab"])
+        printed = hosts.octave().run(blocks["matlab"], cwd=tmp_path)
     else:
-        assert hosts.rscript().run(blocks["r"].replace("\n\n", "\n"))
+        (tmp_path / "page.R").write_text(blocks["r"], "utf-8")
+        printed = hosts.rscript().run("source('page.R', print.eval = TRUE)", cwd=tmp_path, LC_ALL="C.UTF-8")
+    for python_page in "signals.md", "plants.md":
+        assert first_output(python_page) in printed
     examples = doctest.DocTestParser().get_doctest(blocks["pycon"], {}, page, page, 0)
     with hosts.private_cache():
         assert doctest.DocTestRunner().run(examples) == (0, len(examples.examples)) != (0, 0)

@@ -13,7 +13,7 @@ _SUPPORT = Path(__file__).parent / "last_on_path"
 # Add a name of FUNCTIONS here, and it gives way to any other function of that name.
 HELPERS = frozenset(
     {"blkhank", "lra", "mult_mat", "multmat", "s2s", "s_old2s", "h2ss", "vec", "R2th", "tls", "m2c"}
-    | {"misfit_ext", "g_ini", "gini_full_3", "h_ini_mp", "lsdivmult"}
+    | {"misfit_ext", "g_ini", "gini_full_3", "h_ini_mp", "lsdivmult", "identify"}
 )
 _BUILT_INTO_OCTAVE = {"vec"}
 

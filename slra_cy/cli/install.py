@@ -32,6 +32,8 @@ def install(host: str, prefix: Path | None) -> None:
         if prefix:
             click.echo(f'    .libPaths(c("{quoted}", .libPaths()))')
         click.echo("    library(Rslra)")
+        if not r_shim.installer.has_vignette(folder):
+            click.echo("\nThe vignette was left out: it needs the R packages knitr and markdown.", err=True)
     else:
         startup = "~/.octaverc" if host == "octave" else "startup.m"
         click.echo(f"Installed in {folder}. Add it to the path, for instance in {startup}:\n")

@@ -10,6 +10,7 @@ from ...checks import as_array, require_moderate
 from ...errors import InputError, warn
 from ...models.reduction import minimal
 from ...models.statespace import System
+from .model import Model
 
 
 def read_system(name: str, model: Any, *, any_time: bool = False) -> System | None:
@@ -18,6 +19,8 @@ def read_system(name: str, model: Any, *, any_time: bool = False) -> System | No
     It may be SciPy's, python-control's, or a dict or object with A, B, C and D; or the dict that oct2py
     makes of Octave's. With `any_time`, one without a sample time is taken as discrete, with a warning.
     """
+    if isinstance(model, Model):
+        model = model._simulator.with_delays_as_states()._asdict()
     if hasattr(model, "to_ss") and not hasattr(model, "A"):
         if getattr(model, "ninputs", 1) * getattr(model, "noutputs", 1) > 1:
             return _of_transfer_matrix(name, model, any_time)

@@ -142,8 +142,6 @@ def identify_experiments(
     models = ModelClass(data, inputs, lag, order, initial)
     settings, conclude = concluding(settings)
     factor = pole_polynomial([] if poles is None else poles, models)
-    if isinstance(start, Model):
-        start = start._simulator.with_delays_as_states()
     try:
         problem = Problem(*models.problem(known=len(factor) - 1))
         best = _best(models, problem, factor, start, settings)
