@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .exploration import Explorer
-from .judge import Judge
+from .judge import SETTLED, Judge
 from .plant import Fit, Form, Start
 
 _UNKNOWN = 3.0  # spreads: how far an output may be from its stand-in, where earlier inputs are not known
@@ -98,7 +98,10 @@ class Forms:
 
     def _started(self, fit: Fit) -> Iterator[Fit]:
         if self.wishes.start is None and fit.form.start is Start.FREE:
-            yield self._changed(fit, start=Start.STEADY, skipped=0)
+            steady = self._changed(fit, start=Start.STEADY, skipped=0)
+            # With a slow mode's gain as its handle, the steady state is any state at all.
+            if self.plant.bound(steady.form) == steady.form.bound or self.plant.decay(steady) > SETTLED:
+                yield steady
             if np.any(self.plant.u[self.plant.edges[:-1]]):
                 yield self._changed(fit, start=Start.REST, skipped=0)
 

@@ -23,7 +23,7 @@ _FEWEST = 8  # independent samples, at which the price is Akaike's
 CLEARLY = 0.5  # of a cost: what a slow or growing mode must reach. A disturbance alone seldom explains half
 FAR_BETTER = 0.25  # of a cost: what settles a choice, since a model of the noise may only be its misfit
 _MOST_ABSORBED = 0.5  # of the noise, beyond which that correction no longer holds
-_SETTLED = 3.0  # e-folds over the record, in which a mode shows 95% of its gain
+SETTLED = 3.0  # e-folds over the record, in which a mode shows 95% of its gain
 _SPLIT = 0.5  # line widths within which the parts of a repeated pole lie
 _ROUNDING = 1e6  # times the cost that counts as exact: what close poles leave of exact data
 
@@ -61,7 +61,7 @@ class Judge:
         """How many the record is too short to show. After only a few steps, a lasting oscillation is one."""
         exponents = np.log(fit.poles + 1e-300)
         rates = -exponents.real if self.plant.is_step_test else abs(exponents)
-        return int(np.count_nonzero(rates * self.plant.longest < _SETTLED))
+        return int(np.count_nonzero(rates * self.plant.longest < SETTLED))
 
     def chosen(self, fits: Iterable[Fit]) -> Fit:
         """The plainest, or each richer one in turn that earns its place."""
