@@ -2,6 +2,7 @@
 
     python -m benchmarks.systems plants [FIRST_SEED [SEEDS]]    simulated plants, on fresh inputs
     SLRA_SHARED=DIR python -m benchmarks.systems daisy          real plants, on their last 30%
+    python -m benchmarks.systems scale                          time and memory, to a million samples
 
 Run it with BLAS on one thread. A peer is scored at whichever of its settings proves best, and timed at that
 one. Times are processor seconds.
@@ -9,6 +10,7 @@ one. Times are processor seconds.
 
 import sys
 import time
+import tracemalloc
 import warnings
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -154,6 +156,21 @@ def with_no_options(u: Array, y: Array, cut: int) -> Score:
     return best([(System(model.A, model.B, model.C, model.D), seconds)], fit)
 
 
+def scale() -> None:
+    """Two lags and a delay, at an operating point. Memory is what the call allocates at its peak."""
+    print("| samples | seconds | with the order chosen | memory over the data's |")
+    for count in 10**4, 10**5, 10**6:
+        rng = np.random.default_rng(0)
+        u = np.repeat(rng.choice([-1.0, 1.0], count // 10), 10)
+        y = 5 + signal.lfilter([0] * 6 + [0.03], np.poly([0.97, 0.8]), u) + 0.2 * rng.standard_normal(count)
+        given, chosen = (ours(fit_system, u, y, order)[0][1] for order in (2, None))
+        tracemalloc.start()
+        fit_system(u, y)
+        peak = tracemalloc.get_traced_memory()[1] / (u.nbytes + y.nbytes)
+        tracemalloc.stop()
+        print(f"| {count:,} | {given:.2g} | {chosen:.2g} | {peak:.0f} |", flush=True)
+
+
 def cell(fit: float, _: float = 0, seconds: float = 0) -> str:
     return "no model" if np.isnan(seconds) else f"{fit:.1f}" if fit > -1e4 else "diverges"
 
@@ -161,4 +178,4 @@ def cell(fit: float, _: float = 0, seconds: float = 0) -> str:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     fit_system(np.arange(50) % 7, np.arange(50) % 5)  # the imports
-    {"plants": plants, "daisy": daisy}[sys.argv[1]](*map(int, sys.argv[2:]))
+    {"plants": plants, "daisy": daisy, "scale": scale}[sys.argv[1]](*map(int, sys.argv[2:]))

@@ -15,10 +15,12 @@ import numpy as np
 import slra_cy
 from slra_cy.applications import loading
 from slra_cy.applications.identification.arguments import read_experiments
+from slra_cy.applications.identification.summary import summary
 from slra_cy.errors import InputError
 from slra_cy.models import storage
 
 from .keywords import bound
+from .translate import is_absent
 
 _FIT = "frequencies decays amplitudes phases errors powers rank poles dt p residual outliers noise is_white"
 _MODEL = (
@@ -49,6 +51,8 @@ def fit_exponentials(*arguments: Any) -> dict[str, Any]:
 def fit_system(*arguments: Any) -> dict[str, Any]:
     given = bound(slra_cy.fit_system, arguments, *_NAMES)
     names = [given.pop(name, None) for name in _NAMES]
+    if isinstance(given.get("delay"), list):
+        given["delay"] = [None if is_absent(each) else each for each in given["delay"]]
     return _model(slra_cy.fit_system(**_as_columns(given, "u", "y")), names)
 
 
@@ -117,7 +121,8 @@ def _model(model: slra_cy.Model, names: list[Any]) -> dict[str, Any]:
     for key, value, count in zip(_NAMES, names, (model.inputs, model.outputs), strict=True):
         setattr(model, key, None if value is None else _names(key, value, count))
     found = _struct(model, _MODEL) | dict(zip(_NAMES, model._titles, strict=True))
-    return found | {"simulation_fit": model.simulation_fit()} | _kept(model)
+    found |= {"simulation_fit": model.simulation_fit()} | _kept(model)
+    return found | {"summary": summary(model, ())} if model.inputs and not model._simulated else found
 
 
 def _struct(result: slra_cy.BaseResult, fields: str) -> dict[str, Any]:

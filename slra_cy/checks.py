@@ -1,5 +1,6 @@
 """Conversion and checks of what callers pass."""
 
+import datetime
 import math
 import os
 from typing import Any
@@ -91,7 +92,9 @@ def as_level(name: str, value: Any) -> float:
 
 
 def as_sample_time(name: str, value: Any) -> float:
-    """The time between samples."""
+    """The time between samples. A duration is taken in seconds."""
+    if isinstance(value, datetime.timedelta | np.timedelta64):
+        value = value / np.timedelta64(1, "s") if isinstance(value, np.timedelta64) else value.total_seconds()
     if not 1e-100 < (step := as_number(name, value)) < 1e100:
         raise InputError(name, f"must be a positive number, not {step}")
     return step

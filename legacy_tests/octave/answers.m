@@ -34,7 +34,7 @@ assert(slra_simulation_fit(model, u, y), model.simulation_fit, 0.1);
 assert(slra_predict(model, u, y, 3), level, 0.05);
 assert(slra_step_response(model, 80).mean(end, :), [5 -2.5], 0.02);
 assert(slra_frequency_response(model, [0.1 0.2]).response, permute(freqresp(sys, 2 * pi * [0.1 0.2]), [3 1 2]), 1e-9);
-[~, runs] = fit_system({u(1:150, :), u(151:end, :)}, {y(1:150)', y(151:end)'}, 1, 'delay', [0 NaN], 'drift', 'auto');
+[~, runs] = fit_system({u(1:150, :), u(151:end, :)}, {y(1:150)', y(151:end)'}, 1, 'delay', {0, []}, 'drift', 'auto');
 assert({runs.delay, runs.drift, size(runs.trajectory{2})}, {[0; 4], 0, [150 3]});
 assert(dcgain(fit_system(u(:, 1)', 3 * u(:, 1)')), 3, 1e-9);
 

@@ -67,6 +67,10 @@ stopifnot(
   length(capture.output(summary(model))) > 10, grepl("pump . level", model$summary),
   drawn(plot(model)), drawn(plot(model, "step")), drawn(plot(model, "bode")),
   grepl("has the columns valve, flow", refusal(predict(model, data.frame(valve = 1, flow = 1, more = 1)))),
+  identical(fit_system(u, level, 1, delay = c(pump = 4, valve = 0))$delay, model$delay),
+  grepl("has the names", refusal(fit_system(u, level, delay = c(pump = 4, tap = 0)))),
+  grepl("column day is not", refusal(fit_system(cbind(u, day = factor(1)), level))),
+  grepl("^n.ahead", refusal(predict(model, n.ahead = 3))), identical(simulation_fit(model), model$simulation_fit),
   grepl("other times", refusal(fit_system(ts(u$valve), ts(level, 5)))),
   grepl("^efort: is no option", refusal(fit_system(u, level, efort = "quick")))
 )
@@ -81,6 +85,7 @@ stopifnot(
 w <- cbind(u = u$valve, y = as.vector(stats::filter(u$valve, 0.8, "recursive")) + rnorm(300, sd = 0.02))
 found <- identify(w, 1, 1, exact = "u")
 stopifnot(
+  identical(identify(w, 1, 1, weights = c(y = 1, u = 9))$cost, identify(w, 1, 1, weights = c(9, 1))$cost),
   near(found$poles, 0.8), identical(found$trajectory[, "u"], w[, "u"]),
   identical(colnames(fitted(found)), "y"),
   identical(identify(w, 1, 1, exact = 1)$cost, found$cost),

@@ -177,3 +177,13 @@ def stepped(A: Array, drive: Array) -> Array:
         size = len(part) * n
         part[:] = lapack.dtbtrs(band[:size].T, part.reshape(size, k), "L", "N", "U")[0].reshape(part.shape)
     return x
+
+
+def delayed(u: Array, delay: Array, before: Array) -> Array:
+    """Each input so many samples late."""
+    if not delay.any():
+        return u
+    late = np.tile(before, (len(u), 1))
+    for j, count in enumerate(delay.tolist()):
+        late[count:, j] = u[: max(len(u) - count, 0), j]
+    return late

@@ -1,5 +1,7 @@
 """What `fit_system` finds by itself, and what it refuses."""
 
+import datetime
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -10,6 +12,7 @@ from tests.true_systems import experiment, pole_error, random_system, response
 
 pytestmark = pytest.mark.filterwarnings("error")
 U = np.repeat(np.random.default_rng(0).choice([-1.0, 1.0], 60), 10)
+STEP, SINE = 1.0 * (np.arange(300) >= 20), np.sin(np.arange(600) / 5)
 slow = pytest.mark.slow
 
 
@@ -44,6 +47,36 @@ def test_a_disturbance_does_not_decide_a_step_tests_gain(poles, seed):
     y = np.round(noisy(21 + y + 0.003 * rng.standard_normal(900).cumsum(), 0.03, seed), 1)
     settled = (y[-50:].mean() - 21) / 20
     assert fit_system(noisy(30 + 20 * u, 0.02 * (seed % 2)), y).gain == pytest.approx(settled, rel=0.01)
+
+
+@slow
+@pytest.mark.parametrize("level", [45, 50, 70])
+def test_the_sensors_zero_does_not_decide_an_unsettled_tests_gain(level):
+    y = noisy(lag(lag(STEP, 0.99, 2), 0.95, 1, 4), 0.02)[:140]
+    assert fit_system(30 + STEP[:140], level + y).gain == pytest.approx(fit_system(STEP[:140], y + 1).gain)
+
+
+@pytest.mark.parametrize("quantum", [0.05, 0.2])
+def test_a_sensors_staircase_earns_no_states(quantum):
+    model = fit_system(30 + STEP, 50 + quantum * np.round(lag(STEP, 0.967, 2, 5) / quantum))
+    assert model.order == 1 and model.gain == pytest.approx(2, rel=0.01)
+
+
+@slow
+@pytest.mark.parametrize("seed", range(5))
+def test_a_short_dead_time_is_not_taken_for_an_inverse_response(seed):
+    assert fit_system(STEP, noisy(80 + lag(lag(STEP, 0.967, 2), 0.88, 1, 4), 0.02, seed)).delay > 0
+
+
+@slow
+@pytest.mark.parametrize("drift", [0, 0.01])
+def test_a_long_delay_in_motion_spoils_only_the_first_samples(drift):
+    u = np.repeat(np.random.default_rng(3).choice([-1.0, 1.0], 240), 5)
+    y = noisy(80 + lag(lag(u, 0.9, 2), 0.7, 1, 150), 0.02)[400:] + drift * np.arange(800)
+    model = fit_system(30 + u[400:], y, drift=bool(drift))
+    assert model.poles == pytest.approx([0.9, 0.7], abs=0.02) and abs(model.delay - 151) <= 1
+    assert model.fit > 96 and model.simulation_fit(30 + u[400:], y) == pytest.approx(model.fit, abs=0.1)
+    assert model.simulate(30 + u[400:])[250:, 0] == pytest.approx(y[250:], abs=0.1)
 
 
 def test_a_step_at_the_first_sample_is_from_zero():
@@ -148,7 +181,9 @@ def test_experiments_may_have_offsets_of_their_own():
 
 @pytest.mark.parametrize("drift", [True, None])
 def test_a_drift(drift):
-    model = fit_system(U, noisy(lag(U) + 0.005 * np.arange(600)), dt=0.5, drift=drift)
+    model = fit_system(
+        U, noisy(lag(U) + 0.005 * np.arange(600)), dt=datetime.timedelta(seconds=0.5), drift=drift
+    )
     assert model.drift == pytest.approx(0.01, rel=0.03) and model.gain == pytest.approx(3, rel=0.02)
     assert not fit_system(U, noisy(lag(U)), drift=None).drift.any()
 
@@ -189,9 +224,14 @@ def test_a_long_record_is_searched_on_stand_ins():
 @pytest.mark.parametrize(
     ("u", "y", "words"),
     [
-        (np.c_[U, 2 * U], noisy(lag(U)), "do not excite"),
+        (np.c_[U, 2 * U], noisy(lag(U)), "follows from the others"),
+        (np.c_[U, 100 - U], noisy(lag(U, delay=5)), "follows from the others"),
+        (SINE[100:], noisy(lag(lag(SINE)))[100:], "too few frequencies"),
+        (STEP, noisy(50 + lag(STEP), 0.02) * (np.arange(300) != 100), "sample 101 of output 1"),
+        (STEP, noisy(lag(STEP) + 0.2 * 0.9 ** np.arange(300), 0.02), "still moving"),
+        (STEP, np.where(np.arange(300) > 25, noisy(5 + lag(STEP), 0.02), np.nan), "not known before"),
         (np.c_[U, 0 * U + 4], noisy(lag(U)), "input 2 never changes"),
-        (U, noisy(0 * U), "no effect"),
+        (U, noisy(0 * U), "almost no effect"),
         (U, noisy(lag(U)) + 500 * np.eye(600)[299], "sample 300 of output 1"),
     ],
 )
@@ -212,6 +252,7 @@ def test_an_output_that_leads_its_input_is_warned_of():
         ({"u": np.where(np.arange(600) == 7, np.nan, U)}, "u", "sample 8 of input 1"),
         ({"u": 0 * U}, "u", "zero throughout"),
         ({"u": U[1:]}, "y", "600 samples, but u has 599"),
+        ({"u": U[None], "y": U[None]}, "y", "transpose"),
         ({"u": [U, U]}, "y", "1 experiments, but u has 2"),
         ({"u": U * 1j}, "u", "real"),
         ({"y": np.full(600, np.inf)}, "y", "infinite"),

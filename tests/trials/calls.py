@@ -269,7 +269,8 @@ def fit_system(rng):
         assert str(model) and model.step_response(5) and model.frequency_response([0])
         assert model.order == (model.order if arguments["order"] is None else arguments["order"])
         assert not arguments.get("stable") or abs(model.poles).max(initial=0) < 1 + 1e-6, "it is unstable"
-        if model.converged and abs(model.poles).max(initial=0) < 1:
+        is_whole = model.initial != "free" or not model.delay.any()
+        if model.converged and abs(model.poles).max(initial=0) < 1 and is_whole:
             fitted = model.trajectory[:, m:]
             error = norm(model.simulate(u, model.initial_states[:, 0]) - fitted)
             assert error <= 1e-5 * norm(fitted) + 1e-5 * norm(np.nan_to_num(y)), "it is no simulation"

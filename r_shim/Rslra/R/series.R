@@ -19,6 +19,11 @@ matched <- function(x, argument, wanted = variable_names(x)) {
   force(wanted)
   ordered <- function(part) {
     given <- colnames(part)
+    if (is.data.frame(part)) {
+      is_number <- vapply(part, function(column) is.numeric(column) || is.logical(column), TRUE)
+      unusable <- intersect(given[!is_number], if (is.null(wanted)) given else wanted)
+      if (length(unusable)) fail(sprintf("%s: the column %s is not numbers", argument, unusable[1]), call = NULL)
+    }
     if (is.null(wanted) || is.null(given) || identical(given, wanted)) {
       return(part)
     }
@@ -34,6 +39,17 @@ matched <- function(x, argument, wanted = variable_names(x)) {
     part
   }
   each_experiment(x, ordered)
+}
+
+# A value for each column, in their order if it has names.
+for_columns <- function(x, argument, columns) {
+  if (is.null(names(x)) || is.null(columns) || is.data.frame(x) || length(x) != length(columns)) {
+    return(x)
+  }
+  if (!setequal(names(x), columns)) {
+    fail(sprintf("%s: has the names %s, but needs %s", argument, toString(names(x)), toString(columns)), call = NULL)
+  }
+  x[columns]
 }
 
 # The step that all time series among the arguments share; NULL if there is none.
@@ -89,11 +105,15 @@ times_of <- function(data, dt) {
 # Weights for each sample may be a diagonal matrix of the package Matrix.
 as_weights <- function(weights, data) {
   if (is_experiments(weights)) {
-    return(if (is_experiments(data)) unname(Map(as_weights, weights, data)) else unname(weights))
+    return(unname(if (is_experiments(data)) Map(as_weights, weights, data) else weights))
   }
   is_square <- inherits(weights, "Matrix") && all(dim(weights) == NROW(data))
   if (is_square && !Matrix::isDiagonal(weights)) {
     fail("weights: must be diagonal here; slra takes any weight matrix", call = NULL)
   }
-  if (is_square) matrix(Matrix::diag(weights), NROW(data), NCOL(data)) else weights
+  if (is_square) {
+    return(matrix(Matrix::diag(weights), NROW(data), NCOL(data)))
+  }
+  columns <- variable_names(data)
+  matched(for_columns(weights, "weights", columns), "weights", columns)
 }

@@ -3,7 +3,8 @@ fit_system <- function(u, y, order = NULL, dt = NULL, delay = NULL, offset = NUL
   require_aligned(u, y)
   names <- list(inputs = variable_names(u), outputs = variable_names(y))
   options <- list(
-    order = order, dt = if (is.null(dt)) sample_time(u, y) else dt, delay = delay, offset = offset,
+    order = order, dt = if (is.null(dt)) sample_time(u, y) else dt, offset = offset,
+    delay = as_cell(for_columns(delay, "delay", names$inputs)),
     drift = if (is.null(drift)) "auto" else drift, feedthrough = feedthrough, stable = stable,
     input_names = names$inputs, output_names = names$outputs, ...
   )
@@ -20,8 +21,10 @@ identify <- function(w, inputs, lag, ..., exact = NULL, initial = NULL, weights 
     call[[1]] <- quote(graphics::identify)
     return(eval.parent(call))
   }
+  if (!is.numeric(inputs)) fail("inputs: must be the number of inputs, which are the first columns")
+  w <- matched(w, "w")
   all_names <- variable_names(w)
-  is_input <- seq_along(all_names) <= if (is.numeric(inputs)) inputs[1] else 0
+  is_input <- seq_along(all_names) <= inputs[1]
   names <- list(inputs = all_names[is_input], outputs = all_names[!is_input])
   by_name <- function(part) {
     if (!is.character(part) || identical(part, "inputs")) {
@@ -37,7 +40,6 @@ identify <- function(w, inputs, lag, ..., exact = NULL, initial = NULL, weights 
     dt = if (is.null(dt)) sample_time(w) else dt, input_names = names$inputs, output_names = names$outputs,
     ...
   )
-  w <- matched(w, "w")
   model <- slra_engine("answers.identify", as_cell(w), inputs, lag, options)$result
   new_model(model, w, names)
 }
@@ -109,6 +111,9 @@ measured <- function(object, u, y) {
 
 predict.slra_model <- function(object, newdata = NULL, y = NULL, n.ahead = 1, initial_state = NULL, ...) {
   chkDots(...)
+  if (!missing(n.ahead) && is.null(y) && length(object$D)) {
+    fail("n.ahead: needs the inputs as newdata, and the measured outputs as y")
+  }
   if (is.null(newdata) && length(object$D)) {
     if (!is.null(y)) fail("newdata: must hold the inputs that go with y")
     return(stats::fitted(object))
@@ -128,7 +133,10 @@ predict.slra_model <- function(object, newdata = NULL, y = NULL, n.ahead = 1, in
   })
 }
 
-simulation_fit <- function(object, u, y) {
+simulation_fit <- function(object, u = NULL, y = NULL) {
+  if (is.null(u) && is.null(y)) {
+    return(object$simulation_fit)
+  }
   data <- measured(object, u, y)
   stats::setNames(call_method(object, "simulation_fit", data[[1]], data[[2]]), object$output_names)
 }

@@ -23,7 +23,7 @@
 
 \method{plot}{slra_model}(x, which = c("fit", "step", "bode"), level = 0.95, experiment = 1, ...)
 
-simulation_fit(object, u, y)
+simulation_fit(object, u = NULL, y = NULL)
 
 step_response(object, steps = NULL, level = 0.95)
 
@@ -46,7 +46,8 @@ state_space(object)
 }
 \value{
   \code{predict} simulates the outputs; given \code{y}, it adds the forecast of the noise model.
-  \code{simulation_fit} is the percent fit of each output's simulation, from the best initial state.
+  \code{simulation_fit} is the percent fit of each output's simulation, from the best initial state; by default
+  on the model's own data.
 
   \code{step_response} has the \code{times}, and \code{mean}, \code{lower} and \code{upper} as arrays of times by
   outputs by inputs. \code{frequency_response} has the \code{frequencies}, the complex \code{response}, and such

@@ -8,11 +8,11 @@ import numpy as np
 from ...checks import Array
 from ...models import blocks, responses
 from ...models.noise import Noise, coloured, independence, whiteness
-from ...models.statespace import System
+from ...models.statespace import System, delayed
 from ...solvers.systems.plant import Form, Plant, Start
 from ...solvers.systems.solution import absorbed, solution
 from .measurements import Measurements
-from .simulation import Simulator, delayed
+from .simulation import Simulator
 
 
 class Errors(NamedTuple):
@@ -48,10 +48,7 @@ class Analysis:
     @cached_property
     def _residual(self) -> tuple[Array, Array]:
         """In units of the outputs' spread; and where it is known."""
-        residual = (self._data.y - self.fitted) / self._units[1]
-        for rows in self._data.rows:
-            residual[rows][: self._form.skipped] = np.nan
-        residual = self._apart(residual)
+        residual = self._apart((self._data.after(self._form.skipped).y - self.fitted) / self._units[1])
         known = abs(residual) < 1e100
         return np.where(known, residual, 0), known
 

@@ -57,7 +57,7 @@ def _is_centred_step_test(model: Model) -> bool:
     assert model._data is not None
     u = model._data.u
     steps = np.count_nonzero((u[1:] != u[:-1]).any(axis=1))
-    if not 0 < steps <= FEW_STEPS or len(model._data.edges) > 2:
+    if not 0 < steps <= FEW_STEPS or len(model._data.edges) > 2 or (u[0] == u[-1]).all():
         return False
     y = np.nan_to_num(model._data.y)
     return all((abs(each.mean(axis=0)) <= _ZERO * abs(each).max(axis=0)).all() for each in (u, y))

@@ -23,7 +23,7 @@ from .experiments import is_list, transposition_hint
 from .measurements import Given, Measurements, read_measurements
 from .model import Model, Simulated
 from .plant_doubts import plant_doubts, remarks
-from .simulation import OperatingPoint, free_responses
+from .simulation import OperatingPoint
 
 
 def fit_system(
@@ -98,6 +98,8 @@ def fit_system(
     (1, array([2]), array([[0.7]]))
     """
     data, given = read_measurements(u, y)
+    if len(data.y) < 2:
+        raise InputError("y", f"has one sample{transposition_hint([data.y])}")
     step = _sample_time(given) if dt is None else as_sample_time("dt", dt)
     choices = {"offset": offset, "drift": drift, "feedthrough": feedthrough, "stable": stable}
     wishes, idle = _wishes(
@@ -115,19 +117,15 @@ def fit_system(
     A, B, C, D = found.system
     system = System(A, B / per_input, per_output[:, None] * C, per_output[:, None] * D / per_input)
     fitted, (offsets, rises) = found.fitted * per_output, found.trends.mean(axis=0).T * per_output
-    outputs, states = fitted, found.states.T
-    if form.skipped and form.bound < 1:  # the trajectory must also be near the samples that were left out
-        change, moved = free_responses(system, data._replace(y=data.y - fitted), per_output**-2.0)
-        outputs, states = fitted + change, states + moved
-    cost, percent = data.distance(outputs, per_output)
-    kernel, doubts = system.shortest_kernel(), list(plant_doubts(data, plant, wishes, choice))
+    cost, percent = data.after(form.skipped).distance(fitted, per_output)
+    kernel, doubts = system.shortest_kernel(), plant_doubts(data, plant, wishes, choice)
     notes = (*remarks(wishes, choice), *doubts)
     model = Model(
         *system,
         kernel=kernel,
         lag=kernel.shape[1] // (system.inputs + system.outputs) - 1,
-        trajectory=given.side_by_side(data, outputs),
-        initial_states=states,
+        trajectory=given.side_by_side(data, fitted),
+        initial_states=found.states.T,
         cost=cost,
         fit=percent,
         iterations=fit.iterations,
@@ -141,7 +139,7 @@ def fit_system(
         input_names=given.names[0],
         output_names=given.names[1],
         _data=data,
-        _simulated=Simulated(fitted, data.fits(outputs), form.trend, form.is_shared, notes),
+        _simulated=Simulated(fitted, form.trend, form.is_shared, form.skipped, notes),
         **ending(fit.status),
     )
     conclude(model.iterations, model.cost, model.poles)

@@ -35,6 +35,13 @@ class Measurements(NamedTuple):
         """For each input, whether it never changes."""
         return np.asarray((self.u == self.u[0]).all(axis=0))
 
+    def after(self, count: int) -> "Measurements":
+        """With the first outputs of each experiment missing, unless that would leave none."""
+        y = self.y.copy()
+        for rows in self.rows:
+            y[rows][:count] = np.nan
+        return self if np.isnan(y).all(axis=0).any() else self._replace(y=y)
+
     def spreads(self) -> tuple[Array, Array]:
         """Each input's and each output's standard deviation; for a constant its size, or 1."""
         return _spread(self.u), _spread(self.y)

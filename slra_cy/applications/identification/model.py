@@ -37,12 +37,12 @@ class Continuous(NamedTuple):
 
 
 class Simulated(NamedTuple):
-    """What `fit_system` adds: the outputs that it fitted, the percent fits, the trend's form, remarks."""
+    """What `fit_system` adds: its simulation of the data, parts of its `Form`, and remarks to print."""
 
     fitted: Array
-    fits: Array
     trend: int
     is_shared: bool
+    skipped: int
     remarks: tuple[str, ...]
 
 
@@ -193,11 +193,13 @@ class Model(BaseResult):
         if self._data is None:
             raise InputError("model", "was stored without its data; call its smooth(w) to give it some")
         delays, start = tuple(self.delay.tolist()), Start(self.initial)
-        form = Form(delays, start, bound=math.inf, skipped=max(delays, default=0) * (start is Start.FREE))
+        form = Form(delays, start, bound=math.inf)
         if self._simulated is None:
             return Analysis(self._simulator, form, self._data, self._nearest(self._data)[0])
-        fitted, _, trend, is_shared, _ = self._simulated
-        form = form._replace(trend=trend, is_shared=is_shared, feedthrough=bool(self.D.any()))
+        fitted, trend, is_shared, skipped, _ = self._simulated
+        form = form._replace(
+            trend=trend, is_shared=is_shared, skipped=skipped, feedthrough=bool(self.D.any())
+        )
         return Analysis(self._simulator, form, self._data, fitted)
 
     @property
@@ -240,7 +242,7 @@ class Model(BaseResult):
         require_finite("u", samples)
         simulator, point = self._simulator, self.operating_point.inputs
         first = samples[0] if len(samples) else point
-        if initial_state is None:
+        if initial_state is None or (isinstance(initial_state, str) and initial_state == "rest"):
             start, before = np.zeros(self.order) if self.inputs else self.initial_states[:, 0], point
         elif isinstance(initial_state, str) and initial_state == "steady":
             start, before = simulator.steady_state(first), first
@@ -262,15 +264,14 @@ class Model(BaseResult):
         u, y : optional
             As for `fit_system`; by default, the data that the model was fitted to. The simulation starts from
             the best initial state. If the offset drifted or differed between experiments, it is fitted too.
+            The samples within the longest delay do not count, since they follow from unknown inputs.
         """
         if u is None and y is None:
-            if self._simulated is not None:
-                return self._simulated.fits.copy()
             fitted = self._analysis.fitted
             assert self._data is not None
-            return self._data.fits(fitted)
+            return self._data.after(self._simulated.skipped if self._simulated else 0).fits(fitted)
         data = self._measured(u, y)[0]
-        return data.fits(self._nearest(data)[0])
+        return data.after(self.delay.max(initial=0)).fits(self._nearest(data)[0])
 
     def predict(self, u: Any, y: Any, steps: int = 1) -> Any:
         """Each output as predicted `steps` samples earlier: the simulation, plus the noise model's forecast.
@@ -334,7 +335,7 @@ class Model(BaseResult):
         require_known_inputs("w", data.u)
         fitted, states = self._nearest(data)
         trajectory = given.shaped_as_given([np.hstack([data.u[rows], fitted[rows]]) for rows in data.rows])
-        cost, fit = data.distance(fitted, (self._data or data).spreads()[1])
+        cost, fit = data.after(self.delay.max()).distance(fitted, (self._data or data).spreads()[1])
         return replace(self, trajectory=trajectory, initial_states=states, cost=cost, fit=fit)
 
     def score(self, w: Any, *, exact: Any = None, initial: Any = None, weights: Any = None) -> float:

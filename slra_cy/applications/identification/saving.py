@@ -24,7 +24,7 @@ def stored(model: Model) -> storage.Saved:
         **{"delay": 1.0 * model.delay, "converged": model.converged},
         **{f"operating_{name}": each for name, each in model.operating_point._asdict().items()},
         **({f"data_{name}": each for name, each in model._data._asdict().items()} if model._data else {}),
-        **({"data_fitted": simulated.fitted, "simulation_fit": simulated.fits} if simulated else {}),
+        **({"data_fitted": simulated.fitted} if simulated else {}),
         **({} if model._variable_weights is None else {"variable_weights": model._variable_weights}),
     }
     labels = []
@@ -35,7 +35,7 @@ def stored(model: Model) -> storage.Saved:
     facts = {
         **stored_ending(model),
         **{"initial": model.initial, "labels": labels, "is_listed": is_listed},
-        **{"simulated": simulated and simulated[2:]},
+        **{"simulated": simulated and simulated[1:]},
         **{
             name: (each := getattr(model, name)) and list(map(plain, each))
             for name in ("input_names", "output_names")
@@ -61,10 +61,8 @@ def restored(saved: storage.Saved) -> Model:
     if "data_u" in arrays:
         fields["_data"] = Measurements(*(arrays[f"data_{name}"] for name in Measurements._fields))
     if facts["simulated"]:
-        trend, is_shared, remarks = facts["simulated"]
-        fields["_simulated"] = Simulated(
-            arrays["data_fitted"], arrays["simulation_fit"], trend, is_shared, tuple(remarks)
-        )
+        *form, remarks = facts["simulated"]
+        fields["_simulated"] = Simulated._make([arrays["data_fitted"], *form, tuple(remarks)])
     return Model(
         trajectory=parts if facts["is_listed"] else parts[0],
         delay=arrays["delay"].astype(int),

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from ...checks import Array, require_memory
-from ...models.statespace import System
+from ...models.statespace import System, delayed
 from .measurements import Measurements
 
 
@@ -37,7 +37,10 @@ class Simulator(NamedTuple):
         return np.asarray(np.linalg.lstsq(np.eye(len(A)) - A, B @ (u - self.point.inputs), rcond=1e-16)[0])
 
     def nearest(self, data: Measurements, weights: Array, with_offset: bool = False) -> tuple[Array, Array]:
-        """The simulation from the best initial states, and those in columns. Each output has its weight."""
+        """The simulation from the best initial states, and those in columns. Each output has its weight.
+
+        Under a delay the first outputs follow from unknown inputs, so the state is fitted again after them.
+        """
         fitted, states, (n, p) = np.empty(data.y.shape), [], self.system.C.T.shape
         for rows in data.rows:
             u, y = data.u[rows], data.y[rows]
@@ -48,7 +51,11 @@ class Simulator(NamedTuple):
                 if with_offset:
                     free = np.concatenate([free, np.broadcast_to(np.eye(p), (len(y), p, p))], axis=2)
                 forced = np.stack([self.run(u, np.zeros(n), before) for before in befores], axis=2)
-                fitted[rows], state = _nearest(y, forced, free, np.sqrt(weights)[:, None])
+                lead, roots = int(self.delay.max(initial=0)), np.sqrt(weights)[:, None]
+                lead = min(lead, len(y)) or len(y)
+                fitted[rows][:lead], state = _nearest(y[:lead], forced[:lead], free[:lead], roots)
+                if lead < len(y):
+                    fitted[rows][lead:] = _nearest(y[lead:], forced[lead:], free[:-lead], roots)[0]
             states.append(state[:n])
         return fitted, np.array(states).T
 
@@ -82,20 +89,3 @@ def _nearest(y: Array, forced: Array, free: Array, roots: Array) -> tuple[Array,
     found = np.linalg.lstsq(M / norms, errors, rcond=1e-14)[0] / norms[:, None]
     best = np.sum((errors - M @ found) ** 2, axis=0).argmin()
     return forced[:, :, best] + free @ found[:, best], found[:, best]
-
-
-def free_responses(system: System, data: Measurements, weights: Array) -> tuple[Array, Array]:
-    """`Simulator.nearest` with no inputs."""
-    p, m = system.D.shape
-    simulator = Simulator(system, np.zeros(m, int), OperatingPoint(np.zeros(m), np.zeros(p)), np.zeros(p))
-    return simulator.nearest(data._replace(u=np.zeros(data.u.shape)), weights)
-
-
-def delayed(u: Array, delay: Array, before: Array) -> Array:
-    """Each input so many samples late."""
-    if not delay.any():
-        return u
-    late = np.tile(before, (len(u), 1))
-    for j, count in enumerate(delay.tolist()):
-        late[count:, j] = u[: max(len(u) - count, 0), j]
-    return late

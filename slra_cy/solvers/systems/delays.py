@@ -17,6 +17,7 @@ _POLES = np.array([0, 0.7, 0.93])  # of the responses that are sought in the res
 _CLEAR = 0.02  # of the cost: what such a response must explain to be worth a descent
 _TIED = 0.9  # of the highest correlation: of a periodic input's equal peaks, the first is taken
 _STEPS = 4  # iterations in which the poles follow a change of delay
+_FEW = 3  # inputs. With more, the others hold the poles in place, and a change must pay without those steps
 _MOST_TRIALS = 60  # for one input: enough to double and halve across any record
 
 
@@ -28,7 +29,10 @@ class Delays:
 
     def moved(self, fit: Fit, j: int, delay: int, target: float = np.inf) -> Fit:
         """With input j at another delay, after a few steps."""
-        return self.plant.rough(fit.table, _with_delay(fit.form, j, delay), _STEPS, target)
+        form = _with_delay(fit.form, j, delay)
+        if self.plant.inputs > _FEW and (cost := self.plant.value(fit.table, form)) >= fit.cost:
+            return fit._replace(form=form, cost=cost)
+        return self.plant.rough(fit.table, form, _STEPS, target)
 
     def tuned(self, fit: Fit) -> Fit:
         """At a local minimum over each delay."""

@@ -3,15 +3,19 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .delays import Delays
 from .exploration import Explorer
 from .judge import SETTLED, Judge
 from .plant import Fit, Form, Start
+from .solution import solution
 
-_UNKNOWN = 3.0  # spreads: how far an output may be from its stand-in, where earlier inputs are not known
+_UNKNOWN = 3.0  # spreads: how far an output may be from its mean, in a gap at the start
+_NEAR = 1.0  # spreads from zero, within which a variable's mean is
 _USUAL = Start.STEADY, Start.FREE, Start.REST
 
 
@@ -36,7 +40,7 @@ class Forms:
     def richest(self, bound: float) -> Form:
         """With no delays but those that are given."""
         wishes, trend = self.wishes, max(self.wishes.trends)
-        return Form(
+        form = Form(
             tuple(delay or 0 for delay in wishes.delays),
             wishes.start or Start.FREE,
             trend,
@@ -44,6 +48,16 @@ class Forms:
             wishes.feedthrough is not False,
             bound,
         )
+        return self.masked(form, form.delays)
+
+    def masked(self, form: Form, delays: tuple[int, ...]) -> Form:
+        """Without the first samples, if under these delays they follow from unknown inputs.
+
+        Before a step test the inputs are taken to have been what they first are.
+        """
+        if form.start is not Start.FREE or self.plant.is_step_test or max(delays) <= form.skipped:
+            return form
+        return form._replace(skipped=max(delays))
 
     def plainest(self, fit: Fit) -> Fit:
         """Drop what the data do not ask for, one thing after another.
@@ -57,8 +71,20 @@ class Forms:
             other = self._simplified(rich, self._strict)
             if other is not rich:
                 fit = self._likeliest([fit, self._simplified(other, self._started, self._without_trend)])
-        last = self._simplified(fit, self._sooner)
-        return self._with_lead(last if last is rich else self._simplified(last, self._lower))
+        fit = self._simplified(fit, self._sooner)
+        return self._with_lead(self._later(fit if fit is rich else self._simplified(fit, self._lower)))
+
+    def _later(self, fit: Fit) -> Fit:
+        """With a delay in place of a response that starts the wrong way, if that fits no worse.
+
+        Such a zero costs the model no parameter, but a dead time is the likelier cause.
+        """
+        free = [j for j in self.explorer.delays.free if not fit.form.delays[j]]
+        if not free or len(fit.table) < 2 or not self.plant.forgets(fit) or self.judge.is_exact(fit):
+            return fit
+        A, B, C, D = solution(self.plant, fit.table, fit.form).system
+        first, gain = D if fit.form.feedthrough else C @ B, C @ np.linalg.solve(np.eye(len(A)) - A, B) + D
+        return Delays(self.plant, [j for j in free if first[:, j] @ gain[:, j] < 0]).tuned(fit)
 
     def _simplified(self, fit: Fit, *ways: Callable[[Fit], Iterator[Fit]]) -> Fit:
         for simplify in ways:
@@ -76,16 +102,14 @@ class Forms:
         return best
 
     def _with_lead(self, fit: Fit) -> Fit:
-        """Under a free start, the first outputs follow from unknown inputs if there is a delay."""
+        """Under a free start: with just the samples skipped that the delays spoil, and a gap's weight."""
         while fit.form.start is Start.FREE:
-            skipped = max(fit.form.delays)
-            lead = min(max(math.sqrt(fit.cost / self.plant.count) / _UNKNOWN, 1e-10), 1)
-            is_settled = skipped == fit.form.skipped and lead > fit.form.lead / 2
-            if is_settled or not (skipped or fit.form.skipped or self.plant.leading_gaps.any()):
+            skipped, lead = self.masked(fit.form._replace(skipped=0), fit.form.delays).skipped, fit.form.lead
+            if self.plant.leading_gaps.any():
+                lead = min(max(math.sqrt(fit.cost / self.plant.count) / _UNKNOWN, 1e-10), 1)
+            if skipped == fit.form.skipped and lead > fit.form.lead / 2:
                 break
-            is_longer = skipped > fit.form.skipped and lead < fit.form.lead
             fit = self.plant.rough(fit.table, fit.form._replace(skipped=skipped, lead=lead))
-            fit = self.explorer.delays.tuned(fit) if is_longer else fit
         return fit
 
     def _changed(self, fit: Fit, **changes: Any) -> Fit:
@@ -105,8 +129,26 @@ class Forms:
             if np.any(self.plant.u[self.plant.edges[:-1]]):
                 yield self._changed(fit, start=Start.REST, skipped=0)
 
+    @cached_property
+    def _is_about_zero(self) -> bool:
+        """Whether the data are from around the origin. From afar, a missing offset would dictate the gain."""
+        plant = self.plant
+        if plant.is_step_test:
+            return (
+                not plant.u[plant.edges[:-1]].any()
+                or self.wishes.start is Start.REST
+                or not plant.u[-1].any()
+            )
+        return all(
+            (abs(each.mean(axis=0)) <= _NEAR * each.std(axis=0)).all() for each in (plant.u, plant.filled)
+        )
+
     def _without_trend(self, fit: Fit) -> Iterator[Fit]:
-        if fit.form.trend - 1 in self.wishes.trends and fit.form.is_shared:
+        if (
+            fit.form.trend - 1 in self.wishes.trends
+            and fit.form.is_shared
+            and (fit.form.trend > 1 or self._is_about_zero)
+        ):
             found = self._changed(fit, trend=fit.form.trend - 1)
             if found.form.start is not Start.FREE or self.plant.forgets(found):  # else a state is the offset
                 yield found

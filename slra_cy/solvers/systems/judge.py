@@ -24,6 +24,7 @@ CLEARLY = 0.5  # of a cost: what a slow or growing mode must reach. A disturbanc
 FAR_BETTER = 0.25  # of a cost: what settles a choice, since a model of the noise may only be its misfit
 _MOST_ABSORBED = 0.5  # of the noise, beyond which that correction no longer holds
 SETTLED = 3.0  # e-folds over the record, in which a mode shows 95% of its gain
+_RESOLVED = 0.75  # of a step: half for the rounding, and some for the fit's own error
 _SPLIT = 0.5  # line widths within which the parts of a repeated pole lie
 _ROUNDING = 1e6  # times the cost that counts as exact: what close poles leave of exact data
 
@@ -57,6 +58,13 @@ class Judge:
         neighbours = abs(poles[:, None] - poles) < _SPLIT * (abs(1 - abs(poles)) + 1 / plant.longest)
         return bool(neighbours.sum(axis=0).max(initial=0) > 2) or LEAK / 2 < plant.decay(fit) < 2 * LEAK
 
+    def is_resolved(self, fit: Fit) -> bool:
+        """Whether each sample is fitted to within the sensor's step, so that only its staircase is left."""
+        quanta = self.plant.quanta
+        if fit.cost > len(self.plant.y) * (quanta @ quanta) / 4:
+            return False
+        return bool((abs(self.plant.residual(fit)) <= _RESOLVED * quanta).all())
+
     def slow_poles(self, fit: Fit) -> int:
         """How many the record is too short to show. After only a few steps, a lasting oscillation is one."""
         exponents = np.log(fit.poles + 1e-300)
@@ -86,7 +94,9 @@ class Judge:
         # What fails against white noise is too little to matter in a simulation, whatever the noise is.
         if gain <= price(1) * rich.cost:
             return False
-        if rich.cost < FAR_BETTER * plain.cost or self.is_exact(rich):
+        if self.is_exact(rich) or self.is_resolved(plain):
+            return self.is_exact(rich)
+        if rich.cost < FAR_BETTER * plain.cost:
             return True
         if self.slow_poles(rich) > self.slow_poles(plain):
             costs = [np.sum(self.plant.residual(fit) ** 2, axis=0) for fit in (plain, rich)]

@@ -11,6 +11,7 @@ from ...checks import Array
 from ...kernels.systems.cost import SystemCost
 from ...models import blocks
 from ...models.noise import MOST_ORDER
+from ...models.statespace import delayed
 from ...optimizers import gauss_newton
 from ...results import Attempt
 from ...status import Status
@@ -25,6 +26,8 @@ _SETTLING = 1.0  # e-folds over the record: a slower mode has no steady state to
 LEAK = 1e-4  # e-folds over the record, by which an integrator's state can be told from the offset
 FEW_STEPS = 4  # too few for transients, or disturbances, to average out
 _JUMP, _STEADY = 0.25, 0.05  # of an input's range: the least step, and the most spread between steps
+_FEWEST_LEVELS = 4  # steps between an output's values, from which they may be a sensor's
+_SKIPPED = 1e-13  # the root of a skipped sample's weight: nothing, but to its own stretch's state
 _LEAD = 1e-2  # the root of the weight of a stand-in for a leading gap, until the noise is known
 
 
@@ -49,9 +52,11 @@ class Form(NamedTuple):
     feedthrough : bool
     bound : float
         On the poles' moduli.
-    skipped, lead : int, float
-        How many first samples follow from unknown earlier inputs, and the root of their weight. A gap at the
-        start gets that weight too, about the mean: a fast mode would else be free to explode in it.
+    skipped : int
+        How many first samples follow from unknown earlier inputs. They do not count, and the state is free
+        again after them.
+    lead : float
+        The root of the weight of a gap at the start, about the mean: a fast mode could else explode in it.
     """
 
     delays: tuple[int, ...]
@@ -123,14 +128,24 @@ class Plant:
         return np.asarray(np.arange(len(self.y)) - np.repeat(self.edges[:-1], np.diff(self.edges)))
 
     @functools.cached_property
+    def steps(self) -> Array:
+        """The samples at which an input jumps, within an experiment."""
+        jumps = (abs(np.diff(self.u, axis=0)) > _JUMP * np.ptp(self.u, axis=0)).any(axis=1)
+        return np.flatnonzero(jumps & (self.times[1:] > 0)) + 1
+
+    @functools.cached_property
     def is_step_test(self) -> bool:
         """Whether the inputs are a few steps, but for their noise: too few to be told from a disturbance."""
-        spans = np.ptp(self.u, axis=0)
-        jumps = np.append(False, (abs(np.diff(self.u, axis=0)) > _JUMP * spans).any(axis=1))
-        if np.count_nonzero(jumps & (self.times > 0)) > FEW_STEPS:
+        if len(self.steps) > FEW_STEPS:
             return False
-        parts = np.split(self.u, np.flatnonzero(jumps | (self.times == 0))[1:])
-        return all((part.std(axis=0) <= _STEADY * spans).all() for part in parts)
+        parts = np.split(self.u, np.union1d(self.steps, self.edges[1:-1]))
+        return all((part.std(axis=0) <= _STEADY * np.ptp(self.u, axis=0)).all() for part in parts)
+
+    @functools.cached_property
+    def quanta(self) -> Array:
+        """The least step between the values of each output, if it has enough to show a sensor's; else 0."""
+        steps = [np.diff(np.unique(y[known])) for y, known in zip(self.y.T, self.known.T, strict=True)]
+        return np.array([each.min() if len(each) >= _FEWEST_LEVELS else 0 for each in steps])
 
     @functools.cached_property
     def padded_length(self) -> int:
@@ -162,19 +177,27 @@ class Plant:
         leaks = form.start is Start.FREE and form.trend and form.bound < 1
         return min(form.bound, math.exp(-LEAK / self.longest)) if leaks else form.bound
 
+    def parts(self, form: Form) -> Array:
+        """The edges of the stretches that each have a state of their own."""
+        return np.union1d(self.edges, np.minimum(self.edges[:-1] + form.skipped, self.edges[1:]))
+
     def cost(self, form: Form) -> SystemCost:
         """Only the last few are kept, since each is of the size of the data."""
         if (cost := self._costs.pop(form, None)) is None:
             level, means = self.origin(form)
             u = np.ascontiguousarray(self.u - level)
             before = u[self.edges[:-1]] * (form.start is not Start.REST)
+            delays, edges = np.array(form.delays, np.intp), self.parts(form)
+            if form.skipped:
+                u = np.vstack([delayed(part, delays, part[0]) for part in np.split(u, self.edges[1:-1])])
+                before, delays = u[edges[:-1]], 0 * delays
             cost = SystemCost(
                 u,
                 np.ascontiguousarray(self.filled - means),
-                self.edges,
+                edges,
                 self.weight_roots(form),
                 before,
-                np.array(form.delays, np.intp),
+                delays,
                 form.start is Start.FREE,
                 form.trend,
                 form.is_shared,
@@ -190,7 +213,7 @@ class Plant:
             return None
         roots = self.known * (1.0 if self.roots is None else self.roots)
         if form.start is Start.FREE:
-            roots[self.leading_gaps | (self.times < form.skipped)] = form.lead
+            roots[self.leading_gaps], roots[self.times < form.skipped] = form.lead, _SKIPPED
         return np.ascontiguousarray((roots[:, :1] if (roots == roots[:, :1]).all() else roots).T)
 
     def value(self, table: Array, form: Form) -> float:

@@ -45,7 +45,7 @@ class Choice(NamedTuple):
 
 
 def select(plant: Plant, wishes: Wishes, settings: Settings) -> Choice:
-    """A step test is taken to start steady, unless another start is far better or spares a feedthrough.
+    """A step test is taken to start steady, unless another start is far better.
 
     A free state can mimic any part of a step response, and so shows neither the order nor the gain.
     """
@@ -55,12 +55,14 @@ def select(plant: Plant, wishes: Wishes, settings: Settings) -> Choice:
     one = steady.fit
     if one.status is Status.STOPPED or (judge.is_exact(one) and not one.form.feedthrough):
         return steady
+    # With its own delay, the free model could move the step to a glitch, and explain the rest by its state.
+    wishes = replace(wishes, delays=one.form.delays)
     free = Selection(plant, wishes, settings.for_start(settings.effort, None)).run()
     other = free.fit
-    if other.cost < FAR_BETTER * one.cost and judge.prefers(other, one):
-        return free
-    is_plainer = len(other.table) == len(one.table) and one.form.feedthrough and not other.form.feedthrough
-    return free if is_plainer and other.form.start is Start.REST and not judge.prefers(one, other) else steady
+    if not plant.u[plant.times > 0].any():  # an impulse, which could also be a step down, with a feedthrough
+        return free if judge.chosen([one, other]) is other else steady
+    rival = cheapest([one, plant.rough(other.table, one.form._replace(bound=other.form.bound))])
+    return free if other.cost < FAR_BETTER * rival.cost and judge.prefers(other, rival) else steady
 
 
 class Selection:
@@ -92,12 +94,23 @@ class Selection:
         form, order = self.forms.richest(bound), self.wishes.order
         if len(self.plant.y) > 2 * LONG and (fits := list(self._from_shorter(form))):
             return self._grown(self.explorer.delays.tuned(self.judge.chosen(fits)))
-        rungs = self.explorer.rungs(form, _HIGHEST if order is None else order)
-        return self._best_rung(rungs) if order is None else self.judge.chosen(list(rungs)[-1])
+        while True:
+            rungs = self.explorer.rungs(form, _HIGHEST if order is None else order)
+            fit = self._best_rung(rungs) if order is None else self.judge.chosen(list(rungs)[-1])
+            if not self._outruns(fit):
+                return fit
+            longest = max(fit.form.delays)
+            form = self.forms.masked(
+                form, (max(min(longest + longest // 4 + 1, self.plant.longest // 2), longest),)
+            )
+
+    def _outruns(self, fit: Fit) -> bool:
+        """Whether a delay has been found that spoils more samples than are left out."""
+        return bool(len(fit.table)) and self.forms.masked(fit.form, fit.form.delays) != fit.form
 
     def _best_rung(self, rungs: Iterator[tuple[Fit, Fit]]) -> Fit:
         chosen = self.judge.chosen(next(rungs))
-        while not self.judge.is_exact(chosen) and (rung := next(rungs, None)):
+        while not (self.judge.is_exact(chosen) or self._outruns(chosen)) and (rung := next(rungs, None)):
             is_too_rich = _SAMPLES_A_PARAMETER * self.judge.parameters(rung[0]) > self.plant.count
             if is_too_rich and len(chosen.table):
                 break

@@ -35,11 +35,13 @@ def solution(plant: Plant, table: Array, form: Form) -> Solution:
     cost, (level, means) = plant.cost(form), plant.origin(form)
     cost.value(table)
     (A, C), (B, D, found, states) = blocks.matrices(cost.table()), cost.solution()
-    trends = np.zeros((*found.shape[:2], 2))
-    trends[:, :, : form.trend] = found
-    trends[:, :, 0] += means
-    trends[:, :, 1] /= plant.longest
-    return Solution(System(A, B.copy(), C, D.copy()), level, trends, states, plant.filled - cost.residual())
+    parts, trends = plant.parts(form), np.zeros((len(plant.edges) - 1, plant.outputs, 2))
+    first, last = np.searchsorted(parts, plant.edges[:-1]), np.searchsorted(parts, plant.edges[1:]) - 1
+    trends[:, :, : form.trend] = found[last]
+    trends[:, :, 1] /= np.diff(parts).max()
+    trends[:, :, 0] += means - trends[:, :, 1] * (parts[last] - parts[first])[:, None]
+    system = System(A, B.copy(), C, D.copy())
+    return Solution(system, level, trends, states[first], plant.filled - cost.residual())
 
 
 def is_excited(plant: Plant, fit: Fit) -> bool:
@@ -68,7 +70,7 @@ def absorbed(plant: Plant, table: Array, form: Form, models: list[Noise], covari
     _, values, turn = np.linalg.svd(R / norms)
     W = turn.T / np.maximum(values, 1e-15) / norms[:, None]  # J·W has orthonormal columns
     plain, middle = np.zeros((2, size, size))
-    for e, first in enumerate(plant.edges[:-1].tolist()):
+    for e, first in enumerate(plant.parts(form)[:-1].tolist()):
         S, M, own = cost.jacobian(e)
         local, shared = np.hsplit(own, [len(own)])
         M = M @ np.vstack([-np.linalg.lstsq(local, shared @ W, rcond=1e-15)[0], W])
