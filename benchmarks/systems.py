@@ -157,7 +157,7 @@ def with_no_options(u: Array, y: Array, cut: int) -> Score:
 
 
 def scale() -> None:
-    """Two lags and a delay, at an operating point. Memory is what the call allocates at its peak."""
+    """Two lags and a delay, at an operating point. Memory is the peak of the call's NumPy arrays."""
     print("| samples | seconds | with the order chosen | memory over the data's |")
     for count in 10**4, 10**5, 10**6:
         rng = np.random.default_rng(0)

@@ -48,16 +48,16 @@ class Forms:
             wishes.feedthrough is not False,
             bound,
         )
-        return self.masked(form, form.delays)
+        return self.masked(form)
 
-    def masked(self, form: Form, delays: tuple[int, ...]) -> Form:
-        """Without the first samples, if under these delays they follow from unknown inputs.
+    def masked(self, form: Form) -> Form:
+        """Without the first samples, if under its delays they follow from unknown inputs.
 
         Before a step test the inputs are taken to have been what they first are.
         """
-        if form.start is not Start.FREE or self.plant.is_step_test or max(delays) <= form.skipped:
+        if form.start is not Start.FREE or self.plant.is_step_test or max(form.delays) <= form.skipped:
             return form
-        return form._replace(skipped=max(delays))
+        return form._replace(skipped=max(form.delays))
 
     def plainest(self, fit: Fit) -> Fit:
         """Drop what the data do not ask for, one thing after another.
@@ -104,7 +104,7 @@ class Forms:
     def _with_lead(self, fit: Fit) -> Fit:
         """Under a free start: with just the samples skipped that the delays spoil, and a gap's weight."""
         while fit.form.start is Start.FREE:
-            skipped, lead = self.masked(fit.form._replace(skipped=0), fit.form.delays).skipped, fit.form.lead
+            skipped, lead = self.masked(fit.form._replace(skipped=0)).skipped, fit.form.lead
             if self.plant.leading_gaps.any():
                 lead = min(max(math.sqrt(fit.cost / self.plant.count) / _UNKNOWN, 1e-10), 1)
             if skipped == fit.form.skipped and lead > fit.form.lead / 2:
@@ -134,11 +134,7 @@ class Forms:
         """Whether the data are from around the origin. From afar, a missing offset would dictate the gain."""
         plant = self.plant
         if plant.is_step_test:
-            return (
-                not plant.u[plant.edges[:-1]].any()
-                or self.wishes.start is Start.REST
-                or not plant.u[-1].any()
-            )
+            return self.wishes.start is Start.REST or plant.is_impulse or not plant.u[plant.edges[:-1]].any()
         return all(
             (abs(each.mean(axis=0)) <= _NEAR * each.std(axis=0)).all() for each in (plant.u, plant.filled)
         )

@@ -141,6 +141,11 @@ class Plant:
         parts = np.split(self.u, np.union1d(self.steps, self.edges[1:-1]))
         return all((part.std(axis=0) <= _STEADY * np.ptp(self.u, axis=0)).all() for part in parts)
 
+    @property
+    def is_impulse(self) -> bool:
+        """Whether the inputs are zero after each experiment's first sample."""
+        return not self.u[self.times > 0].any()
+
     @functools.cached_property
     def quanta(self) -> Array:
         """The least step between the values of each output, if it has enough to show a sensor's; else 0."""

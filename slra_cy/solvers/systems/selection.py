@@ -59,7 +59,7 @@ def select(plant: Plant, wishes: Wishes, settings: Settings) -> Choice:
     wishes = replace(wishes, delays=one.form.delays)
     free = Selection(plant, wishes, settings.for_start(settings.effort, None)).run()
     other = free.fit
-    if not plant.u[plant.times > 0].any():  # an impulse, which could also be a step down, with a feedthrough
+    if plant.is_impulse:  # which could also be a step down, with a feedthrough
         return free if judge.chosen([one, other]) is other else steady
     rival = cheapest([one, plant.rough(other.table, one.form._replace(bound=other.form.bound))])
     return free if other.cost < FAR_BETTER * rival.cost and judge.prefers(other, rival) else steady
@@ -99,14 +99,12 @@ class Selection:
             fit = self._best_rung(rungs) if order is None else self.judge.chosen(list(rungs)[-1])
             if not self._outruns(fit):
                 return fit
-            longest = max(fit.form.delays)
-            form = self.forms.masked(
-                form, (max(min(longest + longest // 4 + 1, self.plant.longest // 2), longest),)
-            )
+            delay = max(fit.form.delays)  # It gets a margin, lest each small change start the climb again.
+            form = form._replace(skipped=max(min(delay + delay // 4 + 1, self.plant.longest // 2), delay))
 
     def _outruns(self, fit: Fit) -> bool:
         """Whether a delay has been found that spoils more samples than are left out."""
-        return bool(len(fit.table)) and self.forms.masked(fit.form, fit.form.delays) != fit.form
+        return bool(len(fit.table)) and self.forms.masked(fit.form) != fit.form
 
     def _best_rung(self, rungs: Iterator[tuple[Fit, Fit]]) -> Fit:
         chosen = self.judge.chosen(next(rungs))
