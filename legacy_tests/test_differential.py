@@ -9,13 +9,15 @@ from legacy_tests.differential import trial
 from legacy_tests.differential.calls import Draw
 from slra_cy.compat.bridge.table import OUTPUTS
 
-NOT_LEGACY = {"solve_global", "nearest_psd_toeplitz", "decompose_symmetric", "stls.stls"}
+NOT_LEGACY = {"solve_global", "nearest_psd_toeplitz", "decompose_symmetric"}
 COUNT = 200
 
 
 def test_the_calls_reach_every_legacy_function():
     code = "".join(Draw(0, number).case().code for number in range(1000))
-    assert set(re.findall(r"\] = (\w+)\(", code)) == set(OUTPUTS) - NOT_LEGACY
+    assert (
+        set(re.findall(r"\] = (\w+)\(", code)) == {name for name in OUTPUTS if "." not in name} - NOT_LEGACY
+    )
 
 
 @pytest.mark.slow
