@@ -75,13 +75,16 @@ def as_integer(name: str, value: Any, minimum: int = 0) -> int:
     return value
 
 
-def as_choice(name: str, value: Any) -> bool | None:
-    """True, False, or None for a choice that is left to the data."""
-    if value is not None and (
-        not isinstance(value, int | float | np.bool_ | np.integer) or value not in (0, 1)
-    ):
+def as_flag(name: str, value: Any) -> bool:
+    """True or False."""
+    if not isinstance(value, int | float | np.bool_ | np.integer) or value not in (0, 1):
         raise InputTypeError(name, f"must be True or False, not {value!r}")
-    return None if value is None else bool(value)
+    return bool(value)
+
+
+def as_choice(name: str, value: Any) -> bool | None:
+    """A flag, or None for a choice that is left to the data."""
+    return None if value is None else as_flag(name, value)
 
 
 def as_level(name: str, value: Any) -> float:

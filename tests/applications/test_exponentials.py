@@ -277,6 +277,7 @@ def test_the_table():
         ({"weights": np.logspace(0, 20, 200)}, "weights: span"),
         ({"modes": "damped"}, "modes: must be one of"),
         ({"robust": "yes"}, "robust: must be True or False"),
+        ({"robust": None}, "robust: must be True or False"),
         ({"noise_order": 150}, "noise_order: is 150"),
         ({"y": np.where(np.arange(200) % 3, Y, np.nan), "noise_order": 2}, "noise_order: is 2, but too few"),
     ],

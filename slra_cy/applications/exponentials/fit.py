@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Array, as_choice, as_integer, as_sample_time
+from ...checks import Array, as_flag, as_integer, as_sample_time
 from ...errors import InputError
 from ...labels import Labels, sample_time
 from ...models.noise import SIGNIFICANT, whiteness
@@ -95,7 +95,7 @@ def fit_exponentials(
     step = as_sample_time("dt", sample_time("y", y) if dt is None else dt)
     if not isinstance(modes, str) or modes not in FAMILIES:
         raise InputError("modes", f"must be one of {', '.join(map(repr, FAMILIES))}, not {modes!r}")
-    is_robust = bool(as_choice("robust", robust))
+    is_robust = as_flag("robust", robust)
     known = checked_poles("known_poles", known_poles, data.is_complex)
     free = _checked_free(data, rank, known)
     order = as_integer("noise_order", noise_order)
