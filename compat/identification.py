@@ -20,7 +20,7 @@ from slra_cy.applications.identification.smoothing import (
 from slra_cy.checks import Array, as_integer, as_matrix, as_number, require_full_row_rank, require_moderate
 from slra_cy.errors import InputError, warn
 from slra_cy.models.reduction import reductions
-from slra_cy.models.statespace import System, realize, require_proper
+from slra_cy.models.statespace import System, is_proper, realize
 from slra_cy.solvers.kernel.legacy import DEFAULT_ITERATIONS
 from slra_cy.solvers.problem import Problem
 
@@ -189,26 +189,17 @@ def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, An
     else:
         inputs, lag = q - rows, columns // q - 1
     require_full_row_rank("sys", kernel)
-    is_proper = _is_proper(kernel, 1 if "n" in options else q)
+    has_states = is_proper(kernel, 1 if "n" in options else q)  # any kernel has a misfit
     with renamed({**_NAMES, "opt.sys0": "sys", "opt.Rini": "sys", "ell": "sys", "s.m": "sys"}):
-        if rows == q > 1 and is_proper:
+        if rows == q > 1 and has_states:
             return misfit(w, realize(kernel, q), options)
         if rows == q > 1:
             data = with_pasts(data, options.get("wini"), lag)
             run = _solve(data.problem(lag, rows), {**options, "Rini": kernel})
             return run.info["fmin"], data.shaped_as_given(data.unstacked(run.p)), np.nan
-        options |= {"sys0": kernel} if is_proper else {"sys0": kernel, "ss": 0}
+        options |= {"sys0": kernel} if has_states else {"sys0": kernel, "ss": 0}
         found, _, info, wh = identified(w, inputs, lag, options)
     return info["M"], wh, np.nan if found is None else found.states
-
-
-def _is_proper(kernel: Array, variables: int) -> bool:
-    """Any kernel has a misfit, but only a proper one has states."""
-    try:
-        require_proper(kernel, variables)
-    except InputError:
-        return False
-    return True
 
 
 def _smoothed(system: System, data: Experiments, options: dict[str, Any]) -> Fit:

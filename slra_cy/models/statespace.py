@@ -37,6 +37,11 @@ class System(NamedTuple):
     def outputs(self) -> int:
         return len(self.D)
 
+    def in_units(self, per_input: Array, per_output: Array) -> "System":
+        """For variables that are so many times this system's."""
+        rows = per_output[:, None]
+        return System(self.A, self.B / per_input, rows * self.C, rows * self.D / per_input)
+
     def states(self, u: Array, start: Array) -> Array:
         """x(0), ..., x(T), one a row."""
         return stepped(self.A, np.vstack([start, u @ self.B.T])[:, :, None])[:, :, 0]
@@ -145,6 +150,15 @@ def require_proper(kernel: Array, variables: int, sizes: Array | None = None) ->
             "inputs and the past. The inputs must be the first columns, and must not lag behind the outputs; "
             "a step or an impulse needs the samples at rest before it; and another lag may help",
         )
+
+
+def is_proper(kernel: Array, variables: int, sizes: Array | None = None) -> bool:
+    """Whether `require_proper` accepts the kernel."""
+    try:
+        require_proper(kernel, variables, sizes)
+    except InputError:
+        return False
+    return True
 
 
 def realize(kernel: Array, variables: int) -> System:

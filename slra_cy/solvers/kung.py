@@ -4,6 +4,7 @@ import numpy as np
 
 from ..checks import Array
 from ..models.statespace import System
+from ..models.subspace import shift_matrix
 
 
 def balanced_realization(hankel: Array, first: Array, order: int | None, tolerance: float) -> System:
@@ -17,7 +18,7 @@ def balanced_realization(hankel: Array, first: Array, order: int | None, toleran
         order = int(np.sum(values > max(tolerance, np.finfo(float).eps * max(hankel.shape) * values[0])))
     roots = np.sqrt(values[:order])
     seen = left[:, :order] * roots
-    A = np.linalg.lstsq(seen[:-outputs], seen[outputs:], rcond=None)[0]
+    A = shift_matrix(seen, outputs)
     return System(A, roots[:, None] * right[:order, :inputs], seen[:outputs], first)
 
 

@@ -63,6 +63,15 @@ def svd_start(problem: Problem) -> Array:
     return weakest(row_root(problem, problem.p), problem.d)
 
 
+def bridged(series: Array, known: Array) -> Array:
+    """With straight lines across its gaps; or as it is, if nothing is known."""
+    if known.all() or not known.any():
+        return series
+    whole = series.copy()
+    whole[~known] = np.interp(np.flatnonzero(~known), np.flatnonzero(known), series[known])
+    return whole
+
+
 def interpolated(problem: Problem) -> Array:
     """p with its gaps bridged by straight lines; by each block's mean if there is no shift structure."""
     structure = problem.structure
@@ -73,7 +82,7 @@ def interpolated(problem: Problem) -> Array:
     ends = np.cumsum(structure.lengths(p.size))[:-1]
     for block, unknown in zip(np.split(p, ends), np.split(gaps, ends), strict=True):
         if unknown.any() and not unknown.all():
-            known = np.flatnonzero(~unknown)
-            line = np.interp(np.flatnonzero(unknown), known, block[known])
-            block[unknown] = line if max(structure.m) > 1 else block[known].mean()
+            block[unknown] = (
+                bridged(block, ~unknown)[unknown] if max(structure.m) > 1 else block[~unknown].mean()
+            )
     return p

@@ -85,8 +85,7 @@ class Analysis:
         A, B, C, D = solution(plant, table, form).system
         changes = absorbed(plant, table, form, *self.noise)[:, :, : n + m]
         changes *= np.append(np.ones(n), per_output)[:, None] / np.append(np.ones(n), per_input)
-        rows = per_output[:, None]
-        return System(A, B[:, :m] / per_input, rows * C, rows * D[:, :m] / per_input), changes
+        return System(A, B[:, :m], C, D[:, :m]).in_units(per_input, per_output), changes
 
 
 def unknown_changes(system: System) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from ...checks import Array, as_array, as_integer, require_finite
 from ...errors import InputError
 from ...labels import by_name, is_labelled, unlabelled
-from .experiments import Experiments, is_list, is_sequence, transposition_hint
+from .experiments import Experiments, is_list, is_sequence, transposition_hint, which_experiment
 
 Names = tuple[Any, ...] | None
 
@@ -79,7 +79,7 @@ def read_records(w: Any, name: str = "w") -> list[Array]:
         data = as_array(name, unlabelled(name, w))
         records = list(data.transpose(2, 0, 1)) if data.ndim == 3 and data.size else [data]
     for k, record in enumerate(records):
-        where = f"experiment {k + 1} of {len(records)} " if len(records) > 1 else ""
+        where = which_experiment(k, len(records))
         if record.ndim not in (1, 2) or not record.size:
             raise InputError(name, f"{where}must be samples × variables, but has shape {record.shape}")
         records[k] = record = record.reshape(len(record), -1)

@@ -117,16 +117,9 @@ class Experiments:
 
     def records_of(self, shaped: Any) -> list[Array]:
         """The inverse of `shaped_as_given`."""
-        parts = (
-            shaped
-            if is_list(self.given)
-            else np.moveaxis(
-                np.atleast_3d(np.reshape(np.asarray(shaped), (len(self.records[0]), self.variables, -1))),
-                2,
-                0,
-            )
-        )
-        return [np.reshape(np.asarray(part), w.shape) for part, w in zip(parts, self.records, strict=True)]
+        if not is_list(self.given):
+            shaped = np.moveaxis(np.reshape(np.asarray(shaped), (*self.records[0].shape, -1)), 2, 0)
+        return [np.reshape(np.asarray(part), w.shape) for part, w in zip(shaped, self.records, strict=True)]
 
     def distance(self, fitted: list[Array]) -> float:
         """The squared weighted distance, over the samples that are neither missing nor exact."""
@@ -164,6 +157,11 @@ def is_list(w: Any) -> bool:
         or (is_sequence(part) and len(part) and is_sequence(part[0]))
         for part in w[:1]
     )
+
+
+def which_experiment(k: int, count: int) -> str:
+    """What to put before an error's cause, if there are several."""
+    return f"experiment {k + 1} of {count} " if count > 1 else ""
 
 
 def transposition_hint(records: Sequence[Array]) -> str:

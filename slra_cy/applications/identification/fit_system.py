@@ -12,7 +12,6 @@ from ...blas import single_threaded_blas
 from ...checks import Array, as_array, as_choice, as_integer, as_sample_time
 from ...errors import InputError, NumericalError, warn
 from ...labels import sample_time
-from ...models.statespace import System
 from ...results import Callback, ending, warned
 from ...solvers.search import checked_settings, concluding
 from ...solvers.systems.forms import Wishes
@@ -114,8 +113,7 @@ def fit_system(
     if fit.cost == math.inf:
         raise NumericalError("y", "gives no model whose simulation stays finite")
     found = _about_steady_state(plant, solution(plant, fit.table, form), form.start, form.trend)
-    A, B, C, D = found.system
-    system = System(A, B / per_input, per_output[:, None] * C, per_output[:, None] * D / per_input)
+    system = found.system.in_units(per_input, per_output)
     fitted, (offsets, rises) = found.fitted * per_output, found.trends.mean(axis=0).T * per_output
     cost, percent = data.after(form.skipped).distance(fitted, per_output)
     kernel, doubts = system.shortest_kernel(), plant_doubts(data, plant, wishes, choice)

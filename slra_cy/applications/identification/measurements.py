@@ -10,7 +10,7 @@ from ...checks import Array, require_moderate
 from ...errors import InputError
 from ...labels import Labels, is_labelled
 from .arguments import Names, listed, matched, names_of, read_records
-from .experiments import is_list, transposition_hint
+from .experiments import is_list, transposition_hint, which_experiment
 
 
 class Measurements(NamedTuple):
@@ -118,7 +118,7 @@ def read_measurements(
     if len(inputs) != len(outputs):
         raise InputError("y", f"has {len(outputs)} experiments, but u has {len(inputs)}")
     for k, (one, other) in enumerate(zip(inputs, outputs, strict=True)):
-        where = f"experiment {k + 1} of {len(inputs)} " if len(inputs) > 1 else ""
+        where = which_experiment(k, len(inputs))
         if len(one) != len(other):
             hint = transposition_hint([one]) or transposition_hint([other])
             raise InputError("y", f"{where}has {len(other)} samples, but u has {len(one)}{hint}")

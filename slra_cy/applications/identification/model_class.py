@@ -9,9 +9,9 @@ import numpy as np
 from ...checks import Array, as_integer, as_matrix
 from ...errors import InputError
 from ...models.reduction import minimal, reductions
-from ...models.statespace import System, realize, require_proper
+from ...models.statespace import System, is_proper, realize, require_proper
 from .arguments import with_pasts
-from .experiments import Experiments, LowRank, transposition_hint
+from .experiments import Experiments, LowRank, transposition_hint, which_experiment
 from .given_models import read_system
 from .smoothing import Fit, smooth, smoothed_states, with_states
 
@@ -135,16 +135,15 @@ class ModelClass:
 
     def require_proper(self, kernel: Array) -> None:
         """Refuse a kernel, fitted to these data, that leaves an output out."""
-        sizes = self.series.sizes()
-        require_proper(kernel, self.series.variables, sizes if sizes.all() else None)
+        require_proper(kernel, self.series.variables, self._sizes())
 
     def is_proper(self, kernel: Array) -> bool:
         """Whether `require_proper` accepts the kernel."""
-        try:
-            self.require_proper(kernel)
-        except InputError:
-            return False
-        return True
+        return is_proper(kernel, self.series.variables, self._sizes())
+
+    def _sizes(self) -> Array | None:
+        sizes = self.series.sizes()
+        return sizes if sizes.all() else None
 
     def fit(self, kernel: Array, p: Array, cost: float) -> Fit:
         """The state-space model of a solution. If that has fewer trajectories, the data are fitted anew."""
@@ -191,7 +190,7 @@ class ModelClass:
         )
 
     def _refuse_short_record(self, data: Experiments, k: int, needed: int) -> None:
-        where = f"experiment {k + 1} of {len(data.records)} " if len(data.records) > 1 else ""
+        where = which_experiment(k, len(data.records))
         raise InputError(
             "w",
             f"{where}has {len(data.records[k])} samples, but a model of {self._complexity()} needs at least "

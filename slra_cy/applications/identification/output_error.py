@@ -21,6 +21,7 @@ from ...results import Attempt, Result, ending
 from ...solvers.kernel.constraint import orthonormal
 from ...solvers.search import Search, Settings, best_of, rescaled
 from ...solvers.starts import Start
+from ...solvers.svd import bridged
 from ...solvers.systems import plant as core
 from ...solvers.systems.exploration import Explorer
 from ...solvers.systems.forms import Wishes
@@ -57,7 +58,8 @@ class OutputError:
             and (at_rest or not models.has_pasts)
         )
         w = np.where(weights > 0, w, np.nan)
-        self._data = Measurements(_bridged(w[:, :m]), w[:, m:], np.cumsum([0, *map(len, data.records)]))
+        u = np.nan_to_num(np.column_stack([bridged(each, ~np.isnan(each)) for each in w[:, :m].T]))
+        self._data = Measurements(u, w[:, m:], np.cumsum([0, *map(len, data.records)]))
         self._per_input, self._per_output = self._data.spreads()
         self._unit, roots = 1.0, None
         if self.is_exact:
@@ -186,17 +188,8 @@ class OutputError:
         )
 
     def _in_units(self, fit: core.Fit) -> Fit:
-        (A, B, C, D), _, _, states, fitted = solution(self._plant, fit.table, fit.form)
-        rows, data = self._per_output[:, None], self._data
+        system, _, _, states, fitted = solution(self._plant, fit.table, fit.form)
+        data = self._data
         records = [np.hstack([data.u[each], fitted[each] * self._per_output]) for each in data.rows]
-        system = System(A, B / self._per_input, rows * C, rows * D / self._per_input)
+        system = system.in_units(self._per_input, self._per_output)
         return Fit(system, records, states.T, fit.cost * self._unit * self._unit)
-
-
-def _bridged(u: Array) -> Array:
-    """With straight lines across the gaps, and zeros for an input that is never known."""
-    for column in u.T:
-        if (gaps := np.isnan(column)).any():
-            known = np.flatnonzero(~gaps)
-            column[gaps] = np.interp(np.flatnonzero(gaps), known, column[known]) if len(known) else 0
-    return u

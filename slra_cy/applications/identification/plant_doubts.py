@@ -17,9 +17,7 @@ _SLOWEST = 3  # records: a time constant beyond this leaves the gain to guesswor
 _MANY = 50  # values, of which one has half the squared error only if it is five standard deviations out
 _MOST_GLITCHES, _DWARFS = 5, 3.0  # how many are sought; and in ranges of the others, how far out one is
 _NOTHING = 0.9  # of the outputs' variance: a model that leaves more has a fit of under 5%
-_DEPENDENT = (
-    1e-6  # of the inputs' spread: what is left of one that follows from others, as a logger rounds it
-)
+_DEPENDENT = 1e-6  # of an input's spread: what a logger's rounding leaves of one that follows from others
 _SAMPLES = 2**12  # of an input, in which its frequencies are counted
 _FEWEST_BEFORE = 5  # samples before a step, in which a slope can be seen
 _MOVING, _SURE = 0.02, 4.0  # a change there counts from this share of the response, and times the noise

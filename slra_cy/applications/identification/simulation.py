@@ -42,6 +42,7 @@ class Simulator(NamedTuple):
         Under a delay the first outputs follow from unknown inputs, so the state is fitted again after them.
         """
         fitted, states, (n, p) = np.empty(data.y.shape), [], self.system.C.T.shape
+        delay, roots = int(self.delay.max(initial=0)), np.sqrt(weights)[:, None]
         for rows in data.rows:
             u, y = data.u[rows], data.y[rows]
             require_memory("y", 4.0 * y.size * (n + p), "the initial state", "give a part of the record")
@@ -51,8 +52,7 @@ class Simulator(NamedTuple):
                 if with_offset:
                     free = np.concatenate([free, np.broadcast_to(np.eye(p), (len(y), p, p))], axis=2)
                 forced = np.stack([self.run(u, np.zeros(n), before) for before in befores], axis=2)
-                lead, roots = int(self.delay.max(initial=0)), np.sqrt(weights)[:, None]
-                lead = min(lead, len(y)) or len(y)
+                lead = min(delay, len(y)) or len(y)
                 fitted[rows][:lead], state = _nearest(y[:lead], forced[:lead], free[:lead], roots)
                 if lead < len(y):
                     fitted[rows][lead:] = _nearest(y[lead:], forced[lead:], free[:-lead], roots)[0]

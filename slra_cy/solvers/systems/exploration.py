@@ -10,6 +10,7 @@ from ...checks import Array
 from ...models import blocks
 from ...models.recurrence import are_alike
 from ..search import ROUGH, Move, Search, Settings
+from ..svd import bridged
 from .delays import Delays
 from .modes import Modes
 from .plant import Fit, Form, Plant, Start
@@ -71,10 +72,7 @@ class Explorer:
         for first, last in itertools.pairwise(plant.edges.tolist()):
             times = np.arange(last - first)
             u = [plant.u[first + np.maximum(times - delay, 0), j] for j, delay in enumerate(form.delays)]
-            y = [
-                np.interp(times, times[known], column[known]) if 0 < known.sum() < len(known) else column
-                for column, known in zip(plant.filled[first:last].T, plant.known[first:last].T, strict=True)
-            ]
+            y = map(bridged, plant.filled[first:last].T, plant.known[first:last].T)
             w = np.column_stack([*u, *y])[: len(times) // stride * stride] - np.append(level, means)
             records.append(w.reshape(-1, stride, w.shape[1]).mean(axis=1))
         if (found := by_subspace(records, plant.inputs, order, _TALLEST)) is None:

@@ -94,12 +94,7 @@ class Forms:
 
     def _likeliest(self, fits: list[Fit]) -> Fit:
         """Of equals, the one with the most usual start."""
-        best, *others = sorted(
-            fits, key=lambda fit: (self.judge.parameters(fit), _USUAL.index(fit.form.start), fit.cost)
-        )
-        for fit in others:
-            best = fit if self.judge.prefers(fit, best) else best
-        return best
+        return self.judge.chosen(fits, lambda fit: _USUAL.index(fit.form.start))
 
     def _with_lead(self, fit: Fit) -> Fit:
         """Under a free start: with just the samples skipped that the delays spoil, and a gap's weight."""

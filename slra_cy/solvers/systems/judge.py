@@ -9,7 +9,7 @@ mode would then decide the static gain. So it must be far better than its rival,
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -71,9 +71,9 @@ class Judge:
         rates = -exponents.real if self.plant.is_step_test else abs(exponents)
         return int(np.count_nonzero(rates * self.plant.longest < SETTLED))
 
-    def chosen(self, fits: Iterable[Fit]) -> Fit:
-        """The plainest, or each richer one in turn that earns its place."""
-        best, *richer = sorted(fits, key=lambda fit: (self.parameters(fit), fit.cost))
+    def chosen(self, fits: Iterable[Fit], oddness: Callable[[Fit], int] = lambda _: 0) -> Fit:
+        """The plainest, and of those the least odd; or each richer one in turn that earns its place."""
+        best, *richer = sorted(fits, key=lambda fit: (self.parameters(fit), oddness(fit), fit.cost))
         for fit in richer:
             best = fit if self.prefers(fit, best) else best
         return best
