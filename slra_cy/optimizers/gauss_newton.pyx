@@ -28,7 +28,7 @@ def minimize(Objective objective, Run run):
     cdef double* x = run.arena.doubles(n * n + 2 * n)
     cdef double* gradient = x + n
     cdef TrustStep trust = TrustStep(n)
-    cdef double f, f_trial, radius = 1, promise, predicted, ratio = 1
+    cdef double f, f_trial, f_widened = INFINITY, radius = 1, promise, predicted, ratio = 1
     cdef bint newton = False
     cdef int wait = 0, patience = 1, slow = 0
     with nogil:
@@ -63,6 +63,10 @@ def minimize(Objective objective, Run run):
                 objective.value(x)
                 if objective.sharpen(0):
                     f, radius = objective.value(x), 1
+                    continue
+                # Near a singular point the radius shrinks to the width of a crease, and hides longer steps.
+                if promise > CREEP * f and f < (1 - CREEP) * f_widened:
+                    f_widened, radius, newton = f, 1, False
                     continue
                 run.stall(objective, f, promise, dot(trust.C, trust.C, n * n))
                 break
