@@ -14,8 +14,13 @@ from pathlib import Path
 import pytest
 
 from slra_cy import mex_shim, r_shim
+from slra_cy.compat.bridge import build
+from slra_cy.mex_shim.layout import path_commands
 
 HERE = Path(__file__).parent
+# In the last, Octave runs the files that MATLAB gets, and R goes the way that it does on Windows.
+GATEWAYS = ["compiled", "interpreted", "java-processx"]
+gateway = "compiled"  # The fixture of that name changes it.
 
 
 @contextlib.contextmanager
@@ -31,6 +36,13 @@ def unavailable(what):
     packages = " ".join((HERE / "apt-packages.txt").read_text().split())
     message = f"{what} is missing. On Debian or Ubuntu: sudo apt-get install {packages}"
     (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
+
+
+def lacking(name, what):
+    """As `unavailable`, but for what SLRA_LACKS admits that this host cannot have."""
+    if name in os.environ.get("SLRA_LACKS", "").split():
+        pytest.skip(f"{what} is not to be had for this host")
+    unavailable(what)
 
 
 def need(*programs):
@@ -53,38 +65,97 @@ def built_original():
     return original()
 
 
-@functools.cache
+def per_gateway(function):
+    """Cache it for each."""
+    cached = functools.cache(lambda _: function())
+    return functools.wraps(function)(lambda: cached(gateway))
+
+
+def octave_host():
+    return "matlab" if gateway == "java-processx" else "octave"
+
+
+@per_gateway
 def octave_folder():
-    need("octave-cli", "mkoctfile")
+    need("octave-cli")
     with private_cache():
-        return mex_shim.installer.cached_folder()
+        if gateway == "compiled":
+            folder = mex_shim.installer.cached_folder()
+            if obstacle := mex_shim.installer.obstacle(folder):
+                shutil.rmtree(folder)
+                unavailable(f"The C gateway ({obstacle})")
+            return folder
+        if gateway == "java-processx" and "1" not in ask("octave-cli", "--eval", "disp(usejava('jvm'))"):
+            lacking("java", "Octave's Java")
+        name = f"{octave_host()}-interpreted-{build.fingerprint(mex_shim.installer.HERE, '')}"
+        return build.cached(name, functools.partial(mex_shim.install, octave_host(), compiled=False))
 
 
-@functools.cache
+@per_gateway
 def r_library():
     need("R", "Rscript")
     with private_cache():
-        return r_shim.installer.cached_library()
+        if gateway == "compiled":
+            library = r_shim.installer.cached_library()
+            if obstacle := r_shim.installer.obstacle(library):
+                shutil.rmtree(library)
+                unavailable(f"The C gateway ({obstacle})")
+            return library
+        if gateway == "java-processx" and not has_processx():
+            pytest.skip("R has no processx 3.9.0 or later; `make check-platforms` installs it")
+        name = f"r-interpreted-{build.fingerprint(r_shim.installer.HERE, ask('R', '--version'))}"
+        return build.cached(name, functools.partial(r_shim.install, vignette=False, compiled=False))
 
 
-def new_octave_session():
-    octave_folder()
-    with private_cache():
-        return mex_shim.session()
+has_processx = functools.cache(r_shim.installer.has_processx)
 
 
 @functools.cache
+def ask(*command):
+    return build.run(command)
+
+
+def r_options():
+    return f"options(Rslra.processx = {str(gateway == 'java-processx').upper()})"
+
+
+def new_octave_session():
+    folder = octave_folder()
+    if gateway == "compiled":
+        with private_cache():
+            return mex_shim.session()
+    from oct2py import Oct2Py
+
+    session = Oct2Py()
+    session.eval(path_commands(octave_host(), folder), nout=0, verbose=False)
+    return session
+
+
+@per_gateway
 def octave_session():
     session = new_octave_session()
     atexit.register(session.exit)
     return session
 
 
-@functools.cache
+_embedded = {}
+
+
 def r_session():
-    r_library()
-    with private_cache():
-        return r_shim.session()
+    """There is one R in a process, so it changes packages when the gateway changes."""
+    library = r_library()
+    from rpy2.robjects import r
+
+    if _embedded.get("gateway") != gateway:
+        r(f"unloadNamespace('rstls'); unloadNamespace('Rslra'); {r_options()}")
+        if gateway == "compiled":
+            with private_cache():
+                r_shim.session()
+        else:
+            r("function(path) { .libPaths(c(path, .libPaths())); library(Rslra) }")(str(library))
+        assert Path(r("getNamespaceInfo('Rslra', 'path')")[0]).parent == library
+        _embedded["gateway"] = gateway
+    return r
 
 
 @dataclass
@@ -121,17 +192,22 @@ def finish(process, status=0):
 
 def octave(folder=None):
     options = ["--quiet", "--norc", "--no-history", "--path", folder or octave_folder()]
+    if octave_host() == "matlab":  # It has no PKG_ADD.
+        options += ["--path", Path(options[-1], "helpers")]
     return Program(["octave-cli", *options, "--eval"], {})
 
 
 def rscript(library=None):
-    return Program(["Rscript", "--no-init-file", "-e"], {"R_LIBS": str(library or r_library())})
+    return Program(
+        ["Rscript", "--no-init-file", "-e", f"invisible({r_options()})", "-e"],
+        {"R_LIBS": str(library or r_library())},
+    )
 
 
 def with_probe(host, scratch):
     """Octave or Rscript, in which `probe(name, ...)` calls the functions of probe.py."""
     python = scratch / "probe python"
-    python.write_text(f"#!/bin/sh\nexec {shlex.join([sys.executable, '-P', str(HERE / 'probe.py')])}\n")
+    python.write_text(f'#!/bin/sh\nexec {shlex.join([sys.executable, "-P", str(HERE / "probe.py")])} "$@"\n')
     python.chmod(0o755)
     if host == "octave":
         folder = shutil.copytree(octave_folder(), scratch / "functions")

@@ -1,7 +1,9 @@
 """A worker with a few more functions, with which tests watch what crosses the bridge."""
 
+import gc
 import os
 import signal
+import sys
 import time
 import warnings
 from pathlib import Path
@@ -10,6 +12,7 @@ import numpy as np
 
 from slra_cy import compat
 from slra_cy.compat.bridge import table, worker
+from slra_cy.compat.bridge.channels import Channel
 
 
 def describe(value):
@@ -36,6 +39,10 @@ def work(marker, stubborn=False):
         time.sleep(0.01)
 
 
+def the(kind):
+    return next(each for each in gc.get_objects() if isinstance(each, kind))
+
+
 FUNCTIONS = {
     "echo": lambda value: value,
     "describe": describe,
@@ -45,11 +52,11 @@ FUNCTIONS = {
     "pid": os.getpid,
     "environment": lambda name: os.environ.get(name, "unset"),
     "die": lambda: os.kill(os.getpid(), signal.SIGKILL),
-    "babble": lambda: os.write(worker.DESCRIPTOR, b"these bytes are no message"),
+    "babble": lambda: the(Channel).send(b"these bytes are no message"),
     "work": work,
 }
 
 if __name__ == "__main__":
     compat.probe = lambda name, *arguments: FUNCTIONS[name](*arguments)
     table.OUTPUTS["probe"] = ("value",)
-    worker.main()
+    worker.main(pipes=any("pipes=True" in word for word in sys.argv))

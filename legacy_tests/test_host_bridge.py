@@ -10,6 +10,8 @@ import pytest
 
 from legacy_tests import hosts
 
+pytestmark = pytest.mark.usefixtures("gateway")
+
 SCRIPTS = sorted(hosts.HERE.glob("*/bridge/*"))
 both_hosts = pytest.mark.parametrize("host", ["octave", "r"])
 

@@ -7,6 +7,8 @@ from legacy_tests import agreement, hosts
 from legacy_tests.records import cases
 from slra_cy.compat.bridge.table import OUTPUTS
 
+pytestmark = pytest.mark.usefixtures("gateway")
+
 
 class Host:
     """Stands for `slra_cy.compat`, and makes each call in a host."""

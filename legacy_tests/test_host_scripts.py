@@ -14,6 +14,8 @@ from slra_cy.compat import answers
 from slra_cy.compat.bridge.table import OUTPUTS
 from slra_cy.mex_shim.layout import FUNCTIONS
 
+pytestmark = pytest.mark.usefixtures("gateway")
+
 ROOT = hosts.HERE.parent
 
 

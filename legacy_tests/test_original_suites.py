@@ -7,6 +7,8 @@ import pytest
 
 from legacy_tests import hosts
 
+pytestmark = pytest.mark.usefixtures("gateway")
+
 HARNESS = hosts.HERE / "original"
 DEMO = "source('demo.m'); pause(); check_demo();"
 R_SCRIPTS = ["demo.R", "extslra.R", "hist2.r"]

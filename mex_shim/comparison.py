@@ -10,7 +10,8 @@ from pathlib import Path
 from slra_cy.compat.bridge.build import HostError
 from slra_cy.compat.bridge.table import OUTPUTS
 
-from .installer import HERE, cached_folder, octave_program
+from .hosts import octave_command
+from .installer import HERE, cached_folder
 from .layout import HELPERS, quoted
 from .records import Run, read_call
 
@@ -69,7 +70,7 @@ def _lay_out(package: Path, folder: Path, names: list[str], everything: bool) ->
 def _octave(code: str, cwd: Path, records: Path, patience: float | None) -> str:
     """Run the code, and say what ended Octave if it did not end well."""
     with subprocess.Popen(
-        [octave_program(), "--quiet", "--no-history", "--eval", code],
+        [*octave_command(), "--quiet", "--no-history", "--eval", code],
         cwd=cwd,
         env=os.environ | {"SLRA_RECORDS": os.fspath(records)},
         stdin=subprocess.DEVNULL,

@@ -5,7 +5,8 @@
  *   [kind, value] = gateway(WAITING, ticket)
  *   gateway(ABANDON, ticket)
  *
- * It uses only the C API that MATLAB and Octave share, with separate real and imaginary parts.
+ * It uses only the C API that MATLAB and Octave share, with separate real and imaginary parts. Once built, it
+ * hides gateway.m, which does the same with no compiled code.
  */
 #include <string.h>
 
@@ -66,6 +67,30 @@ static void encode_logicals(encoder *out, const mxArray *value)
         numbers[i] = flags[i] != 0;
 }
 
+/* What unicode2native or native2unicode makes of a value for UTF-8, or NULL. The C API's own strings are in
+ * the locale's encoding under some versions of MATLAB. */
+static mxArray *recoded(const char *function, const mxArray *value)
+{
+    mxArray *inputs[2] = {(mxArray *)value, mxCreateString("UTF-8")}, *output = NULL;
+    mxArray *failure = mexCallMATLABWithTrap(1, &output, 2, inputs, function);
+    mxDestroyArray(inputs[1]);
+    return failure ? NULL : output;
+}
+
+static void encode_text(encoder *out, const mxArray *value)
+{
+    size_t count = mxGetNumberOfElements(value), plain = 0;
+    const mxChar *letters = mxGetChars(value);
+    while (plain < count && (unsigned)letters[plain] < 128)
+        plain++;
+    mxArray *bytes = plain < count ? recoded("unicode2native", value) : NULL;
+    char *text = bytes ? mxCalloc(mxGetNumberOfElements(bytes) + 1, 1) : mxArrayToString(value);
+    if (bytes)
+        memcpy(text, mxGetData(bytes), mxGetNumberOfElements(bytes));
+    wire_put_text(out->buffer, WIRE_TEXT, text ? text : "");
+    mxFree(text);
+}
+
 /* An array of structs is a list of them. */
 static void encode_structs(encoder *out, const mxArray *value, int depth)
 {
@@ -104,9 +129,7 @@ static void encode(encoder *out, const mxArray *value, int depth)
         uint64_t shape[2] = {0, 0};
         wire_put_array(out->buffer, WIRE_REAL, 2, shape);
     } else if (mxIsChar(value)) {
-        char *text = mxArrayToString(value);
-        wire_put_text(out->buffer, WIRE_TEXT, text ? text : "");
-        mxFree(text);
+        encode_text(out, value);
     } else if (mxIsCell(value)) {
         size_t count = mxGetNumberOfElements(value);
         wire_put_count(out->buffer, WIRE_LIST, count);
@@ -154,6 +177,20 @@ static mxArray *decode_array(wire_value value)
     return array;
 }
 
+static mxArray *decode_text(wire_value value)
+{
+    size_t plain = 0;
+    while (plain < value.count && (unsigned char)value.text[plain] < 128)
+        plain++;
+    if (plain == value.count)
+        return mxCreateString(value.text);
+    mxArray *bytes = mxCreateNumericMatrix(1, (mwSize)value.count, mxUINT8_CLASS, mxREAL);
+    memcpy(mxGetData(bytes), value.text, value.count);
+    mxArray *text = recoded("native2unicode", bytes);
+    mxDestroyArray(bytes);
+    return text ? text : mxCreateString(value.text);
+}
+
 static mxArray *decode(const char **cursor)
 {
     wire_value value = wire_next(cursor);
@@ -162,7 +199,7 @@ static mxArray *decode(const char **cursor)
     case WIRE_NOTHING:
         return mxCreateDoubleMatrix(0, 0, mxREAL);
     case WIRE_TEXT:
-        return mxCreateString(value.text);
+        return decode_text(value);
     case WIRE_LIST:
         array = mxCreateCellMatrix((mwSize)value.count, 1);
         for (size_t i = 0; i < value.count; i++)

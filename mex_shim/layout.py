@@ -9,6 +9,7 @@ from pathlib import Path
 
 FUNCTIONS = Path(__file__).parent / "functions"
 _SUPPORT = Path(__file__).parent / "last_on_path"
+_CHANNELS = Path(__file__).parent / "channels"
 
 # Add a name of FUNCTIONS here, and it gives way to any other function of that name.
 HELPERS = frozenset(
@@ -32,7 +33,7 @@ _HOOKS = {
 
 
 def files(host: str) -> dict[Path, str]:
-    """The text of each file but the gateway, by its place in the folder."""
+    """The text of each file but the C gateway and the settings, by its place in the folder."""
     found = {path.relative_to(FUNCTIONS): path.read_text("utf-8") for path in sorted(FUNCTIONS.rglob("*.m"))}
     for name in sorted(HELPERS):
         file = Path(f"{name}.m")
@@ -42,7 +43,15 @@ def files(host: str) -> dict[Path, str]:
             found["helpers" / file] = _FORWARDER.format(name=name, help=help_text)
     for place in map(Path, ("slra_helper.m", "helpers/private/give_way.m")):
         found[place] = (_SUPPORT / place.name).read_text("utf-8")
+    found[Path("private/channel.m")] = (_CHANNELS / host / "channel.m").read_text("utf-8")
     return found | {Path(name): text for name, text in _HOOKS.items() if host == "octave"}
+
+
+def write(texts: dict[Path, str], folder: Path) -> None:
+    """Put such files in a folder."""
+    for place, text in texts.items():
+        (folder / place).parent.mkdir(parents=True, exist_ok=True)
+        (folder / place).write_text(text, "utf-8", newline="\n")
 
 
 def quoted(path: Path) -> str:

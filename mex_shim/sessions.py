@@ -5,6 +5,7 @@ from typing import Any
 
 from slra_cy.compat.bridge.build import HostError
 
+from .hosts import Octave, octave_command
 from .installer import cached_folder
 
 
@@ -21,11 +22,17 @@ def session(**options: Any) -> Any:
     oct2py.Oct2Py
         A context manager; or end it with ``exit()``.
     """
-    folder = cached_folder()
+    if not options.keys() & {"executable", "settings"}:
+        octave_command()  # for a plain message if there is none
     try:
         from oct2py import Oct2Py
     except ImportError as error:
-        raise HostError('a session needs oct2py: pip install "slra-cy[octave]"') from error
+        raise HostError("a session needs oct2py: pip install oct2py") from error
     octave = Oct2Py(**options)
-    octave.addpath(os.fspath(folder))
+    try:
+        found = Octave(octave.feval("version"), octave.feval("OCTAVE_HOME"))
+        octave.addpath(os.fspath(cached_folder(found)))
+    except BaseException:
+        octave.exit()
+        raise
     return octave

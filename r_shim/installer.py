@@ -1,4 +1,4 @@
-"""Complete the R packages' sources with the C client, and install them."""
+"""Install the R packages, with the C gateway where it can be built."""
 
 import os
 import shutil
@@ -7,11 +7,11 @@ from functools import partial
 from pathlib import Path
 
 from slra_cy.compat.bridge import build
-from slra_cy.compat.bridge.build import HostError
+from slra_cy.compat.bridge.build import HostError, Stamp
 
 HERE = Path(__file__).parent
 PACKAGES = ("Rslra", "rstls")
-STAMP = "slra-cy.txt"  # in the installed Rslra: the fingerprint of its build
+STAMP = "slra-cy.txt"  # in the installed Rslra
 
 # The first library that can be written, or else the personal one that R would offer to make.
 DEFAULT_LIBRARY = """
@@ -23,24 +23,37 @@ cat(path.expand(c(writable, personal)[1]))
 
 def r_program(name: str = "R") -> str:
     """R or Rscript."""
-    return build.require(name, "R", "r-base-core r-base-dev")
+    homes = [os.environ.get("R_HOME"), "/Library/Frameworks/R.framework/Resources"]
+    folders = [Path(home, "bin") for home in homes if home and Path(home, "bin").is_dir()]
+    return build.find("R", [name], "r-base-core r-base-dev", folders or build.program_folders("R/R-*/bin"))
 
 
 def _evaluate(code: str) -> str:
     """What some code prints last, after whatever the user's profile prints."""
-    return build.run([r_program("Rscript"), "-e", f'cat("\\n"); {code}']).rpartition("\n")[2]
+    with tempfile.TemporaryDirectory() as scratch:  # Windows cuts Rscript's -e at a new line.
+        script = Path(scratch, "code.R")
+        script.write_text(f'cat("\\n>"); {code}', "utf-8")
+        return build.run([r_program("Rscript"), script]).rpartition("\n")[2].removeprefix(">")
 
 
 def _version() -> str:
-    return build.run([r_program(), "--version"]).partition(" (")[0].replace("R version ", "")
+    return _evaluate("cat(format(getRversion()))")
 
 
-def write_sources(folder: Path) -> list[Path]:
-    """Write both source packages, ready for `R CMD build`, and return their folders."""
+def write_sources(folder: Path, obstacle: str = "") -> list[Path]:
+    """Write both source packages for this Python, and return their folders.
+
+    They get the C gateway's sources unless there is an obstacle to building it.
+    """
     sources = [Path(shutil.copytree(HERE / name, folder / name)) for name in PACKAGES]
-    build.copy_client(sources[0] / "src")
-    (sources[0] / "inst").mkdir()
-    (sources[0] / "inst" / STAMP).write_text(build.fingerprint(HERE, _version()))
+    extras, compiled = sources[0] / "inst", sources[0] / "src"
+    extras.mkdir()
+    Stamp(build.fingerprint(HERE, _version()), obstacle).write(extras / STAMP)
+    build.write_settings(extras)
+    if not obstacle:
+        compiled.mkdir()
+        build.copy_client(compiled)
+        shutil.copyfile(HERE / "gateway.c", compiled / "gateway.c")
     return sources
 
 
@@ -58,7 +71,20 @@ def has_vignette(library: Path) -> bool:
     return (library / PACKAGES[0] / "doc").is_dir()
 
 
-def install(prefix: str | os.PathLike[str] | None = None, *, vignette: bool = True) -> Path:
+def obstacle(library: Path) -> str:
+    """Why the Rslra in this library has no C gateway, if it has none."""
+    return Stamp.read(library / PACKAGES[0] / STAMP).obstacle
+
+
+def has_processx() -> bool:
+    """Whether R has a version of that package which will do. Windows needs it."""
+    code = 'cat(tryCatch(packageVersion("processx") >= "3.9.0", error = function(e) FALSE))'
+    return _evaluate(code) == "TRUE"
+
+
+def install(
+    prefix: str | os.PathLike[str] | None = None, *, vignette: bool = True, compiled: bool = True
+) -> Path:
     """Install Rslra and rstls, to run on this Python.
 
     Parameters
@@ -67,6 +93,9 @@ def install(prefix: str | os.PathLike[str] | None = None, *, vignette: bool = Tr
         The R library. By default it is the one that ``install.packages`` would use.
     vignette : bool
         Whether to build the vignette, if R has the packages knitr and markdown.
+    compiled : bool
+        Whether to build the C gateway, which makes small calls faster. Where that fails, the packages work
+        without it, and `status` says so.
 
     Returns
     -------
@@ -74,17 +103,34 @@ def install(prefix: str | os.PathLike[str] | None = None, *, vignette: bool = Tr
         That library.
     """
     r_program()
-    build.require("make", "make", "build-essential")
-    build.require_compiler(build.run([r_program(), "CMD", "config", "CC"]))
     library = Path(prefix or _evaluate(DEFAULT_LIBRARY)).expanduser().absolute()
     library.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        write_sources(Path(scratch))
-        # R's front end splits its arguments at spaces, so the library goes by a plain name.
-        (Path(scratch) / "library").symlink_to(library)
-        first = _with_vignette(Path(scratch)) if vignette else PACKAGES[0]
-        build.run([r_program(), "CMD", "INSTALL", "--library=library", first, *PACKAGES[1:]], Path(scratch))
+    try:
+        if not compiled:
+            raise HostError(build.UNWANTED)
+        build.require_client_support()
+        build.find("make", ["make"], "build-essential")
+        build.require_compiler(build.run([r_program(), "CMD", "config", "CC"]))
+        _install(library, vignette, "")
+    except HostError as error:
+        _install(library, vignette, str(error))
     return library
+
+
+def _install(library: Path, vignette: bool, obstacle: str) -> None:
+    """R's front end splits its arguments at spaces, so it fills a library of a plain name, to be copied."""
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        write_sources(scratch, obstacle)
+        (scratch / "library").mkdir()
+        first = _with_vignette(scratch) if vignette else PACKAGES[0]
+        build.run([r_program(), "CMD", "INSTALL", "--library=library", first, *PACKAGES[1:]], scratch)
+        with tempfile.TemporaryDirectory(dir=library, prefix=".slra-cy") as staging:
+            for package in PACKAGES:
+                new = Path(shutil.copytree(scratch / "library" / package, Path(staging, package)))
+                if (library / package).exists():
+                    (library / package).rename(Path(staging, f"old {package}"))
+                new.rename(library / package)
 
 
 def cached_library() -> Path:
@@ -96,12 +142,12 @@ def status() -> str:
     """One line: whether R is here, and whether it finds our Rslra."""
     try:
         version = _version()
-        stamp = _evaluate(f'cat(system.file("{STAMP}", package = "Rslra"))')
+        found = Path(_evaluate(f'cat(system.file("{STAMP}", package = "Rslra"))'))
     except HostError as error:
         return str(error)
-    if not Path(stamp).is_file():
+    if not found.is_file():
         return f"R {version}; our Rslra is in none of its libraries (run `slra-cy install r`)"
-    library = Path(stamp).parents[1]
-    if Path(stamp).read_text() != build.fingerprint(HERE, version):
+    library, stamp = found.parents[1], Stamp.read(found)
+    if stamp.fingerprint != build.fingerprint(HERE, version):
         return f"R {version}; Rslra in {library} is from another version or Python (run `slra-cy install r`)"
-    return f"R {version}; installed in {library}"
+    return f"R {version}; installed in {library}, {stamp.gateway}"

@@ -20,7 +20,8 @@ def session() -> Any:
     try:
         from rpy2.robjects import r
     except ImportError as error:
-        raise HostError(f'a session needs rpy2 ({error}): pip install "slra-cy[r]"') from error
+        rpy2 = 'rpy2, or for R before 4.5, "rpy2<3.6"'
+        raise HostError(f"a session needs rpy2 ({error}): pip install {rpy2}") from error
     r("function(path) { .libPaths(c(path, .libPaths())); library(Rslra, lib.loc = path) }")(
         os.fspath(library)
     )

@@ -10,6 +10,7 @@ ERROR: int
 CONSOLE: int
 WARNING: int
 CALLBACK: int
+INTERRUPT: int
 NOTHING: int
 REAL: int
 COMPLEX: int

@@ -1,4 +1,5 @@
-"""The wire format: typed values in messages. client/wire.h is its other end.
+"""The wire format: typed values in messages. Its other ends are client/wire.h and, with no compiled code,
+to_wire.m, from_wire.m and wire.R.
 
 Both ends run on one machine, so numbers have its byte order, and every item starts on a multiple of
 eight bytes.
@@ -37,7 +38,7 @@ from libc.string cimport memchr, memcpy
 
 
 cpdef enum:
-    CALL = 1, REPLY, ABANDON, RESULT, ERROR, CONSOLE, WARNING, CALLBACK
+    CALL = 1, REPLY, ABANDON, RESULT, ERROR, CONSOLE, WARNING, CALLBACK, INTERRUPT
 
 cpdef enum:
     NOTHING, REAL, COMPLEX, LOGICAL, TEXT, LIST, STRUCT, FUNCTION, OPAQUE, SPARSE

@@ -1,28 +1,22 @@
-"""The process in which a host's calls run. client/client.c starts it, with a socket as descriptor 3.
+"""The process in which a host's calls run.
 
 Each CALL gets exactly one RESULT or ERROR. Before it may come CONSOLE, WARNING and CALLBACK messages.
 The host answers a CALLBACK with a REPLY or with ABANDON, and may first make calls of its own. At any
-other time it abandons a call by repeating SIGINT until the ERROR comes.
+other time it abandons a call by repeating SIGINT, or over pipes INTERRUPT, until the ERROR comes.
 """
 
 import io
 import os
-import select
 import signal
-import socket
 import sys
-import threading
-import time
 import warnings
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import Any
 
 from slra_cy.errors import InputError
 
 from . import table, wire
-
-DESCRIPTOR = 3
-SPIN_SECONDS = 3e-4  # A script's next call mostly comes sooner than a sleeping process could be woken.
+from .channels import Channel, Message, Pipes, Socket
 
 
 def describe(error: BaseException) -> dict[str, str]:
@@ -62,52 +56,24 @@ class Console(io.TextIOBase):
 class Worker:
     """One end of the conversation with one host."""
 
-    def __init__(self, channel: socket.socket) -> None:
-        self.channel = channel
-        self.readable = select.poll()
-        self.readable.register(channel, select.POLLIN)
-        self.sending = threading.Lock()
+    def __init__(self, channel: Channel) -> None:
+        self.channel, self.send = channel, channel.send
         self.console = Console(lambda text: self.send(wire.encode(wire.CONSOLE, text)))
         self.computing = False
 
     def interrupt(self, *_: Any) -> None:
         """Stop the computation, but never in the middle of a message."""
-        if self.computing and not self.sending.locked():
+        if self.computing and not self.channel.sending.locked():
             self.computing = False
             raise KeyboardInterrupt
 
     def warn(self, message: Warning | str, *_: Any, **__: Any) -> None:
         self.send(wire.encode(wire.WARNING, str(message)))
 
-    def send(self, message: bytes) -> None:
-        with self.sending:
-            try:
-                self.channel.sendall(message)
-            except OSError:
-                leave()
-
-    def read(self, length: int) -> bytearray:
-        data, done = bytearray(length), 0
-        while done < length:
-            try:
-                done += self.channel.recv_into(memoryview(data)[done:] if done else data) or leave()
-            except OSError:
-                leave()
-        return data
-
-    def receive(self) -> tuple[int, bytearray]:
-        deadline = time.perf_counter() + SPIN_SECONDS
-        while not self.readable.poll(0) and time.perf_counter() < deadline:
-            os.sched_yield()
-        kind, length = wire.HEADER.unpack(self.read(wire.HEADER.size))
-        if length > wire.MAX_BYTES or kind not in (wire.CALL, wire.REPLY, wire.ABANDON):
-            sys.exit("slra-cy: the host's message is not in the wire format; run `slra-cy install` again")
-        return kind, self.read(length)
-
-    def serve(self) -> tuple[int, bytearray]:
+    def serve(self) -> Message:
         """Answer calls, and return the first message that is not one."""
         while True:
-            kind, body = self.receive()
+            kind, body = self.channel.receive()
             if kind != wire.CALL:
                 return kind, body
             answer = self.answer(body)
@@ -140,28 +106,18 @@ class Worker:
         return call
 
 
-def leave() -> NoReturn:
-    """The host has gone, and nothing here is worth saving."""
-    os._exit(0)
-
-
-def end_with_host(host: int) -> None:
-    """Leave even in the middle of a solve, and even if a fork of the host still holds the socket."""
-    hangup = select.poll()
-    hangup.register(DESCRIPTOR, 0)
-    while not hangup.poll(500) and os.getppid() == host:
-        pass
-    leave()
-
-
-def main() -> None:
-    os.set_inheritable(DESCRIPTOR, False)
-    worker = Worker(socket.socket(fileno=DESCRIPTOR))
-    threading.Thread(target=end_with_host, args=[os.getppid()], daemon=True).start()
+def main(pipes: bool = False) -> None:
+    """Serve the host until it ends."""
+    for name in ("PYTHONHOME", "PYTHONPATH"):  # This Python was told to ignore them; its children are not.
+        os.environ.pop(name, None)
+    worker = Worker(Pipes() if pipes else Socket())
     sys.stdout = worker.console
     warnings.showwarning = worker.warn
     for category in (UserWarning, RuntimeWarning):
         warnings.simplefilter("always", category)
+    if sys.platform == "darwin":  # Accelerate raises these flags on sound products.
+        warnings.filterwarnings("ignore", ".* encountered in matmul", RuntimeWarning)
     signal.signal(signal.SIGINT, worker.interrupt)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # The client blocked it for the start.
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # The C client blocked it for the start.
     worker.serve()

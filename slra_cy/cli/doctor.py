@@ -1,6 +1,7 @@
 """`slra-cy doctor`: what this installation has, for a user who wonders why something fails or is slow."""
 
 import json
+import os
 import platform
 import sys
 from importlib import metadata
@@ -23,8 +24,12 @@ _EXTRAS = {
 
 @click.command()
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def doctor(as_json: bool) -> None:
+@click.option("--python", is_flag=True, help="Print only the path of this Python, as SLRA_PYTHON takes it.")
+def doctor(as_json: bool, python: bool) -> None:
     """Report the instruction set, the threads, and the state of Octave and R."""
+    if python:  # The Octave and R packages read it, whatever the console's encoding.
+        click.echo(os.fsencode(sys.executable))
+        return
     import joblib
     import threadpoolctl
 
@@ -53,7 +58,7 @@ def doctor(as_json: bool) -> None:
     states = [
         f"{extra}: {_EXTRAS[extra]} {version}"
         if version
-        else f"{extra}: absent (pip install 'slra-cy[{extra}]')"
+        else f"{extra}: absent (pip install {_EXTRAS[extra]})"
         for extra, version in extras.items()
     ]
     echo_labelled({key: str(value) for key, value in facts.items()} | {"extras": "\n".join(states)})

@@ -15,6 +15,10 @@
 
 #include "process.h"
 
+#ifndef MSG_NOSIGNAL /* Older macOS lacks it, and has the socket's option SO_NOSIGPIPE. */
+#define MSG_NOSIGNAL 0
+#endif
+
 #define MAX_NESTING 32    /* calls made by callbacks of calls */
 #define SPIN_SECONDS 1e-3 /* a small call is answered sooner than a sleeping host could be woken */
 #define WAIT_MILLISECONDS 50

@@ -15,7 +15,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "installed.h" /* INSTALLED_PYTHON and INSTALLED_LIBRARY_PATH, written by ../build.py */
+#include "installed.h" /* the INSTALLED_ settings, written by ../build.py */
 
 #ifdef __APPLE__
 #include <crt_externs.h>
@@ -24,8 +24,11 @@
 
 #define WORKER_DESCRIPTOR 3
 
-/* Close what else the host had open, such as the pipes of R's forks, before any library opens its own. */
-static char PROGRAM[] = "import os; os.closerange(4, 65536); "
+/* Close what else the host had open, such as the pipes of R's forks, before any library opens its own.
+ * The host's PYTHONPATH may be for another Python, so it is searched last. */
+static char PROGRAM[] = "import os, sys; os.closerange(4, 65536); "
+                        "split = lambda path: [*filter(None, path.split(os.pathsep))]; "
+                        "sys.path = split(sys.argv[1]) + sys.path + split(os.getenv('PYTHONPATH', '')); "
                         "from slra_cy.compat.bridge.worker import main; main()";
 
 static const char *chosen_python(void)
@@ -65,7 +68,8 @@ static char **worker_environment(void)
 /* In its own process group, the worker hears of Ctrl-C only from the client. */
 static int spawn(pid_t *pid, int socket)
 {
-    char *arguments[] = {(char *)process_python(), "-P", "-c", PROGRAM, NULL};
+    char *path = chosen_python() ? "" : INSTALLED_PYTHON_PATH;
+    char *arguments[] = {(char *)process_python(), "-E", "-P", "-c", PROGRAM, path, NULL};
     char **environment = worker_environment();
     if (!environment)
         return ENOMEM;
@@ -105,6 +109,9 @@ int process_start(worker_process *worker)
     int ends[2];
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0)
         return errno;
+#ifdef SO_NOSIGPIPE
+    setsockopt(ends[0], SOL_SOCKET, SO_NOSIGPIPE, &(int){1}, sizeof(int));
+#endif
     int ours = set_aside(ends[0]), theirs = set_aside(ends[1]);
     pid_t pid = 0;
     int error = ours < 0 || theirs < 0 ? EMFILE : spawn(&pid, theirs);

@@ -7,8 +7,11 @@ if ~exist('ss', 'file') && exist('OCTAVE_VERSION', 'builtin') && ~isempty(pkg('l
   pkg('load', 'control');
 end
 if ~exist('ss', 'file')
-  error('slra:control', ['an ss object needs the control package (on Debian or Ubuntu: ' ...
-    'sudo apt-get install octave-control). With opt.ss = 0 ident returns a kernel, and needs none']);
+  needed = 'the Control System Toolbox';
+  if exist('OCTAVE_VERSION', 'builtin')
+    needed = 'the control package (pkg install -forge control, or your system''s octave-control)';
+  end
+  error('slra:control', 'an ss object needs %s. With opt.ss = 0 ident returns a kernel, and needs none', needed);
 end
 model = ss(model.A, model.B, model.C, model.D, dt);
 end

@@ -1,13 +1,32 @@
 # The kinds of message, numbered as in the client's wire.h.
+WAITING <- 0L
+CALL <- 1L
+REPLY <- 2L
+ABANDON <- 3L
 RESULT <- 4L
 ERROR <- 5L
 CONSOLE <- 6L
 WARNING <- 7L
 CALLBACK <- 8L
+INTERRUPT <- 9L
+
+# The functions of client.R, or those of gateway.c if the package was built with it.
+gateway <- new.env()
+
+.onLoad <- function(libname, pkgname) {
+  functions <- list(
+    call = client_call, reply = client_reply, await = client_await, abandon = client_abandon, stop = client_stop
+  )
+  if (dir.exists(file.path(libname, pkgname, "libs"))) {
+    routines <- getDLLRegisteredRoutines(library.dynam("Rslra", pkgname, libname))$.Call
+    functions <- lapply(routines, function(routine) function(...) .Call(routine, ...))
+  }
+  list2env(functions, gateway)
+}
 
 slra_engine <- function(name, ...) {
   caller <- sys.call(-1)
-  message <- .Call(C_call, list(name, unname(list(...))))
+  message <- gateway$call(list(name, unname(list(...))))
   if (message$kind == RESULT) {
     return(message$value)
   }
@@ -15,17 +34,17 @@ slra_engine <- function(name, ...) {
   # Ctrl-C or an error in a callback abandons the call.
   ticket <- message$ticket
   functions <- message$functions
-  on.exit(.Call(C_abandon, ticket))
+  on.exit(gateway$abandon(ticket))
   warnings <- character()
   while (message$kind != RESULT && message$kind != ERROR) {
     if (message$kind == CALLBACK) {
       answer <- do.call(functions[[message$value$number]], message$value$inputs)
-      message <- .Call(C_reply, ticket, answer)
+      message <- gateway$reply(ticket, answer)
       next
     }
     if (message$kind == CONSOLE) cat(message$value)
     if (message$kind == WARNING) warnings <- c(warnings, message$value)
-    message <- .Call(C_await, ticket)
+    message <- gateway$await(ticket)
   }
 
   # Warnings come last, so that their handlers may call the engine.
@@ -60,6 +79,6 @@ fail <- function(text, identifier = "slra:input", call = sys.call(-1)) {
 .onAttach <- function(libname, pkgname) assign(".conflicts.OK", TRUE, as.environment("package:Rslra"))
 
 .onUnload <- function(libpath) {
-  .Call(C_stop)
-  library.dynam.unload("Rslra", libpath)
+  gateway$stop()
+  if (dir.exists(file.path(libpath, "libs"))) library.dynam.unload("Rslra", libpath)
 }

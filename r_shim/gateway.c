@@ -1,5 +1,5 @@
-/* R's values to and from the wire format. ../R/engine.R is the only caller.
- * The client's sources are copied beside this file when the package is installed. */
+/* R's values to and from the wire format. Rslra/R/engine.R is the only caller.
+ * installer.py copies this file and the client's sources into the package, where it can build them. */
 #define R_NO_REMAP
 #include <R.h>
 #include <R_ext/Rdynload.h>
