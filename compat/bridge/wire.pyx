@@ -30,8 +30,8 @@ from collections.abc import Mapping
 import numpy as np
 
 cimport cython
-from cpython.bytearray cimport PyByteArray_AS_STRING
-from cpython.bytes cimport PyBytes_AS_STRING, PyBytes_FromStringAndSize
+from cpython.bytearray cimport PyByteArray_AsString
+from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport uint32_t, uint64_t
 from libc.string cimport memchr, memcpy
 
@@ -172,8 +172,8 @@ cdef class Reader:
         self.at += count
         self.left -= count
         if isinstance(self.body, bytes):
-            return PyBytes_AS_STRING(self.body) + self.at - count
-        return PyByteArray_AS_STRING(self.body) + self.at - count
+            return PyBytes_AsString(self.body) + self.at - count
+        return PyByteArray_AsString(self.body) + self.at - count
 
     cdef object read(self, int depth):
         cdef uint32_t first[2]

@@ -6,11 +6,9 @@ import sys
 from ..checks import as_integer
 
 from cpython.exc cimport PyErr_CheckSignals
-from posix.time cimport CLOCK_MONOTONIC, clock_gettime, timespec
 
 
 cdef extern from "pythread.h" nogil:
-    unsigned long PYTHREAD_INVALID_THREAD_ID
     unsigned long PyThread_start_new_thread(Task task, void* argument)
     void* PyThread_allocate_lock()
     void PyThread_free_lock(void* lock)
@@ -19,13 +17,36 @@ cdef extern from "pythread.h" nogil:
 
 cdef extern from * nogil:
     """
+    #ifdef _WIN32
+    #define WIN32_LEAN_AND_MEAN
+    #include <windows.h>
+    #define atomic_add(counter, change) (InterlockedExchangeAdd(counter, change) + (change))
+
+    static double monotonic_seconds(void)
+    {
+        LARGE_INTEGER ticks, rate;
+        QueryPerformanceCounter(&ticks);
+        QueryPerformanceFrequency(&rate);
+        return (double)ticks.QuadPart / (double)rate.QuadPart;
+    }
+    #else
+    #include <time.h>
     #define atomic_add(counter, change) __atomic_add_fetch(counter, change, __ATOMIC_RELAXED)
+
+    static double monotonic_seconds(void)
+    {
+        struct timespec now;
+        clock_gettime(CLOCK_MONOTONIC, &now);
+        return now.tv_sec + 1e-9 * now.tv_nsec;
+    }
+    #endif
     """
-    int atomic_add(int* counter, int change)
+    long atomic_add(long* counter, long change)
+    double monotonic_seconds()
 
 cdef int chosen = 0  # by set_threads; 0 if it has not been called
 cdef int allowed = 1
-cdef int runs = 0  # sweeps under way, on any thread
+cdef long runs = 0  # sweeps under way, on any thread
 
 
 def set_threads(count):
@@ -59,9 +80,7 @@ def _default():
 
 
 cdef double seconds() noexcept nogil:
-    cdef timespec now
-    clock_gettime(CLOCK_MONOTONIC, &now)
-    return now.tv_sec + 1e-9 * now.tv_nsec
+    return monotonic_seconds()
 
 
 cdef int beat(Pulse* pulse, double work) except -1 nogil:
@@ -98,7 +117,7 @@ cdef bint start(Helper* helper, Task task, void* argument) noexcept nogil:
     if helper.done == NULL:
         return False
     PyThread_acquire_lock(helper.done, 1)
-    if PyThread_start_new_thread(run_task, helper) != PYTHREAD_INVALID_THREAD_ID:
+    if PyThread_start_new_thread(run_task, helper) != <unsigned long> -1:
         return True
     PyThread_release_lock(helper.done)
     join(helper)

@@ -3,16 +3,17 @@
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, sqrt
 from libc.string cimport memcpy
-from scipy.linalg.cython_lapack cimport dgesvd
 
 from ..kernels.dense cimport multiply, norm, norm1
+from ..kernels.dispatch cimport Index
+from ..kernels.lapack cimport singular_values
 from .objective cimport Objective
 from .run cimport NO_PROGRESS, Run
 
 
 def minimize(Objective objective, start, Run run, bint scaled):
     """Step by −V·diag(σ/(σ² + λ))·Uᵀ·c, where C·D⁻¹ = U·Σ·Vᵀ and D is I or, if `scaled`, C's column norms."""
-    cdef int n = objective.n, size = 64 * n + 8, kept, info = 0, i, j
+    cdef Index n = objective.n, size = 64 * n + 8, kept, i, j
     cdef double* x = run.begin(objective, start)
     cdef double* C = run.arena.doubles(3 * n * n + 8 * n + size)
     cdef double* U = C + n * n
@@ -26,7 +27,7 @@ def minimize(Objective objective, start, Run run, bint scaled):
     cdef double* before = trial + n
     cdef double* gradient = before + n
     cdef double f, f_trial = 0, damping = 0
-    cdef bint rejected = False
+    cdef bint rejected = False, failed
     with nogil:
         f = objective.value(x)
         if f < INFINITY:
@@ -42,13 +43,13 @@ def minimize(Objective objective, start, Run run, bint scaled):
                 for i in range(j + 1):
                     C[i * n + j] /= scale[j]
             # LAPACK sees Cᵀ, so its left vectors are our right ones, and come as our rows
-            dgesvd("S", "S", &n, &n, C, &n, sigma, V, &n, U, &n, gradient + n, &size, &info)
+            failed = not singular_values(C, n, sigma, V, U, gradient + n, size)
             multiply(before, n, c, n, U, n, 1, n, n)
             memcpy(c, before, n * sizeof(double))
             kept = 0
             while kept < n and sigma[kept] > 100 * DBL_EPSILON * n * sigma[0]:
                 kept += 1
-            while info == 0:
+            while not failed:
                 for i in range(kept):
                     filtered[i] = -c[i] * sigma[i] / (sigma[i] * sigma[i] + damping)
                 multiply(step, n, filtered, n, V, n, 1, kept, n)
@@ -59,8 +60,8 @@ def minimize(Objective objective, start, Run run, bint scaled):
                 if f_trial <= f + 1e-16:
                     break
                 damping = 10 * damping if rejected and damping else sigma[0] * sigma[0]
-                rejected, info = True, not 0 < damping <= 1e100
-            if info:
+                rejected, failed = True, not 0 < damping <= 1e100
+            if failed:
                 run.stop(NO_PROGRESS)
                 break
             damping *= 0.4

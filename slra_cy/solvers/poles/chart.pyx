@@ -5,10 +5,10 @@ import numpy as np
 cimport cython
 from libc.math cimport INFINITY, hypot
 from libc.string cimport memcpy, memset
-from scipy.linalg.cython_lapack cimport dgeev, zgeev
 
 from ...kernels.dense cimport multiply, transpose
 from ...kernels.dispatch cimport Index
+from ...kernels.lapack cimport eigenvalues
 from ...kernels.memory cimport Arena, copy_out
 from ...kernels.poles.cost cimport PoleCost
 from ...optimizers.objective cimport Objective
@@ -90,28 +90,18 @@ cdef class PoleChart(Objective):
         return True
 
     cdef bint eigenvalues(
-        self, const double* F, const double* g, const double* c, int n, double* out
+        self, const double* F, const double* g, const double* c, Index n, double* out
     ) noexcept nogil:
         """Of F + g·cᵀ, for an F by columns and a real g."""
         cdef Index z = self.z, i, j, part
-        cdef int one = 1, info = 0, size = self.size - 2 * n
         cdef double* A = self.matrix
-        cdef double* work = self.work + 2 * n
         if not n:
             return True
         for j in range(n):
             for i in range(n):
                 for part in range(z):
                     A[(j * n + i) * z + part] = F[(j * n + i) * z + part] + g[i * z] * c[j * z + part]
-        if z == 2:
-            zgeev(
-                "N", "N", &n, <double complex*> A, &n, <double complex*> out, NULL, &one, NULL, &one,
-                <double complex*> work, &size, self.work, &info,
-            )
-        else:
-            dgeev("N", "N", &n, A, &n, self.work, self.work + n, NULL, &one, NULL, &one, work, &size, &info)
-            transpose(out, 2, self.work, n, 2, n)
-        return info == 0
+        return eigenvalues(A, n, z == 2, out, self.work, self.size - 2 * n)
 
     cdef double value(self, const double* x) except? -1 nogil:
         return self.cost.value_at(self.point) if self.locate(x) else INFINITY

@@ -1,0 +1,74 @@
+"""A Python with one of our wheels in it, and the project's tests on it, outside the checkout."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from platforms.tools import PIP, ROOT, WORK, Failure, renewed, run
+from platforms.wheels import PROJECT
+
+DEPENDENCIES = PROJECT["project"]["dependencies"]
+EXTRAS = PROJECT["project"]["optional-dependencies"]
+RECORDED_CASES = ["legacy_tests/test_records.py"]
+QUICK_TESTS = ["-m", "not slow", "tests"]
+# What the tests read. The packages themselves stay behind, so that only the wheel can be imported.
+COPIED = ["tests", "legacy_tests", "benchmarks", "docs", "examples", "README.md", "pyproject.toml"]
+
+
+@dataclass(frozen=True)
+class Python:
+    """How to start an interpreter. `environment` adds to our own, and `home` is where its tests run."""
+
+    command: Sequence[str]
+    home: Path
+    environment: Mapping[str, str] = field(default_factory=dict)
+
+    def run(self, *arguments: str | Path, echo: bool = False) -> str:
+        """Its output, if it succeeds."""
+        self.home.mkdir(parents=True, exist_ok=True)
+        environment = {"OPENBLAS_NUM_THREADS": "1", **self.environment}
+        return run(*self.command, *arguments, environment=environment, folder=self.home, echo=echo)
+
+    def pytest(self, *arguments: str) -> str:
+        """Pytest's counts, if no test fails."""
+        self.home.mkdir(parents=True, exist_ok=True)
+        for name in COPIED:
+            if (ROOT / name).is_dir():
+                shutil.rmtree(self.home / name, ignore_errors=True)
+                shutil.copytree(ROOT / name, self.home / name, ignore=shutil.ignore_patterns("__pycache__"))
+            else:
+                shutil.copy(ROOT / name, self.home)
+        options = ["-q", "--numprocesses=auto", "--dist=worksteal"]
+        return self.run("-m", "pytest", *options, *arguments, echo=True).rpartition("\n")[2]
+
+    def versions(self) -> str:
+        """Of Python, NumPy and SciPy."""
+        names = "f'Python {platform.python_version()}, NumPy {numpy.__version__}, SciPy {scipy.__version__}'"
+        return self.run("-c", f"import platform, numpy, scipy; print({names})")
+
+    def expect_instruction_set(self, expected: str) -> str:
+        """The build of the loops that it picks, which must be this one."""
+        picked = self.run("-c", "from slra_cy.kernels import dispatch; print(dispatch.instruction_set())")
+        if picked != expected:
+            raise Failure(f"the wheel picks {picked} where it should pick {expected}")
+        return picked
+
+
+def best_instruction_set() -> str:
+    """This processor's, by what Linux says of it."""
+    flags = set(Path("/proc/cpuinfo").read_text("utf-8").split())
+    if not flags >= {"avx2", "fma"}:
+        return "baseline"
+    return "x86-64-v4" if flags >= {f"avx512{part}" for part in ("f", "vl", "dq", "bw")} else "x86-64-v3"
+
+
+def foreign_packages(name: str, version: str, tags: Sequence[str], *requirements: str | Path) -> Path:
+    """A folder of packages for a Python that our pip cannot run: that version, with these platform tags."""
+    folder = WORK / name
+    with renewed(folder, (version, tags, requirements)) as is_stale:
+        if is_stale:
+            print(f"Installing packages for {tags[0]}", flush=True)
+            target = ["--python-version", version, *(f"--platform={tag}" for tag in tags)]
+            run(*PIP, "install", "--only-binary=:all:", "--target", folder, *target, *requirements)
+    return folder
