@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -90,6 +91,15 @@ def conda_environment(name: str, *packages: str, platform: str = "linux-64") -> 
             create = [require("micromamba"), "create", "--quiet", "--yes", "--prefix", str(folder)]
             channel = ["--override-channels", "--channel", "conda-forge", "--platform", platform]
             run(*create, *channel, *packages, environment=systems)
+    return folder
+
+
+def unpacked(wheel: Path, name: str) -> Path:
+    """A folder with nothing but the wheel's contents, for a Python's path."""
+    folder = WORK / name
+    shutil.rmtree(folder, ignore_errors=True)
+    with zipfile.ZipFile(wheel) as archive:
+        archive.extractall(folder)
     return folder
 
 

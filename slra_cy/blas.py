@@ -1,11 +1,17 @@
-"""BLAS on one thread, where its own would spin against ours or cost more than they save."""
+"""BLAS on one thread, where its own would spin against ours or cost more than they save; its false alarms.
+
+Apple's Accelerate is not among the libraries that threadpoolctl can limit, so it keeps its threads.
+"""
 
 import contextlib
 import functools
 import sys
 import threading
+import warnings
 from collections.abc import Iterator
 from typing import Any
+
+import numpy as np
 
 
 @functools.lru_cache(maxsize=1)
@@ -42,3 +48,27 @@ class _SingleThreaded:
 
 
 single_threaded_blas = _SingleThreaded().held
+
+
+@functools.cache
+def _raises_false_alarms() -> bool:
+    """On some of Apple's processors, Accelerate sets the floating-point flags in any product but a tiny one."""
+    if sys.platform != "darwin":
+        return False
+    try:
+        with np.errstate(all="raise"):
+            np.matmul(np.eye(64), np.eye(64))
+    except FloatingPointError:
+        return True
+    return False
+
+
+def ignore_false_alarms() -> None:
+    """Where NumPy's warnings about products mean nothing, drop those from our code and from what it calls."""
+    if _raises_false_alarms():
+        warnings.filterwarnings(
+            "ignore", ".* encountered in matmul", RuntimeWarning, r"(slra_cy|numpy|scipy)\."
+        )
+
+
+ignore_false_alarms()

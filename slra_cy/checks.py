@@ -1,8 +1,11 @@
 """Conversion and checks of what callers pass."""
 
+import ctypes
 import datetime
 import math
 import os
+import struct
+import sys
 from typing import Any
 
 import numpy as np
@@ -152,6 +155,13 @@ def require_full_row_rank(name: str, matrix: Array) -> None:
 
 
 def _physical_memory() -> float:
+    if sys.platform == "win32":
+        layout = struct.Struct(
+            "=IIQ48x"
+        )  # MEMORYSTATUSEX: its own size, the load, and the bytes that we want
+        status = ctypes.create_string_buffer(layout.pack(layout.size, 0, 0), layout.size)
+        is_known = ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
+        return layout.unpack(status)[2] if is_known else math.inf
     try:
         return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
     except (AttributeError, ValueError, OSError):

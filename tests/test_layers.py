@@ -51,6 +51,13 @@ def test_compat_has_no_numerics_and_no_branch_reads_a_message():
     assert not [path for path, text in sources.items() if reading.search(text)] and len(sources) > 100
 
 
+def test_eigenvalues_come_from_the_one_place_where_their_type_does_not_depend_on_numpy():
+    sources = (ROOT / "slra_cy").rglob("*.py*")
+    texts = [(path.name, path.read_text("utf-8")) for path in sources if path.suffix != ".pyc"]
+    calls = re.compile(r"linalg\.eig(vals)?\(")
+    assert [name for name, text in texts if calls.search(text)] == ["eigen.py"]
+
+
 def test_the_engine_needs_numpy_and_scipy_alone():
     others = ["click", "joblib", "threadpoolctl", "tqdm", "openpyxl", "pandas", "matplotlib"]
     script = f"""

@@ -1,5 +1,7 @@
 """The group of commands, and the one place where a failure becomes a line of text and an exit status."""
 
+import errno
+import os
 import warnings
 from typing import Any
 
@@ -39,6 +41,8 @@ class _Group(click.Group):
         except BrokenPipeError:
             raise  # click ends quietly
         except OSError as error:
+            if os.name == "nt" and error.errno == errno.EINVAL and not error.filename:
+                raise BrokenPipeError(errno.EPIPE, error.strerror) from None  # as Windows reports one
             cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
             raise click.ClickException(cause) from None
         except MemoryError:

@@ -7,6 +7,7 @@ column of C. A block is [[s]], or [[s, 1], [d, s]] with the poles s ± √d.
 import numpy as np
 
 from ..checks import Array
+from .eigen import eigenpairs
 
 SIZE, CENTRE, SQUARE, SHAPE = range(4)
 
@@ -35,7 +36,7 @@ def of_modes(poles: Array, shapes: Array) -> Array:
 
 def of_system(A: Array, C: Array) -> Array:
     """By the eigenvectors. Only the space of outputs that the table spans matters, and not its basis."""
-    poles, vectors = np.linalg.eig(A)
+    poles, vectors = eigenpairs(A)
     return of_modes(poles, C @ vectors)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from ..errors import NumericalError
+from .eigen import eigenvalues
 from .statespace import System
 
 _GONE = 1e-13  # a pole this near 0 has no logarithm to speak of
@@ -16,7 +17,7 @@ def continuous(system: System, dt: float) -> System:
     A, B, C, D = system
     if not len(A):
         return system
-    if abs(np.linalg.eigvals(A)).min() < _GONE:
+    if abs(eigenvalues(A)).min() < _GONE:
         raise NumericalError(
             "model", "has a pole at 0, which no continuous system gives; fit it with a delay"
         )

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from ..checks import Array, as_array, require_finite
+from .eigen import eigenvalues
 from .subspace import shift_matrix
 
 INFINITE = 1e150  # stands for a pole at infinity, whose mode is the last sample alone
@@ -42,7 +43,7 @@ def poles_of(kernel: Array) -> Array:
     """The z for which a scalar Hankel matrix's kernel annihilates (1, z, z², ...), largest first."""
     if len(kernel) > 1:
         powers = annihilator(kernel.conj().T).conj().T
-        return largest_first(np.linalg.eigvals(shift_matrix(powers)).astype(complex))
+        return largest_first(eigenvalues(shift_matrix(powers)).astype(complex))
     row = kernel[0, ::-1]
     row = np.where(abs(row) * INFINITE > abs(row).max(), row, 0)
     ends = [INFINITE] * int(np.argmax(row != 0)) + [0] * int(np.argmax(row[::-1] != 0))

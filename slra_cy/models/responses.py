@@ -6,6 +6,7 @@
 import numpy as np
 
 from ..checks import Array
+from .eigen import eigenpairs
 from .statespace import System, stepped
 
 
@@ -30,7 +31,7 @@ def transfer(system: System, points: Array, changes: Array) -> tuple[Array, Arra
 
 def pole_errors(A: Array, changes: Array) -> tuple[Array, Array]:
     """The poles, and the root of the expected squared distance to each."""
-    poles, right = np.linalg.eig(A)
+    poles, right = eigenpairs(A)
     moves = np.einsum(
         "ki,cij,jk->ck", np.linalg.pinv(right, 0), changes[:, : len(A), : len(A)], right, optimize=True
     )

@@ -11,6 +11,7 @@ from scipy.linalg import lapack
 
 from ..checks import Array
 from ..errors import InputError
+from .eigen import eigenvalues
 
 _SINGULAR = 1e-12  # of a kernel's coefficients of the outputs
 _BAND_ENTRIES = 2**18  # of the matrix that steps a stretch of a simulation
@@ -101,7 +102,7 @@ class System(NamedTuple):
         predictor = predictor.T / sizes
         if n <= lag and (rank < n or (p == 1 and n == lag > 2)):
             # Close poles make the powers all but dependent, but each output obeys A's own polynomial.
-            polynomial = np.pad(np.poly(np.linalg.eigvals(self.A)).real, (0, lag - n))[::-1]
+            polynomial = np.pad(np.poly(eigenvalues(self.A)).real, (0, lag - n))[::-1]
             P = np.einsum("k,ij->ikj", -polynomial, np.eye(p))
         elif rank < n and abs(predictor @ past - last).max(initial=0) > 1e-11:
             return None

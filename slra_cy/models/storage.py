@@ -93,13 +93,16 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
     partial = target.with_name(f".slra-cy-{secrets.token_hex(8)}.part")
     try:
         with open(partial, "xb") as file:
-            with contextlib.suppress(FileNotFoundError):
-                os.chmod(partial, target.stat().st_mode)
+            if os.name == "posix":  # on Windows this could only make a part that cannot be removed
+                with contextlib.suppress(FileNotFoundError):
+                    os.chmod(partial, target.stat().st_mode)
             yield file
             file.flush()
             os.fsync(file.fileno())
         os.replace(partial, target)
     except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from None
+        is_held = os.name == "nt" and isinstance(error, PermissionError) and error.filename2
+        cause = "it is read-only, or open in another program" if is_held else error.strerror
+        raise OSError(error.errno, cause, str(path)) from None
     finally:
         partial.unlink(missing_ok=True)

@@ -3,6 +3,7 @@ import json
 import os
 import subprocess
 import sys
+import sysconfig
 import threading
 from pathlib import Path
 
@@ -18,6 +19,7 @@ from slra_cy.cli.group import group
 
 pytestmark = pytest.mark.slow
 
+PROGRAM = Path(sysconfig.get_path("scripts"), "slra-cy")
 T = np.arange(80)
 NOISE = np.random.default_rng(0).normal(0, 0.05, (2, 80))
 LEVEL, FLOW = np.round([np.sin(0.4 * T), np.cos(0.4 * T)] + NOISE, 4)
@@ -130,16 +132,35 @@ def test_progress_shows_on_a_terminal_alone(monkeypatch):
 
 
 def test_the_demo_finds_the_solar_cycle_with_no_other_program_and_a_dos_code_page():
-    command = [
-        Path(sys.executable).with_name("slra-cy"),
-        "approximate",
-        "examples/sunspots.csv",
-        "--rank",
-        "3",
-    ]
+    command = [PROGRAM, "approximate", "examples/sunspots.csv", "--rank", "3"]
     environment = os.environ | {"PATH": "", "PYTHONIOENCODING": "cp437"}
     output = subprocess.check_output(command, cwd=Path(__file__).parents[2], env=environment)
     assert b"sunspots: 309 samples" in output and b"period 10.9" in output
+
+
+def test_any_letters_pass_through_paths_and_pipes(tmp_path):
+    folder = tmp_path / "Zoë Łąka"
+    folder.mkdir()
+    source, target = folder / "Γ in.csv", folder / "Γ out.csv"
+    source.write_bytes("\r\n".join(["Γ", *map(str, np.sin(np.arange(30)))]).encode())
+    command = [PROGRAM, "approximate", source, "--rank", "2"]
+    output = subprocess.check_output([*command, "--output", target]).decode()
+    assert "Γ: 30 samples" in output and "±" in output and str(target) in output
+    assert "Γ" in target.read_text("utf-8").splitlines()[0]
+    command[2] = "-"
+    assert "Γ: 30 samples" in subprocess.check_output(command, input=source.read_bytes()).decode()
+    command[2] = folder / "Ω.csv"
+    assert str(command[2]) in subprocess.run(command, capture_output=True).stderr.decode()
+
+
+def test_a_reader_that_has_gone_is_no_error_to_report():
+    command = [PROGRAM, "approximate", "-", "--rank", "2"]
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen(command, **pipes) as process:
+        process.stdout.close()
+        process.stdin.write("\n".join(map(str, np.sin(np.arange(30)))).encode())
+        process.stdin.close()
+        assert process.stderr.read() == b"" and process.wait() == 1
 
 
 def test_doctor():

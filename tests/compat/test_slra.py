@@ -1,4 +1,3 @@
-import os
 import re
 import signal
 import threading
@@ -232,7 +231,7 @@ def test_old_structure_table():
 
 def test_ctrl_c_stops_a_solve_that_would_run_for_hours():
     p = np.random.default_rng(0).standard_normal(200_000)
-    timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
+    timer = threading.Timer(0.5, signal.raise_signal, [signal.SIGINT])
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer.start()
     with pytest.raises(KeyboardInterrupt):

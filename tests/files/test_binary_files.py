@@ -1,5 +1,7 @@
+import contextlib
 import datetime
 import io
+import os
 import subprocess
 
 import numpy as np
@@ -147,13 +149,29 @@ def test_a_file_is_replaced_whole_or_not_at_all(tmp_path):
     path = tmp_path / "out.csv"
     path.write_text("old")
     path.chmod(0o600)
+    mode = path.stat().st_mode
     with pytest.raises(KeyboardInterrupt), replacing(path) as file:
         file.write(b"half")
         raise KeyboardInterrupt
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
     with replacing(path) as file:
         file.write(b"new")
-    assert path.read_text() == "new" and path.stat().st_mode & 0o777 == 0o600
+    assert path.read_text() == "new" and path.stat().st_mode == mode
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace an open or read-only file")
+@pytest.mark.parametrize("is_open", [True, False], ids=["open", "read-only"])
+def test_a_file_that_windows_holds_is_left_as_it_was(tmp_path, is_open):
+    path = tmp_path / "out.csv"
+    path.write_text("old")
+    path.chmod(0o600 if is_open else 0o400)
+    with (
+        path.open() if is_open else contextlib.nullcontext(),
+        pytest.raises(PermissionError, match="read-only, or open in another program.*out.csv"),
+        replacing(path) as file,
+    ):
+        file.write(b"new")
+    assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
 
 
 def test_a_mat_file_that_crashes_its_reader_is_refused():

@@ -7,6 +7,7 @@ import numpy as np
 from ...checks import Array, as_array, as_integer, as_level, require_finite, require_memory
 from ...errors import InputError
 from ...models import responses
+from ...models.eigen import eigenvalues
 from ...models.statespace import System
 from .simulation import Simulator
 
@@ -105,13 +106,13 @@ def _factor(level: Any) -> float:
 
 def _least_rate(system: System) -> float:
     """In e-folds a sample: that of the slowest mode, or of the one that grows most."""
-    largest = abs(np.linalg.eigvals(system.A)).max(initial=1e-3)
+    largest = abs(eigenvalues(system.A)).max(initial=1e-3)
     return float(max(abs(np.log(largest)), 1e-9))
 
 
 def _telling_angles(system: System) -> Array:
     """From a decade below the slowest pole up to the Nyquist frequency, and closely around each resonance."""
-    poles = np.linalg.eigvals(system.A).astype(complex)
+    poles = eigenvalues(system.A).astype(complex)
     exponents = np.log(poles[poles != 0])
     lowest = np.clip(abs(exponents).min(initial=1) / 10, 1e-6, 0.03)
     near = abs(exponents.imag)[:, None] + exponents.real[:, None] * np.array([-2, -1, -0.5, 0, 0.5, 1, 2])

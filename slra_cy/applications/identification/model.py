@@ -13,6 +13,7 @@ from ...errors import InputError, NumericalError
 from ...labels import by_name, unlabelled
 from ...models import responses, storage
 from ...models.continuous import continuous
+from ...models.eigen import eigenvalues
 from ...models.recurrence import largest_first
 from ...models.statespace import System
 from ...results import BaseResult
@@ -150,7 +151,7 @@ class Model(BaseResult):
     @property
     def poles(self) -> Array:
         """The eigenvalues of A, the largest in magnitude first."""
-        return largest_first(np.linalg.eigvals(self.A))
+        return largest_first(eigenvalues(self.A))
 
     @property
     def gain(self) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...checks import Array, as_integer, as_matrix
 from ...errors import InputError
+from ...models.eigen import eigenvalues
 from ...models.reduction import minimal, reductions
 from ...models.statespace import System, is_proper, realize, require_proper
 from .arguments import with_pasts
@@ -202,6 +203,4 @@ def _recurrence(system: System, order: int) -> Array | None:
     """The characteristic polynomial as a kernel of the given order, with further poles at 0."""
     if system.order > order:
         return None
-    return np.pad(np.atleast_1d(np.poly(np.linalg.eigvals(system.A))).real, (0, order - system.order))[
-        None, ::-1
-    ]
+    return np.pad(np.atleast_1d(np.poly(eigenvalues(system.A))).real, (0, order - system.order))[None, ::-1]

@@ -16,6 +16,7 @@ import numpy as np
 from ...checks import Array
 from ...errors import InputError
 from ...models import blocks
+from ...models.eigen import eigenvalues
 from ...models.statespace import System, realize
 from ...results import Attempt, Result, ending
 from ...solvers.kernel.constraint import orthonormal
@@ -150,10 +151,10 @@ class OutputError:
         """Whether its kernel, once rounded, still has its poles."""
         try:
             kernel = system.shortest_kernel()
-            found = np.linalg.eigvals(realize(kernel, system.inputs + system.outputs).A)
+            found = eigenvalues(realize(kernel, system.inputs + system.outputs).A)
         except InputError:
             return True
-        poles = np.linalg.eigvals(system.A)
+        poles = eigenvalues(system.A)
         widths = abs(1 - abs(poles)) + 1 / self._plant.longest
         return bool((abs(poles[:, None] - found).min(axis=1) < _HELD * widths).all())
 

@@ -13,6 +13,7 @@ from scipy import linalg
 from ...checks import Array
 from ...errors import InputError, NumericalError
 from ...kernels.cost import Cost
+from ...models.eigen import eigenpairs
 from ...models.recurrence import checked_poles
 from ...models.statespace import realize
 from ...optimizers import gauss_newton
@@ -125,7 +126,7 @@ def solve_with_poles(
 def _moved_poles(kernel: Array, models: ModelClass, poles: Array) -> Array:
     """The same system with its nearest poles moved to the given ones: real to real, complex to complex."""
     system = realize(kernel, models.series.variables)
-    values, vectors = np.linalg.eig(system.A)
+    values, vectors = eigenpairs(system.A)
     values, unmoved = values.astype(complex), np.ones(len(values), bool)
     for pole in poles:
         is_alike = unmoved & (np.sign(values.imag) == np.sign(pole.imag))

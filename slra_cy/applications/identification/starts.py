@@ -7,6 +7,7 @@ import numpy as np
 
 from ...checks import Array
 from ...errors import InputError
+from ...models.eigen import eigenpairs
 from ...models.statespace import System, realize
 from ...solvers.kernel.inner import make_cost
 from ...solvers.problem import Problem
@@ -52,7 +53,7 @@ def _with_zeros(
     models: ModelClass, problem: Problem, data: Array, system: System, settings: Settings
 ) -> Array:
     """The best kernel with the system's A and C, or with its unstable poles mirrored if that is better."""
-    values, vectors = np.linalg.eig(system.A)
+    values, vectors = eigenpairs(system.A)
     systems = [system]
     if abs(values).max(initial=0) > 1:
         mirrored = values / np.maximum(abs(values), 1) ** 2

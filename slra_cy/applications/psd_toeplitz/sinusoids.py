@@ -7,6 +7,7 @@ inside (0, π) adds two to the rank, and 0 or π adds one. Every point in this f
 import numpy as np
 
 from ...checks import Array
+from ...models.eigen import eigenvalues
 from ...models.subspace import shift_matrix
 from .target import Target
 
@@ -19,7 +20,7 @@ def frequencies_of(x: Array, rank: int) -> Array:
     from scipy.linalg import toeplitz
 
     basis = np.linalg.eigh(toeplitz(x))[1][:, len(x) - rank :]
-    return np.unique(np.abs(np.angle(np.linalg.eigvals(shift_matrix(basis)))))
+    return np.unique(np.abs(np.angle(eigenvalues(shift_matrix(basis)))))
 
 
 class Sinusoids:

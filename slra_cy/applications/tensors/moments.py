@@ -12,6 +12,7 @@ import numpy as np
 
 from ...checks import Array
 from ...errors import InputError
+from ...models.eigen import eigenpairs
 from ...models.subspace import shift_matrix
 from .forms import Form, count, monomials, multiplicities, products
 
@@ -26,7 +27,7 @@ def moment_vectors(form: Form, rank: int, rng: np.random.Generator) -> Array:
     degree = next(k for k in itertools.count() if count(n, k) >= rank)
     shifted = _moment_image(form, degree, rank)[products(n, degree, 1)]  # [monomial, variable, term]
     combination = shift_matrix(np.vstack([shifted[:, 0], rng.standard_normal(n) @ shifted]), len(shifted))
-    separated = shifted @ np.linalg.eig(combination)[1]
+    separated = shifted @ eigenpairs(combination)[1]
     return np.linalg.svd(separated.transpose(2, 1, 0), full_matrices=False)[0][:, :, 0].T
 
 

@@ -11,7 +11,7 @@ enum { NARROW = 15 }; /* up to this half-bandwidth, the loops are unrolled into 
 /* A row of K with a zero diagonal is dropped if its pivot is no larger than the floor. */
 SIZED double invert(double pivot, double diagonal, double floor)
 {
-    return __builtin_expect(fabs(pivot) <= floor, 0) && diagonal == 0 ? 0 : 1 / pivot;
+    return RARELY(fabs(pivot) <= floor) && diagonal == 0 ? 0 : 1 / pivot;
 }
 
 SIZED void factor_scalars(double *F, const double *K, Index period, Index n, Index ld, double *window, double floor,
@@ -43,28 +43,28 @@ SIZED void factor_vectors(double *F, const double *K, Index period, Index n, Ind
 {
     const int b = count * LANES - 1;
     const Index stride = ld + LANES;
-    Vector w[NARROW + 1][4], a[5] = {{0}}, from[NARROW + 1]; /* from[c] is a[c..c + 3] */
+    Vector w[NARROW + 1][4], a[5] = {0}, from[NARROW + 1]; /* from[c] is a[c..c + 3] */
     UNROLL for (int i = 0; i < b; i++)
         UNROLL for (int v = 0; i + v * LANES < b; v++) w[i][v] = AT(window + i * stride + v * LANES);
     for (Index j = 0, phase = 0; j < n; j++, F += ld) {
         const double *column = K + phase * ld;
         if (++phase == period) phase = 0;
-        UNROLL for (int v = 0; v < count; v++) a[v] = AT(column + v * LANES) + w[0][v];
-        const Vector inverse = splat(invert(a[0][0], column[0], floor));
+        UNROLL for (int v = 0; v < count; v++) a[v] = add(AT(column + v * LANES), w[0][v]);
+        const Vector inverse = splat(invert(LANE(a[0], 0), column[0], floor));
         UNROLL for (int v = 0; v < count; v++) {
             const Vector middle = PICK(a[v], a[v + 1], 2, 3, 4, 5);
             from[v * LANES] = a[v], from[v * LANES + 1] = PICK(a[v], middle, 1, 4, 3, 6);
             from[v * LANES + 2] = middle, from[v * LANES + 3] = PICK(middle, a[v + 1], 1, 4, 3, 6);
-            AT(F + v * LANES) = a[v] * inverse;
+            AT(F + v * LANES) = mul(a[v], inverse);
         }
-        F[0] = inverse[0];
+        F[0] = LANE(inverse, 0);
         const double *volatile stored = F; /* a broadcast from memory is cheaper than one from a lane */
         const double *l = stored;
         UNROLL for (int i = 0; i < b; i++) {
-            const Vector factor = i ? splat(l[i + 1]) : splat(a[0][1]) * inverse;
+            const Vector factor = i ? splat(l[i + 1]) : mul(splat(LANE(a[0], 1)), inverse);
             UNROLL for (int v = 0; i + v * LANES < b; v++) {
-                const Vector product = factor * from[i + 1 + v * LANES];
-                w[i][v] = i + 1 + v * LANES < b ? w[i + 1][v] - product : -product;
+                const Vector product = mul(factor, from[i + 1 + v * LANES]);
+                w[i][v] = i + 1 + v * LANES < b ? sub(w[i + 1][v], product) : neg(product);
             }
         }
     }
@@ -87,7 +87,7 @@ static void factor_wide(double *F, const double *K, Index period, Index n, Index
         for (Index i = 0; i < b; i++) {
             const Vector l = splat(F[i + 1]);
             double *w = window + i * stride;
-            for (Index c = 0; i + c < b; c += LANES) AT(w + c) = AT(w + stride + c) - l * AT(a + i + 1 + c);
+            for (Index c = 0; i + c < b; c += LANES) AT(w + c) = sub_mul(AT(w + stride + c), l, AT(a + i + 1 + c));
         }
     }
 }
@@ -125,15 +125,16 @@ void LOOP(schur)(double *F, Index n, Index b, Index ld, double *u, double *v)
     }
 }
 
+/* Here and in backward_narrow, the values move along in the loop that uses them. Clang would make a call of
+ * memmove of a loop that did nothing else. */
 SIZED void forward_narrow(double *x, const double *F, Index n, Index ld, const int b)
 {
-    double past[NARROW + 1];
+    double past[NARROW + 1] = {0};
     UNROLL for (int c = 1; c <= b; c++) past[c] = x[-c];
     for (Index j = 0; j < n; j++, F += ld) {
         double sum = x[j];
-        UNROLL for (int c = b; c > 0; c--) sum -= F[c - c * ld] * past[c];
-        x[j] = past[0] = sum;
-        UNROLL for (int c = b; c > 0; c--) past[c] = past[c - 1];
+        UNROLL for (int c = b; c > 0; c--) sum -= F[c - c * ld] * past[c], past[c] = past[c - 1];
+        x[j] = past[1] = sum;
     }
 }
 
@@ -158,15 +159,14 @@ void LOOP(forward)(double *x, const double *F, Index n, Index b, Index ld)
 
 SIZED double backward_narrow(double *x, const double *F, Index n, Index ld, const int b)
 {
-    double next[NARROW + 1], form = 0;
+    double next[NARROW + 1] = {0}, form = 0;
     UNROLL for (int c = 1; c <= b; c++) next[c] = x[n - 1 + c];
     for (Index j = n - 1; j >= 0; j--) {
         const double *column = F + j * ld;
         double sum = x[j] * column[0];
         form += sum * x[j];
-        UNROLL for (int c = b; c > 0; c--) sum -= column[c] * next[c];
-        x[j] = next[0] = sum;
-        UNROLL for (int c = b; c > 0; c--) next[c] = next[c - 1];
+        UNROLL for (int c = b; c > 0; c--) sum -= column[c] * next[c], next[c] = next[c - 1];
+        x[j] = next[1] = sum;
     }
     return form;
 }
@@ -182,12 +182,13 @@ double LOOP(backward)(double *x, const double *F, Index n, Index b, Index ld)
     double form = 0;
     for (Index j = n - 1; j >= 0; j--) {
         const double *column = F + j * ld;
-        Vector far = {0};
+        Vector distant = splat(0);
         Index c = b; /* the nearest entries were only just stored, and are quicker to read singly */
-        for (; c >= 2 * LANES; c -= LANES) far += AT(column + c - LANES + 1) * AT(x + j + c - LANES + 1);
+        for (; c >= 2 * LANES; c -= LANES)
+            distant = add_mul(distant, AT(column + c - LANES + 1), AT(x + j + c - LANES + 1));
         double sum = x[j] * column[0];
         form += sum * x[j];
-        for (sum -= total(far); c > 0; c--) sum -= column[c] * x[j + c];
+        for (sum -= total(distant); c > 0; c--) sum -= column[c] * x[j + c];
         x[j] = sum;
     }
     return form;
@@ -201,8 +202,8 @@ SIZED void forward_vectors(double *X, Index width, const double *F, Index n, Ind
         UNROLL for (int v = 0; v < count; v++) sum[v] = AT(X + v * LANES);
         const double *l = F + b - b * ld;
         for (const double *row = X - b * width; row != X - width; row += width, l += ld - 1)
-            UNROLL for (int v = 0; v < count; v++) sum[v] -= splat(*l) * AT(row + v * LANES);
-        UNROLL for (int v = 0; v < count; v++) AT(X + v * LANES) = last[v] = sum[v] - splat(*l) * last[v];
+            UNROLL for (int v = 0; v < count; v++) sum[v] = sub_mul(sum[v], splat(*l), AT(row + v * LANES));
+        UNROLL for (int v = 0; v < count; v++) AT(X + v * LANES) = last[v] = sub_mul(sum[v], splat(*l), last[v]);
     }
 }
 
@@ -221,7 +222,7 @@ SIZED void scale_rows(double *Y, const double *X, const Index width, const doubl
 {
     for (Index j = 0; j < n; j++) {
         const Vector scale = splat(root ? sqrt(F[j * ld]) : F[j * ld]);
-        for (Index c = 0; c < width; c += LANES) AT(Y + j * width + c) = scale * AT(X + j * width + c);
+        for (Index c = 0; c < width; c += LANES) AT(Y + j * width + c) = mul(scale, AT(X + j * width + c));
     }
 }
 

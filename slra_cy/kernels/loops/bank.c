@@ -1,7 +1,11 @@
 /* A bank of first- and second-order filters side by side in the vector lanes, fed by several inputs. */
 #include "vector.h"
 
-SIZED Vector swapped(Vector x) { return PICK(x, x, 1, 0, 3, 2); }
+SIZED Vector advanced(Vector x, Vector u, Vector own, Vector other, Vector gain)
+{
+    const Vector kept = mul(own, x); /* GCC fuses the first product, and x should wait for no other */
+    return add_mul(add_mul(kept, gain, u), other, swapped(x));
+}
 
 /* Up to KEPT channels hold their states in registers, if `kept` gives their number as a constant. */
 enum { KEPT = 3 };
@@ -19,16 +23,19 @@ SIZED void run_lanes(double *rows, Index ld, Index n, const double *u, Index ste
         Vector drive = splat(FLOOR);
         for (Index j = 0; j < channels; j++) {
             const Vector x = kept ? held[j] : AT(state + j * width);
-            const Vector next = other * swapped(x) + (own * x + gain * splat(FLOOR + u[j]));
+            const Vector next = advanced(x, splat(FLOOR + u[j]), own, other, gain);
             AT(rows + j * order + lane) = x;
             if (kept) held[j] = next;
             else AT(state + j * width) = next;
             const Vector now = !kept && step < 0 ? next : x;
-            if (with_slopes) drive += AT(mix + 2 * j * width) * now + AT(mix + (2 * j + 1) * width) * swapped(now);
+            if (with_slopes) {
+                const Vector straight = mul(AT(mix + 2 * j * width), now);
+                drive = add(drive, add_mul(straight, AT(mix + (2 * j + 1) * width), swapped(now)));
+            }
         }
         if (with_slopes) {
             AT(rows + channels * order + lane) = slope;
-            slope = other * swapped(slope) + (own * slope + gain * drive);
+            slope = advanced(slope, drive, own, other, gain);
         }
     }
     for (int j = 0; j < kept; j++) AT(state + j * width) = held[j];

@@ -50,11 +50,12 @@ void LOOP(row_sums)(double *out, const double *rows, Index ld, Index n, const do
         Index j = 0;
         for (; j + LANES <= width; j += LANES) {
             const Vector x = AT(rows + j), factors = AT(a + j);
-            straight += x * factors;
-            if (is_complex) crossed += x * PICK(factors, factors, 1, 0, 3, 2);
+            straight = add_mul(straight, x, factors);
+            if (is_complex) crossed = add_mul(crossed, x, swapped(factors));
         }
         if (is_complex) {
-            double re = (straight[0] + straight[2]) - (straight[1] + straight[3]), im = total(crossed);
+            double re = (LANE(straight, 0) + LANE(straight, 2)) - (LANE(straight, 1) + LANE(straight, 3));
+            double im = total(crossed);
             if (j < width) re += rows[j] * a[j] - rows[j + 1] * a[j + 1], im += rows[j] * a[j + 1] + rows[j + 1] * a[j];
             out[2 * t] = re, out[2 * t + 1] = im;
         } else {
@@ -75,7 +76,7 @@ Index LOOP(gather)(double *X, Index width, const double *rows, Index ld, Index n
         if (factor == 0) continue;
         double *out = X + kept++ * width;
         Index j = 0;
-        for (; j + LANES <= count; j += LANES) AT(out + j) = splat(factor) * AT(rows + j);
+        for (; j + LANES <= count; j += LANES) AT(out + j) = mul(splat(factor), AT(rows + j));
         UNROLL for (int rest = 0; rest < LANES - 1; rest++)
             if (j + rest < count) out[j + rest] = factor * rows[j + rest];
     }

@@ -12,10 +12,10 @@ typedef struct {
 /* a·b − p exactly, where p is a·b rounded */
 SIZED double product_error(double a, double b, double p)
 {
-#if defined(__FMA__) || defined(FP_FAST_FMA)
-    return __builtin_fma(a, b, -p);
+#if defined(__FMA__) || defined(FP_FAST_FMA) || defined(__ARM_FEATURE_FMA) || (defined(_MSC_VER) && defined(__AVX2__))
+    return fma(a, b, -p);
 #else
-    const double split = 0x1p27 + 1, sa = split * a, sb = split * b;
+    const double split = (1 << 27) + 1, sa = split * a, sb = split * b;
     const double a1 = sa - (sa - a), a2 = a - a1, b1 = sb - (sb - b), b2 = b - b1;
     return ((a1 * b1 - p) + a1 * b2 + a2 * b1) + a2 * b2;
 #endif
@@ -23,26 +23,32 @@ SIZED double product_error(double a, double b, double p)
 
 SIZED Vector product_errors(Vector a, Vector b, Vector p)
 {
-#if defined(__FMA__) && !defined(__clang__)
-    return __builtin_ia32_vfmaddpd256(a, b, -p);
+#ifdef FUSED
+    return FUSED(a, b, neg(p));
 #else
     Vector error;
-    UNROLL for (int c = 0; c < LANES; c++) error[c] = product_error(a[c], b[c], p[c]);
+    UNROLL for (int c = 0; c < LANES; c++) LANE(error, c) = product_error(LANE(a, c), LANE(b, c), LANE(p, c));
     return error;
 #endif
 }
 
+SIZED double scalar_add(double a, double b) { return a + b; }
+SIZED double scalar_sub(double a, double b) { return a - b; }
+SIZED double scalar_mul(double a, double b) { return a * b; }
+
 /* s + a·b */
-#define DEFINE_ADD_PRODUCT(name, Pair, Part, error_of) \
+#define DEFINE_ADD_PRODUCT(name, Pair, Part, add, sub, mul, error_of) \
     SIZED Pair name(Pair s, Pair a, Pair b) \
     { \
-        const Part p = a.hi * b.hi, error = error_of(a.hi, b.hi, p) + (a.hi * b.lo + a.lo * b.hi); \
-        const Part sum = s.hi + p, taken = sum - s.hi; \
-        const Part lo = ((s.hi - (sum - taken)) + (p - taken)) + (s.lo + error), hi = sum + lo; \
-        return (Pair){hi, lo - (hi - sum)}; \
+        const Part p = mul(a.hi, b.hi); \
+        const Part error = add(error_of(a.hi, b.hi, p), add(mul(a.hi, b.lo), mul(a.lo, b.hi))); \
+        const Part sum = add(s.hi, p), taken = sub(sum, s.hi); \
+        const Part lost = add(sub(s.hi, sub(sum, taken)), sub(p, taken)); \
+        const Part lo = add(lost, add(s.lo, error)), hi = add(sum, lo); \
+        return (Pair){hi, sub(lo, sub(hi, sum))}; \
     }
-DEFINE_ADD_PRODUCT(add_product, Extended, double, product_error)
-DEFINE_ADD_PRODUCT(add_products, Extendeds, Vector, product_errors)
+DEFINE_ADD_PRODUCT(add_product, Extended, double, scalar_add, scalar_sub, scalar_mul, product_error)
+DEFINE_ADD_PRODUCT(add_products, Extendeds, Vector, add, sub, mul, product_errors)
 
 SIZED Extended exact(double x) { return (Extended){x, 0}; }
 SIZED Extended negated(Extended x) { return (Extended){-x.hi, -x.lo}; }

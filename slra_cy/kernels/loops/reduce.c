@@ -3,14 +3,14 @@
 
 SIZED void gram_panel(double *H, const double *X, const double *Y, Index n, Index width, const int count)
 {
-    Vector sum[LANES][3] = {{{0}}};
+    Vector sum[LANES][3] = {0};
     for (Index r = 0; r < n; r++, X += width, Y += width)
         UNROLL for (int i = 0; i < LANES; i++) {
             const Vector y = splat(Y[i]);
-            UNROLL for (int v = 0; v < count; v++) sum[i][v] += y * AT(X + v * LANES);
+            UNROLL for (int v = 0; v < count; v++) sum[i][v] = add_mul(sum[i][v], y, AT(X + v * LANES));
         }
-    UNROLL for (int i = 0; i < LANES; i++)
-        UNROLL for (int v = 0; v < count; v++) AT(H + i * width + v * LANES) += sum[i][v];
+    UNROLL for (int i = 0; i < LANES; i++, H += width)
+        UNROLL for (int v = 0; v < count; v++) AT(H + v * LANES) = add(AT(H + v * LANES), sum[i][v]);
 }
 
 /* LANES rows of H += Yᵀ·X, from column `first` up to `last`. */
@@ -44,18 +44,19 @@ void LOOP(cross)(double *H, const double *Y, const double *X, Index n, Index cou
 SIZED void reflect(double *C, double *X, Index n, Index width, Index j, Index c, double *head, double *scale,
                    const int count)
 {
-    Vector w[4] = {{0}}, other[4] = {{0}};
+    Vector w[4] = {0}, other[4] = {0};
     const double *row = X;
     for (; row + width < X + n * width; row += 2 * width)
         UNROLL for (int v = 0; v < count; v++) {
-            w[v] += splat(row[j]) * AT(row + c + v * LANES);
-            other[v] += splat(row[width + j]) * AT(row + width + c + v * LANES);
+            w[v] = add_mul(w[v], splat(row[j]), AT(row + c + v * LANES));
+            other[v] = add_mul(other[v], splat(row[width + j]), AT(row + width + c + v * LANES));
         }
-    UNROLL for (int v = 0; v < count; v++) w[v] += n % 2 ? other[v] + splat(row[j]) * AT(row + c + v * LANES) : other[v];
+    UNROLL for (int v = 0; v < count; v++)
+        w[v] = add(w[v], n % 2 ? add_mul(other[v], splat(row[j]), AT(row + c + v * LANES)) : other[v]);
     Vector live = splat(1);
     double diagonal = 0;
     if (c <= j) {
-        const double squares = w[0][j - c];
+        const double squares = LANE(w[0], j - c);
         if (squares < 1e-290) {
             *scale = 0;
             return;
@@ -67,13 +68,14 @@ SIZED void reflect(double *C, double *X, Index n, Index width, Index j, Index c,
         live = AT(steps + LANES - 1 - (j - c));
     }
     UNROLL for (int v = 0; v < count; v++) {
-        w[v] = (w[v] + splat(*head) * AT(C + c + v * LANES)) * (v ? splat(*scale) : splat(*scale) * live);
-        AT(C + c + v * LANES) += splat(*head) * w[v];
+        const Vector top = AT(C + c + v * LANES);
+        w[v] = mul(add_mul(w[v], splat(*head), top), v ? splat(*scale) : mul(splat(*scale), live));
+        AT(C + c + v * LANES) = add_mul(top, splat(*head), w[v]);
     }
     if (c <= j) C[j] = diagonal;
     for (double *out = X; out < X + n * width; out += width) {
         const Vector x = splat(out[j]);
-        UNROLL for (int v = 0; v < count; v++) AT(out + c + v * LANES) += x * w[v];
+        UNROLL for (int v = 0; v < count; v++) AT(out + c + v * LANES) = add_mul(AT(out + c + v * LANES), x, w[v]);
     }
 }
 

@@ -4,11 +4,11 @@
 SIZED void combine_vectors(double *out, Index t, const Series *series, const double *factors, Index terms,
                            const int count)
 {
-    Vector sum[8] = {{0}};
+    Vector sum[8] = {0};
     for (Index k = 0; k < terms; k++) {
         const Vector factor = splat(factors[k]);
         const double *x = series[k] + t;
-        UNROLL for (int v = 0; v < count; v++) sum[v] += factor * AT(x + v * LANES);
+        UNROLL for (int v = 0; v < count; v++) sum[v] = add_mul(sum[v], factor, AT(x + v * LANES));
     }
     UNROLL for (int v = 0; v < count; v++) AT(out + t + v * LANES) = sum[v];
 }
@@ -32,17 +32,17 @@ void LOOP(combine)(double *out, Index n, const Series *series, const double *fac
 
 SIZED void dots_group(double *sums, const double *x, Index n, const Series *series, const int count)
 {
-    Vector even[4] = {{0}}, odd[4] = {{0}};
+    Vector even[4] = {0}, odd[4] = {0};
     Index t = 0;
     for (; t + 2 * LANES <= n; t += 2 * LANES) {
         const Vector a = AT(x + t), b = AT(x + t + LANES);
         UNROLL for (int k = 0; k < count; k++) {
-            even[k] += a * AT(series[k] + t);
-            odd[k] += b * AT(series[k] + t + LANES);
+            even[k] = add_mul(even[k], a, AT(series[k] + t));
+            odd[k] = add_mul(odd[k], b, AT(series[k] + t + LANES));
         }
     }
     UNROLL for (int k = 0; k < count; k++) {
-        double sum = total(even[k] + odd[k]);
+        double sum = total(add(even[k], odd[k]));
         for (Index rest = t; rest < n; rest++) sum += x[rest] * series[k][rest];
         sums[k] += sum;
     }
@@ -67,12 +67,13 @@ void LOOP(product)(double *out, const double *x, const double *y, Index n)
 SIZED void transpose(double *X, const Index *at, Index n, const Series *plus, const Series *minus,
                      const int subtract)
 {
-    const double *add[LANES], *take[LANES];
-    UNROLL for (int c = 0; c < LANES; c++) add[c] = plus[c], take[c] = subtract ? minus[c] : NULL;
+    const double *give[LANES], *take[LANES];
+    UNROLL for (int c = 0; c < LANES; c++) give[c] = plus[c], take[c] = subtract ? minus[c] : NULL;
     Index t = 0;
     for (; t + LANES <= n; t += LANES) {
         Vector in[LANES];
-        UNROLL for (int c = 0; c < LANES; c++) in[c] = subtract ? AT(add[c] + t) - AT(take[c] + t) : AT(add[c] + t);
+        UNROLL for (int c = 0; c < LANES; c++)
+            in[c] = subtract ? sub(AT(give[c] + t), AT(take[c] + t)) : AT(give[c] + t);
         const Vector a = PICK(in[0], in[1], 0, 4, 2, 6), b = PICK(in[0], in[1], 1, 5, 3, 7);
         const Vector c = PICK(in[2], in[3], 0, 4, 2, 6), d = PICK(in[2], in[3], 1, 5, 3, 7);
         AT(X + at[t]) = PICK(a, c, 0, 1, 4, 5);
@@ -81,7 +82,7 @@ SIZED void transpose(double *X, const Index *at, Index n, const Series *plus, co
         AT(X + at[t + 3]) = PICK(b, d, 2, 3, 6, 7);
     }
     for (; t < n; t++)
-        UNROLL for (int c = 0; c < LANES; c++) X[at[t] + c] = subtract ? add[c][t] - take[c][t] : add[c][t];
+        UNROLL for (int c = 0; c < LANES; c++) X[at[t] + c] = subtract ? give[c][t] - take[c][t] : give[c][t];
 }
 
 /* X[at[t] + c] = plus[c][t] − minus[c][t]: series become columns. `minus` may be NULL. */

@@ -1,4 +1,6 @@
-/* What the loops share: the vector type, and names that carry the instruction set. */
+/* What the loops share: the vector type, and names that carry the instruction set.
+ * Whatever is not standard C is here. The loops reach a Vector only through what this file defines, so they
+ * also build where it is a plain struct: without GCC's extensions, or with SLRA_PLAIN_C. */
 #ifndef SLRA_VECTOR_H
 #define SLRA_VECTOR_H
 
@@ -10,16 +12,32 @@
 #define JOIN_(name, isa) slra_##name##_##isa
 #define JOIN(name, isa) JOIN_(name, isa)
 #define LOOP(name) JOIN(name, ISA)
-#define SLRA_DECLARE(name, type, parameters) __attribute__((visibility("hidden"))) type LOOP(name) parameters;
-SLRA_LOOPS(SLRA_DECLARE)
 
-/* A body marked so is instantiated for each constant size that its caller's switch passes. */
+/* SIZED marks a body that is instantiated for each constant size that its caller's switch passes. */
+#if (defined(__GNUC__) || defined(__clang__)) && !defined(SLRA_PLAIN_C)
+
+#ifdef _WIN32
+#define HIDDEN
+#else
+#define HIDDEN __attribute__((visibility("hidden")))
+#endif
 #define SIZED static inline __attribute__((always_inline))
+#define RARELY(condition) __builtin_expect(condition, 0)
+
+/* Clang optimizes a body before it knows the size. Unrolling by a count then would keep its arrays out of
+ * registers for good. */
+#ifdef __clang__
+#define UNROLL _Pragma("clang loop unroll(full)")
+#else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
 
 typedef double Vector __attribute__((vector_size(LANES * sizeof(double)), aligned(sizeof(double))));
 
-#define AT(pointer) (*(Vector *)(pointer))
+#define VECTOR(a, b, c, d) ((Vector){a, b, c, d})
+#define LANE(v, i) (v)[i]
+#define LANEWISE(a, operator, b) ((a) operator (b))
+#define OPPOSITE(a) (-(a))
 
 #if defined(__clang__) || __GNUC__ >= 12
 #define PICK(a, b, i, j, k, l) __builtin_shufflevector(a, b, i, j, k, l)
@@ -28,11 +46,56 @@ typedef long long Choice __attribute__((vector_size(sizeof(Vector))));
 #define PICK(a, b, i, j, k, l) __builtin_shuffle(a, b, (Choice){i, j, k, l})
 #endif
 
+#if defined(__FMA__) && !defined(__clang__)
+#define FUSED(a, b, c) __builtin_ia32_vfmaddpd256(a, b, c)
+#endif
+
+#else
+
+#define HIDDEN
+#ifdef _MSC_VER
+#define SIZED static __forceinline
+#else
+#define SIZED static inline
+#endif
+#define RARELY(condition) (condition)
+#define UNROLL
+
+typedef struct {
+    double lane[LANES];
+} Vector;
+
+#define VECTOR(a, b, c, d) ((Vector){{a, b, c, d}})
+#define LANE(v, i) (v).lane[i]
+#define LANEWISE(a, operator, b) \
+    VECTOR(LANE(a, 0) operator LANE(b, 0), LANE(a, 1) operator LANE(b, 1), LANE(a, 2) operator LANE(b, 2), \
+           LANE(a, 3) operator LANE(b, 3))
+#define OPPOSITE(a) VECTOR(-LANE(a, 0), -LANE(a, 1), -LANE(a, 2), -LANE(a, 3))
+
+/* Lanes 0 to 3 are a's, and 4 to 7 are b's. */
+#define EITHER(a, b, i) ((i) < LANES ? LANE(a, (i) % LANES) : LANE(b, (i) % LANES))
+#define PICK(a, b, i, j, k, l) VECTOR(EITHER(a, b, i), EITHER(a, b, j), EITHER(a, b, k), EITHER(a, b, l))
+
+#endif
+
+#define SLRA_DECLARE(name, type, parameters) HIDDEN type LOOP(name) parameters;
+SLRA_LOOPS(SLRA_DECLARE)
+
+#define AT(pointer) (*(Vector *)(pointer))
+
 /* Added to a filter's input, this keeps a response that has died away out of the slow subnormal range. */
 #define FLOOR 1e-100
 
-SIZED Vector splat(double x) { return (Vector){x, x, x, x}; }
-SIZED double total(Vector v) { return (v[0] + v[2]) + (v[1] + v[3]); }
+SIZED Vector splat(double x) { return VECTOR(x, x, x, x); }
+SIZED Vector add(Vector a, Vector b) { return LANEWISE(a, +, b); }
+SIZED Vector sub(Vector a, Vector b) { return LANEWISE(a, -, b); }
+SIZED Vector mul(Vector a, Vector b) { return LANEWISE(a, *, b); }
+SIZED Vector neg(Vector a) { return OPPOSITE(a); }
+SIZED Vector add_mul(Vector s, Vector a, Vector b) { return add(s, mul(a, b)); }
+SIZED Vector sub_mul(Vector s, Vector a, Vector b) { return sub(s, mul(a, b)); }
+SIZED Vector swapped(Vector v) { return PICK(v, v, 1, 0, 3, 2); }
+SIZED double total(Vector v) { return (LANE(v, 0) + LANE(v, 2)) + (LANE(v, 1) + LANE(v, 3)); }
+
 SIZED Index smaller(Index a, Index b) { return a < b ? a : b; }
 SIZED Index larger(Index a, Index b) { return a > b ? a : b; }
 

@@ -16,6 +16,7 @@ from ... import checks
 from ...blas import single_threaded_blas
 from ...checks import Array
 from ...errors import InputError
+from ...models.eigen import eigenvalues
 from ...models.recurrence import are_alike, poles_of
 from ...models.subspace import shift_matrix, signal_subspace
 from ...results import Result
@@ -115,7 +116,7 @@ class Moves:
         if count == 1 and lengths[0] == 2 * rows:  # for a square Hankel matrix
             table, lengths = table[:, :-1], lengths - 1
         basis = signal_subspace(table, lengths[:count], rows, rank + len(known))
-        poles = np.linalg.eigvals(shift_matrix(basis)).astype(complex)
+        poles = eigenvalues(shift_matrix(basis)).astype(complex)
         for pole in known:
             poles = np.delete(poles, abs(poles - pole).argmin())
         if len(known) and not is_complex:  # one of a pair that has lost its partner becomes real

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...checks import Array
 from ...kernels.poles.cost import PoleCost
+from ...models.eigen import eigenpairs
 from ...models.recurrence import ON_CIRCLE
 from ...optimizers.objective import Objective
 from .records import Records
@@ -95,7 +96,7 @@ class PolarChart(Objective):
         """Each coordinate in those of the cost. To move a pole z by δ is to add δ/(σ − z) to cᵀφ."""
         values, shifts, at, size = [], [], 0, self._cost.free
         for (F, g, n), way in zip(self._cost.cascades(), (1, -1), strict=True):
-            poles, left = np.linalg.eig(F[:n, :n].T)
+            poles, left = eigenpairs(F[:n, :n].T)
             values.append((poles + 1e-300 + 0j) ** way)
             shifts.append(np.pad((left * (way * poles / (g[:n] @ left))).T, [(0, 0), (at, size - at - n)]))
             at += n

@@ -1,0 +1,38 @@
+"""The x86-64 wheel on the newest Python, with the newest of everything that it needs.
+
+Python is that of the first run: remove build/platforms/newest to look for a newer one.
+"""
+
+import functools
+import re
+
+from platforms.installed import DEPENDENCIES, EXTRAS, Python, best_instruction_set
+from platforms.tools import WORK, Failure, conda_environment
+from platforms.wheels import wheel
+
+INSTALL = ["-m", "pip", "install", "--quiet", "--upgrade", "--only-binary=:all:"]
+FOR_TESTS = ["hypothesis", "pandas", "psutil", "scs"]
+HOSTS = ["tests/mex_shim", "tests/r_shim"]  # Octave and R have targets of their own
+
+
+@functools.cache
+def python() -> Python:
+    """That Python, with the wheel installed."""
+    folder = conda_environment("newest/python", "python", "pip")
+    result = Python([str(folder / "bin" / "python")], WORK / "newest" / "tests")
+    result.run(*INSTALL, *DEPENDENCIES, *EXTRAS["test"])
+    result.run(*INSTALL, "--force-reinstall", "--no-deps", wheel("x86-64"))
+    return result
+
+
+def check() -> str:
+    newest, absent = python(), []
+    extras = [need for extra in ("control", "dask", "plot", "sdp") for need in EXTRAS[extra]]
+    for requirement in [*extras, *FOR_TESTS]:
+        try:
+            newest.run(*INSTALL, requirement)
+        except Failure:
+            absent.append(re.split(r"\W", requirement)[0])
+    picked = newest.expect_instruction_set(best_instruction_set())
+    counts = newest.pytest("tests", *(f"--ignore={folder}" for folder in HOSTS))
+    return f"{newest.versions()}, {picked}; {counts}" + f"; no wheel of {', '.join(absent)}" * bool(absent)
