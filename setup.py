@@ -9,11 +9,14 @@ Three variables of the environment change the build when they are 1:
 
 import os
 import re
+import shutil
+import subprocess
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.egg_info import egg_info
 from setuptools.modified import newer_group
 
 NESTED = ("compat", "mex_shim", "r_shim")  # top-level folders that install inside slra_cy
@@ -108,6 +111,17 @@ class BuildWithLoops(build_ext):
         )
 
 
+class MetadataForThisR(egg_info):
+    """No rpy2 serves every R, and no marker of a requirement names R. So a build for this machine looks."""
+
+    def run(self) -> None:
+        if not STABLE_ABI and (rscript := shutil.which("Rscript")):
+            command = [rscript, "--vanilla", "-e", "cat(getRversion() < '4.5')"]
+            if subprocess.run(command, capture_output=True).stdout == b"TRUE":
+                self.distribution.extras_require["r"].append("rpy2<3.6")
+        super().run()
+
+
 def extension(name: str, source: Path) -> Extension:
     return Extension(
         name,
@@ -147,6 +161,6 @@ if __name__ == "__main__":
                 "annotation_typing": False,
             },
         ),
-        cmdclass={"build_ext": BuildWithLoops},
+        cmdclass={"build_ext": BuildWithLoops, "egg_info": MetadataForThisR},
         options={"bdist_wheel": {"py_limited_api": "cp311"}} if STABLE_ABI else {},
     )

@@ -191,9 +191,13 @@ def finish(process, status=0):
 
 
 def octave(folder=None):
-    options = ["--quiet", "--norc", "--no-history", "--path", folder or octave_folder()]
-    if octave_host() == "matlab":  # It has no PKG_ADD.
-        options += ["--path", Path(options[-1], "helpers")]
+    folder = folder or octave_folder()
+    options = ["--quiet", "--norc", "--no-history", "--path", folder]
+    if octave_host() == "matlab":  # It has no PKG_ADD, and no `vec` of its own.
+        options += [
+            "--eval",
+            f"warning('off', 'Octave:shadowed-function'); {path_commands('matlab', folder)};",
+        ]
     return Program(["octave-cli", *options, "--eval"], {})
 
 

@@ -5,10 +5,12 @@ import signal
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
 from legacy_tests import hosts
+from slra_cy import compat
 
 pytestmark = pytest.mark.usefixtures("gateway")
 
@@ -27,6 +29,10 @@ def has_ended(pid):
     with contextlib.suppress(psutil.NoSuchProcess):
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
     return True
+
+
+def program_and_prefix(host):
+    return (hosts.octave(), "") if host == "octave" else (hosts.rscript(), "Rslra::")
 
 
 def busy_worker(marker: Path):
@@ -82,7 +88,7 @@ def test_the_worker_does_not_get_the_hosts_libraries(host, tmp_path):
     ("python", "cause"), [("/no/python", "cannot start"), ("false", "exited with status 1")]
 )
 def test_a_python_that_does_not_work_is_named(host, python, cause):
-    program, load = (hosts.octave(), "") if host == "octave" else (hosts.rscript(), "Rslra::")
+    program, load = program_and_prefix(host)
     output = hosts.finish(program.start(f"{load}blkhank(1:5, 2)", SLRA_PYTHON=python), status=1)
     assert cause in output and python in output and "SLRA_PYTHON" in output
 
@@ -90,3 +96,24 @@ def test_a_python_that_does_not_work_is_named(host, python, cause):
 def test_files_in_the_current_folder_are_not_imported(tmp_path):
     (tmp_path / "numpy.py").write_text("raise SystemExit(1)")
     assert "ans = 4" in hosts.octave().run("columns(blkhank(1:5, 2))", cwd=tmp_path)
+
+
+@both_hosts
+def test_settings_for_another_python_do_not_reach_the_worker(host, tmp_path):
+    (tmp_path / "numpy.py").write_text("raise SystemExit(1)")
+    program, load = program_and_prefix(host)
+    foreign = {"PYTHONHOME": str(tmp_path), "PYTHONPATH": str(tmp_path)}
+    assert "77" in program.run(f"{load}blkhank(73:77, 2)", **foreign)
+
+
+IN_FULL = {
+    "octave": "printf('%.17g ', slra(mod((1:40)' .^ 2, 17), struct('m', 4), 3, 'disp', 'off'))",
+    "r": "cat(sprintf('%.17g', Rslra::slra((1:40)^2 %% 17, 4, 3, list(disp = 'off'), compute.ph = TRUE)$ph))",
+}
+
+
+@both_hosts
+def test_a_call_gives_pythons_bits_and_prints_nothing_else(host):
+    expected = compat.slra(np.arange(1.0, 41) ** 2 % 17, {"m": 4}, 3, disp="off")[0]
+    output = program_and_prefix(host)[0].run(IN_FULL[host])
+    assert output.split() == [f"{value:.17g}" for value in expected.ravel()]

@@ -1,4 +1,4 @@
-"""The build for compilers without GCC's extensions, forced: that it is standard C, and gives right answers."""
+"""The build for compilers without GCC's extensions, forced: it must be standard C, and be right."""
 
 import re
 from pathlib import Path

@@ -36,7 +36,8 @@ def _evaluate(code: str) -> str:
         return build.run([r_program("Rscript"), script]).rpartition("\n")[2].removeprefix(">")
 
 
-def _version() -> str:
+def r_version() -> str:
+    """Such as 4.5.1."""
     return _evaluate("cat(format(getRversion()))")
 
 
@@ -48,7 +49,7 @@ def write_sources(folder: Path, obstacle: str = "") -> list[Path]:
     sources = [Path(shutil.copytree(HERE / name, folder / name)) for name in PACKAGES]
     extras, compiled = sources[0] / "inst", sources[0] / "src"
     extras.mkdir()
-    Stamp(build.fingerprint(HERE, _version()), obstacle).write(extras / STAMP)
+    Stamp(build.fingerprint(HERE, r_version()), obstacle).write(extras / STAMP)
     build.write_settings(extras)
     if not obstacle:
         compiled.mkdir()
@@ -135,13 +136,13 @@ def _install(library: Path, vignette: bool, obstacle: str) -> None:
 
 def cached_library() -> Path:
     """A library with both packages up to date, made in the user's cache if need be."""
-    return build.cached(f"r-{build.fingerprint(HERE, _version())}", partial(install, vignette=False))
+    return build.cached(f"r-{build.fingerprint(HERE, r_version())}", partial(install, vignette=False))
 
 
 def status() -> str:
     """One line: whether R is here, and whether it finds our Rslra."""
     try:
-        version = _version()
+        version = r_version()
         found = Path(_evaluate(f'cat(system.file("{STAMP}", package = "Rslra"))'))
     except HostError as error:
         return str(error)

@@ -5,7 +5,7 @@ from typing import Any
 
 from slra_cy.compat.bridge.build import HostError
 
-from .installer import cached_library
+from .installer import cached_library, r_version
 
 
 def session() -> Any:
@@ -19,9 +19,10 @@ def session() -> Any:
     library = cached_library()
     try:
         from rpy2.robjects import r
-    except ImportError as error:
-        rpy2 = 'rpy2, or for R before 4.5, "rpy2<3.6"'
-        raise HostError(f"a session needs rpy2 ({error}): pip install {rpy2}") from error
+    except Exception as error:  # An rpy2 for another R fails in cffi.
+        is_old = [int(part) for part in r_version().split(".")] < [4, 5]
+        cure = 'pip install "rpy2<3.6"' if is_old else "pip install --upgrade rpy2"
+        raise HostError(f"a session needs an rpy2 that suits this R ({error}): {cure}") from error
     r("function(path) { .libPaths(c(path, .libPaths())); library(Rslra, lib.loc = path) }")(
         os.fspath(library)
     )

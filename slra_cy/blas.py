@@ -52,7 +52,7 @@ single_threaded_blas = _SingleThreaded().held
 
 @functools.cache
 def _raises_false_alarms() -> bool:
-    """On some of Apple's processors, Accelerate sets the floating-point flags in any product but a tiny one."""
+    """On some of Apple's processors, Accelerate sets the error flags in any product but a tiny one."""
     if sys.platform != "darwin":
         return False
     try:

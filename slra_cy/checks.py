@@ -156,9 +156,7 @@ def require_full_row_rank(name: str, matrix: Array) -> None:
 
 def _physical_memory() -> float:
     if sys.platform == "win32":
-        layout = struct.Struct(
-            "=IIQ48x"
-        )  # MEMORYSTATUSEX: its own size, the load, and the bytes that we want
+        layout = struct.Struct("=IIQ48x")  # MEMORYSTATUSEX: its own size, the load, and the total
         status = ctypes.create_string_buffer(layout.pack(layout.size, 0, 0), layout.size)
         is_known = ctypes.windll.kernel32.GlobalMemoryStatusEx(status)
         return layout.unpack(status)[2] if is_known else math.inf

@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
+from slra_cy.blas import ignore_false_alarms
 from slra_cy.errors import InputError
 
 from . import table, wire
@@ -115,8 +116,7 @@ def main(pipes: bool = False) -> None:
     warnings.showwarning = worker.warn
     for category in (UserWarning, RuntimeWarning):
         warnings.simplefilter("always", category)
-    if sys.platform == "darwin":  # Accelerate raises these flags on sound products.
-        warnings.filterwarnings("ignore", ".* encountered in matmul", RuntimeWarning)
+    ignore_false_alarms()
     signal.signal(signal.SIGINT, worker.interrupt)
     if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # The C client blocked it for the start.

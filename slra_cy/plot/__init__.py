@@ -1,4 +1,4 @@
-"""Figures of data and results, with Matplotlib: `pip install 'slra-cy[plot]'`.
+"""Figures of data and results, with Matplotlib: `pip install matplotlib`.
 
 Each function draws on the axes given as `ax`, or on a new pyplot figure, and returns the figure.
 """

@@ -27,7 +27,7 @@ def matplotlib(module: str) -> ModuleType:
     try:
         return importlib.import_module(f"matplotlib.{module}")
     except ImportError as error:
-        raise ImportError("plots need Matplotlib: pip install 'slra-cy[plot]'") from error
+        raise ImportError("plots need Matplotlib: pip install matplotlib") from error
 
 
 def axes_or_new(ax: Any, size: tuple[float, float] = (6, 4)) -> Any:

@@ -195,7 +195,7 @@ def test_conversions(monkeypatch):
         control.forced_response(model.to_control(), None, u.T, x).outputs.T, y, atol=1e-10
     )
     monkeypatch.setitem(sys.modules, "control", None)
-    with pytest.raises(ImportError, match=r"slra-cy\[control\]"):
+    with pytest.raises(ImportError, match="pip install control"):
         model.to_control()
 
 

@@ -7,6 +7,7 @@ from legacy_tests import hosts
 from slra_cy import mex_shim
 from slra_cy.cli.install import install
 from slra_cy.compat.bridge import build
+from slra_cy.mex_shim.hosts import Octave
 
 pytestmark = pytest.mark.slow
 
@@ -44,31 +45,65 @@ def test_another_packages_files_are_not_overwritten(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("host", "present", "advice"),
+    ("host", "present", "cause"),
     [
         ("octave", [], "apt-get install octave "),
-        ("octave", ["octave-cli"], "apt-get install octave-dev"),
-        ("octave", ["octave-cli", "mkoctfile"], "apt-get install build-essential"),
+        ("octave", ["octave-cli"], "is not on the PATH"),
         ("matlab", [], "MATLAB's bin folder"),
-        ("r", [], "apt-get install r-base-core"),
     ],
+    ids=["no Octave", "no compiler", "no MATLAB"],
 )
-def test_what_is_missing_is_named(host, present, advice, tmp_path, monkeypatch):
-    hosts.need(*present)
-    only(tmp_path, monkeypatch, *present)
-    result = CliRunner().invoke(install, [host, "--prefix", str(tmp_path / "target")])
-    assert result.exit_code == 1 and advice in result.output
-    assert not (tmp_path / "target").exists()
+def test_what_is_missing_is_named_and_done_without(host, present, cause, tmp_path, monkeypatch):
+    hosts.need("octave-cli")
+    folder = tmp_path / "Zoë's Łąka"
+    with monkeypatch.context() as patch:
+        only(tmp_path, patch, *present)
+        result = CliRunner().invoke(install, [host, "--prefix", str(folder)])
+    assert result.exit_code == 0 and "no compiled code" in result.output and cause in result.output
+    assert not list(folder.rglob("*.mex*"))
+    if host == "octave":
+        assert "ans = 4" in hosts.octave(folder).run("columns(blkhank(1:5, 2))")
 
 
-def test_for_matlab_its_own_mex_is_called(tmp_path, monkeypatch):
-    """With a script in MATLAB's place: MATLAB itself is not tested."""
+def test_the_c_gateway_comes_and_goes_with_each_installation(tmp_path):
+    hosts.need("octave-cli", "mkoctfile")
+    for options, count in [([], 1), (["--no-compile"], 0)]:
+        result = CliRunner().invoke(install, ["octave", "--prefix", str(tmp_path), *options])
+        assert len(list(tmp_path.rglob("*.mex"))) == count == ("no compiled code" not in result.output)
+
+
+def test_a_compiler_that_mkoctfile_names_in_vain_is_replaced(tmp_path, monkeypatch):
+    hosts.need("octave-cli", "mkoctfile")
+    monkeypatch.setenv("CC", "x86_64-absent-cc")
+    assert not mex_shim.installer.obstacle(mex_shim.install("octave", tmp_path))
+
+
+def test_the_build_is_for_the_octave_that_a_session_runs(tmp_path, monkeypatch):
+    other = tmp_path / "another octave"
+    other.write_text("#!/bin/sh\necho 99.1.0; echo /elsewhere\n")
+    other.chmod(0o755)
+    monkeypatch.setenv("OCTAVE_EXECUTABLE", str(other))
+    assert Octave.find() == Octave("99.1.0", "/elsewhere")
+
+
+@pytest.mark.parametrize("through", ["link", "wrapper"])
+def test_for_matlab_its_own_mex_is_called(through, tmp_path, monkeypatch):
+    """With scripts in MATLAB's place: MATLAB itself is not tested."""
     real = tmp_path / "MATLAB R" / "bin"
     real.mkdir(parents=True)
-    for name in ("matlab", "mex"):
-        (real / name).write_text('#!/bin/sh\necho "$@" > gateway.mexa64\n')
-        (real / name).chmod(0o755)
-    (only(tmp_path, monkeypatch, "cc") / "matlab").symlink_to(real / "matlab")
+    matlab = only(tmp_path, monkeypatch, "cc") / "matlab"
+    scripts = {
+        real / "matlab": f'[ "$1" = -e ] && echo "ARCH=glnxa64" && echo "MATLAB={real.parent}"',
+        real / "mex": 'echo "$@" > gateway.mexa64',
+        real / "mexext": "echo mexa64",
+    }
+    if through == "link":
+        matlab.symlink_to(real / "matlab")
+    else:
+        scripts[matlab] = f'exec "{real / "matlab"}" "$@"'
+    for path, line in scripts.items():
+        path.write_text(f"#!/bin/sh\n{line}\n")
+        path.chmod(0o755)
     for _ in range(2):
         folder = mex_shim.install("matlab", tmp_path / "target")
     assert "client.c gateway.c process.c wire.c" in (folder / "private" / "gateway.mexa64").read_text()

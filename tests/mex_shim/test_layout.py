@@ -21,9 +21,7 @@ def add_ours(request, tmp_path_factory):
     folder = hosts.octave_folder()
     if request.param == "matlab":
         built, folder = folder, tmp_path_factory.mktemp("matlab")
-        for name, text in layout.files("matlab").items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_text(text, "utf-8")
+        layout.write(layout.files("matlab"), folder)
         shutil.copy(built / "private" / "gateway.mex", folder / "private")
     return folder, layout.path_commands(request.param, folder)
 

@@ -127,7 +127,7 @@ def test_a_model_is_drawn_with_its_outputs_and_its_responses():
 def test_a_missing_matplotlib_names_the_extra():
     code = "import sys; sys.modules['matplotlib'] = None; import slra_cy; slra_cy.plot.poles([0.5])"
     assert (
-        "pip install 'slra-cy[plot]'"
+        "pip install matplotlib"
         in subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     )
 

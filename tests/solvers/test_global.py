@@ -290,7 +290,7 @@ def test_the_moment_relaxation_agrees(p, rows):
 
 def test_the_moment_relaxation_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "clarabel", None)
-    with pytest.raises(ImportError, match=r"slra-cy\[sdp\]"):
+    with pytest.raises(ImportError, match="pip install clarabel"):
         solve_global(FIRST[:6], Hankel(3), 2, method="moments")
 
 

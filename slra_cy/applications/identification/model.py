@@ -352,7 +352,7 @@ class Model(BaseResult):
         try:
             import control
         except ImportError:
-            raise ImportError("to_control needs python-control: pip install 'slra-cy[control]'") from None
+            raise ImportError("to_control needs python-control: pip install control") from None
         names = {"inputs": self.input_names, "outputs": self.output_names}
         usable = {
             side: list(each)

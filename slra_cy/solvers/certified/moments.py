@@ -33,7 +33,7 @@ def require_solver() -> Any:
     try:
         import clarabel
     except ImportError:
-        raise ImportError("method 'moments' needs Clarabel: pip install 'slra-cy[sdp]'") from None
+        raise ImportError("method 'moments' needs Clarabel: pip install clarabel") from None
     return clarabel
 
 

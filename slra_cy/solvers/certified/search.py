@@ -81,7 +81,7 @@ def solve_global(
         As for `solve`, but real. The kernel may have at most 6 free elements, (rows − rank)·rank.
     method : {"bernstein", "moments"}
         Branch and bound, or the semidefinite moment relaxation, a much slower and looser second source
-        of bounds that needs the extra ``slra-cy[sdp]``.
+        of bounds that needs the package ``clarabel``.
     tolerance : float
         The relative gap (cost − lower_bound)/cost at which to stop.
     time_limit : float
