@@ -13,7 +13,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --dist=workst
 requirements = $$($(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1))')
 
 .PHONY: demo quick test setup lint check-release check-rounding check-dist sanitize hosts installed clean
-.PHONY: fuzz-calls fuzz-text fuzz-wire
+.PHONY: fuzz-calls fuzz-text fuzz-wire wheels packages check-platforms
 
 demo: $(VENV)/built
 	$(BIN)/slra-cy approximate examples/sunspots.csv --rank 3
@@ -32,7 +32,7 @@ lint: installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/cython-lint $(filter %.pyx %.pxd,$(NATIVE))
-	cd build/installed && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy slra_cy
+	cd build/installed && $(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../mypy slra_cy platforms
 
 # Every name, flag and pickle of the releases so far.
 RELEASED := $(wildcard $(SLRA_SHARED)/released/surface.py)
@@ -51,6 +51,18 @@ check-rounding: setup
 # The wheel, the sdist and a git URL, each in a new environment outside the checkout.
 check-dist: setup
 	$(BIN)/python -m tests.distributions
+
+# For Linux on x86-64 and arm64, and for Windows, in dist/. The compilers come from conda-forge, by micromamba.
+wheels: $(VENV)/engine
+	$(BIN)/python -m platforms.wheels $(TARGETS)
+
+# For Octave's `pkg install` and for `R CMD INSTALL`, in dist/.
+packages: setup
+	$(BIN)/python -m platforms.packages
+
+# Emulators, cross compilers and newer hosts. It installs them under build/platforms.
+check-platforms: setup
+	$(BIN)/python -m platforms $(TARGETS)
 
 fuzz-calls: setup
 	$(BIN)/python -m tests.fuzz_calls $(CASES)
@@ -83,7 +95,7 @@ clean:
 # The packages as a wheel lays them out, with compat and the shims inside slra_cy.
 installed: setup
 	rm -rf build/installed && mkdir -p build/installed
-	cp -Rp slra_cy build/installed && cp -Rp compat mex_shim r_shim build/installed/slra_cy
+	cp -Rp slra_cy platforms build/installed && cp -Rp compat mex_shim r_shim build/installed/slra_cy
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

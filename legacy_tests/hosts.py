@@ -1,4 +1,7 @@
-"""Octave and R for the tests and benchmarks: as plain programs, and as sessions."""
+"""Octave and R for the tests and benchmarks: as plain programs, and as sessions.
+
+SLRA_TESTED_FOLDER and SLRA_TESTED_LIBRARY name installations made elsewhere, for the interpreted gateway.
+"""
 
 import atexit
 import contextlib
@@ -51,6 +54,13 @@ def need(*programs):
             unavailable(program)
 
 
+def need_r_packages(*names):
+    need("Rscript")
+    for name in names:
+        if "TRUE" not in ask("Rscript", "-e", f"nzchar(system.file(package = '{name}'))"):
+            lacking(name, f"R's package {name}")
+
+
 def original():
     """The folder of the original package."""
     if not os.environ.get("SLRA_ORIGINAL"):
@@ -78,6 +88,8 @@ def octave_host():
 @per_gateway
 def octave_folder():
     need("octave-cli")
+    if gateway == "interpreted" and "SLRA_TESTED_FOLDER" in os.environ:
+        return Path(os.environ["SLRA_TESTED_FOLDER"])
     with private_cache():
         if gateway == "compiled":
             folder = mex_shim.installer.cached_folder()
@@ -94,6 +106,8 @@ def octave_folder():
 @per_gateway
 def r_library():
     need("R", "Rscript")
+    if gateway == "interpreted" and "SLRA_TESTED_LIBRARY" in os.environ:
+        return Path(os.environ["SLRA_TESTED_LIBRARY"])
     with private_cache():
         if gateway == "compiled":
             library = r_shim.installer.cached_library()

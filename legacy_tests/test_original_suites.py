@@ -47,9 +47,7 @@ def test_the_originals_slra_runs_on_our_slra_mex_obj(test_m, tmp_path):
 @pytest.fixture(scope="module")
 def r_code(tmp_path_factory):
     folder = hosts.original() / "test_r"
-    for package in ("gsl", "minpack.lm", "pracma"):
-        if "TRUE" not in hosts.rscript().run(f"nzchar(system.file(package = '{package}'))"):
-            hosts.unavailable(f"R's package {package}")
+    hosts.need_r_packages("gsl", "minpack.lm", "pracma")
     library = tmp_path_factory.mktemp("library")
     subprocess.run(["R", "CMD", "INSTALL", f"--library={library}", HARNESS / "DAAG"], check=True)
     load = f"source('{HARNESS / 'harness.R'}', local = TRUE)"

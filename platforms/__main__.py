@@ -10,7 +10,7 @@ import sys
 
 from platforms.tools import Failure
 
-TARGETS = ["plain", "macos", "arm64", "windows", "newest"]
+TARGETS = ["plain", "macos", "arm64", "windows", "no_compiler", "newest", "new_hosts", "processx"]
 
 
 def main(names: list[str]) -> int:
@@ -20,9 +20,9 @@ def main(names: list[str]) -> int:
     for name in names or TARGETS:
         print(f"== {name}", flush=True)
         try:
-            lines.append(f"{name:10}passed  {importlib.import_module(f'platforms.{name}').check()}")
+            lines.append(f"{name:13}passed  {importlib.import_module(f'platforms.{name}').check()}")
         except Failure as failure:
-            lines.append(f"{name:10}FAILED  {failure}")
+            lines.append(f"{name:13}FAILED  {failure}")
             status = 1
     print("", *lines, sep="\n")
     return status

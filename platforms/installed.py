@@ -2,18 +2,20 @@
 
 import shutil
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from platforms.tools import PIP, ROOT, WORK, Failure, renewed, run
-from platforms.wheels import PROJECT
+from platforms.tools import PIP, PROJECT, ROOT, WORK, Failure, python_tools, renewed, run
+from platforms.wheels import wheel
 
 DEPENDENCIES = PROJECT["project"]["dependencies"]
 EXTRAS = PROJECT["project"]["optional-dependencies"]
 RECORDED_CASES = ["legacy_tests/test_records.py"]
 QUICK_TESTS = ["-m", "not slow", "tests"]
+HOST_TESTS = ["tests/mex_shim", "tests/r_shim", "tests/test_packages.py", "tests/cli/test_compare.py"]
 # What the tests read. The packages themselves stay behind, so that only the wheel can be imported.
-COPIED = ["tests", "legacy_tests", "benchmarks", "docs", "examples", "README.md", "pyproject.toml"]
+COPIED = ["tests", "legacy_tests", "benchmarks", "platforms", "docs", "examples"]
+COPIED += ["LICENSE", "README.md", "pyproject.toml"]
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,9 @@ class Python:
         options = ["-q", "--numprocesses=auto", "--dist=worksteal"]
         return self.run("-m", "pytest", *options, *arguments, echo=True).rpartition("\n")[2]
 
+    def with_variables(self, **variables: str) -> "Python":
+        return replace(self, environment={**self.environment, **variables})
+
     def versions(self) -> str:
         """Of Python, NumPy and SciPy."""
         names = "f'Python {platform.python_version()}, NumPy {numpy.__version__}, SciPy {scipy.__version__}'"
@@ -53,6 +58,15 @@ class Python:
         if picked != expected:
             raise Failure(f"the wheel picks {picked} where it should pick {expected}")
         return picked
+
+
+def with_wheel(name: str, *requirements: str, environment: Mapping[str, str]) -> Python:
+    """This Python in an environment of its own, with the x86-64 wheel and what the hosts' tests need."""
+    needs = [*DEPENDENCIES, *EXTRAS["test"], "psutil", *requirements]
+    python = python_tools(f"{name}/python", *needs, environment=environment) / "python"
+    install = ["install", "--force-reinstall", "--no-deps", str(wheel("x86-64"))]
+    run(*PIP, "--python", python, *install, environment=environment)
+    return Python([str(python)], WORK / name / "tests", environment)
 
 
 def best_instruction_set() -> str:

@@ -6,13 +6,12 @@ Python is that of the first run: remove build/platforms/newest to look for a new
 import functools
 import re
 
-from platforms.installed import DEPENDENCIES, EXTRAS, Python, best_instruction_set
+from platforms.installed import DEPENDENCIES, EXTRAS, HOST_TESTS, Python, best_instruction_set
 from platforms.tools import WORK, Failure, conda_environment
 from platforms.wheels import wheel
 
 INSTALL = ["-m", "pip", "install", "--quiet", "--upgrade", "--only-binary=:all:"]
 FOR_TESTS = ["hypothesis", "pandas", "psutil", "scs"]
-HOSTS = ["tests/mex_shim", "tests/r_shim"]  # Octave and R have targets of their own
 
 
 @functools.cache
@@ -34,5 +33,5 @@ def check() -> str:
         except Failure:
             absent.append(re.split(r"\W", requirement)[0])
     picked = newest.expect_instruction_set(best_instruction_set())
-    counts = newest.pytest("tests", *(f"--ignore={folder}" for folder in HOSTS))
+    counts = newest.pytest("tests", *(f"--ignore={folder}" for folder in HOST_TESTS))
     return f"{newest.versions()}, {picked}; {counts}" + f"; no wheel of {', '.join(absent)}" * bool(absent)

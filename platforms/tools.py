@@ -5,6 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 WORK = ROOT / "build" / "platforms"
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 
 
@@ -103,12 +105,14 @@ def unpacked(wheel: Path, name: str) -> Path:
     return folder
 
 
-def python_tools(name: str, *requirements: str) -> Path:
+def python_tools(name: str, *requirements: str, environment: Mapping[str, str] | None = None) -> Path:
     """The folder of programs of a virtual environment with these requirements."""
     folder = WORK / name
     with renewed(folder, (sys.version, requirements)) as is_stale:
         if is_stale:
             print(f"Installing {' '.join(requirements)}", flush=True)
             run(sys.executable, "-m", "venv", "--without-pip", folder)
-            run(*PIP, "--python", folder / "bin" / "python", "install", *requirements)
+            run(
+                *PIP, "--python", folder / "bin" / "python", "install", *requirements, environment=environment
+            )
     return folder / "bin"

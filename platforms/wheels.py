@@ -7,14 +7,12 @@ import functools
 import os
 import shutil
 import sys
-import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from platforms.tools import ROOT, WORK, Failure, conda_environment, python_tools, renewed, run
+from platforms.tools import PROJECT, ROOT, WORK, Failure, conda_environment, python_tools, renewed, run
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))
 OLDEST_PYTHON = "3.11"
 GCC = "15"
 GLIBC = "2.17"

@@ -235,11 +235,13 @@ static SEXP stop(void)
     return R_NilValue;
 }
 
+/* Any function may be cast to void (*)(void) without a warning. */
+#define ROUTINE(name, count) {#name, (DL_FUNC)(void (*)(void))name, count}
+
 void R_init_Rslra(DllInfo *library)
 {
     static const R_CallMethodDef routines[] = {
-        {"call", (DL_FUNC)call, 1},       {"reply", (DL_FUNC)reply, 2}, {"await", (DL_FUNC)await, 1},
-        {"abandon", (DL_FUNC)abandon, 1}, {"stop", (DL_FUNC)stop, 0},   {NULL, NULL, 0}};
+        ROUTINE(call, 1), ROUTINE(reply, 2), ROUTINE(await, 1), ROUTINE(abandon, 1), ROUTINE(stop, 0), {NULL, NULL, 0}};
     R_registerRoutines(library, NULL, routines, NULL, NULL);
     R_useDynamicSymbols(library, FALSE);
 }
