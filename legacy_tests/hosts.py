@@ -18,7 +18,7 @@ import pytest
 
 from slra_cy import mex_shim, r_shim
 from slra_cy.compat.bridge import build
-from slra_cy.mex_shim.layout import path_commands
+from slra_cy.mex_shim.layout import path_commands, quoted
 
 HERE = Path(__file__).parent
 # In the last, Octave runs the files that MATLAB gets, and R goes the way that it does on Windows.
@@ -41,9 +41,13 @@ def unavailable(what):
     (pytest.fail if os.environ.get("CI") else pytest.skip)(message)
 
 
+def may_lack(name):
+    return name in os.environ.get("SLRA_LACKS", "").split()
+
+
 def lacking(name, what):
     """As `unavailable`, but for what SLRA_LACKS admits that this host cannot have."""
-    if name in os.environ.get("SLRA_LACKS", "").split():
+    if may_lack(name):
         pytest.skip(f"{what} is not to be had for this host")
     unavailable(what)
 
@@ -70,8 +74,9 @@ def original():
 
 def built_original():
     """The same, where it must also run."""
-    if not (original() / "slra_mex_obj.mex").exists():
-        pytest.skip("the original is not built for Octave")
+    loads = f"cd({quoted(original())}); try, slra(sin(1:9), struct('m', 3), 2); disp('it runs'); end"
+    if "it runs" not in ask("octave-cli", "--norc", "--eval", loads):
+        pytest.skip("the original is not built for this Octave")
     return original()
 
 
@@ -179,12 +184,12 @@ class Program:
     command: list
     environment: dict
 
-    def start(self, code, *, cwd=None, **environment):
+    def start(self, code, *, cwd=None, stdin=subprocess.DEVNULL, **environment):
         return subprocess.Popen(
             [*self.command, code],
             cwd=cwd,
             env=os.environ | self.environment | environment,
-            stdin=subprocess.DEVNULL,
+            stdin=stdin,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

@@ -28,15 +28,17 @@ def report():
     return 1
 
 
-def work(marker, stubborn=False):
-    """Compute for a minute, after leaving the process's number in a file."""
-    Path(f"{marker}.new").write_text(str(os.getpid()))
-    os.replace(f"{marker}.new", marker)
+def work(marker, stubborn=False, seconds=60):
+    """Compute for a while, after leaving the process's number in a file."""
+    time.sleep(0.1)  # A host that is interrupted while it is still sending replaces its worker.
     if stubborn:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-    deadline = time.monotonic() + 60
+    Path(f"{marker}.new").write_text(str(os.getpid()))
+    os.replace(f"{marker}.new", marker)
+    deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         time.sleep(0.01)
+    return 1
 
 
 def the(kind):

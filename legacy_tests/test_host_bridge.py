@@ -2,6 +2,7 @@
 
 import contextlib
 import signal
+import subprocess
 import time
 from pathlib import Path
 
@@ -65,6 +66,19 @@ def test_ctrl_c_stops_the_work_and_keeps_the_worker_if_it_obeys(host, stubborn, 
     eventually(lambda: process.poll() is not None)
     next_worker = int(hosts.finish(process, status=None).partition("then")[2].split()[0])
     assert (next_worker == worker) == (not stubborn)
+
+
+def test_every_ctrl_c_at_octaves_prompt_is_heard(tmp_path):
+    program, count = hosts.with_probe("octave", tmp_path), 8
+    program.command[-1:] = ["--interactive", "--persist"]
+    process = program.start("--no-line-editing", cwd=tmp_path, stdin=subprocess.PIPE)
+    workers = set()
+    for number in range(count):
+        print(f"probe('work', 'marker{number}')", file=process.stdin, flush=True)
+        workers.add(busy_worker(tmp_path / f"marker{number}"))
+        time.sleep(0.007 * number)
+        process.send_signal(signal.SIGINT)
+    assert hosts.finish(process).count("octave:") > count and len(workers) == 1
 
 
 @both_hosts

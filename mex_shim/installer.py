@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -80,7 +81,9 @@ def _fill(folder: Path, host: str, find: Finder, compiled: bool) -> None:
         for old in (folder / "private").glob("gateway.mex*"):
             old.unlink()  # A host that is running keeps the file that it has mapped.
         if gateway:
-            shutil.copy(gateway, folder / "private")
+            # Octave 10 takes a file from the last second for a changed one, and reloads it in mid-call.
+            os.utime(shutil.copy(gateway, folder / "private"), (time.time() - 3,) * 2)
+            (folder / "private" / "gateway.m").unlink()
 
 
 def _fingerprint(found: Octave | Matlab | None) -> str:

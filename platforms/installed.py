@@ -61,7 +61,7 @@ class Python:
 
 
 def with_wheel(name: str, *requirements: str, environment: Mapping[str, str]) -> Python:
-    """This Python in an environment of its own, with the x86-64 wheel and what the hosts' tests need."""
+    """A Python of its own, with the x86-64 wheel and what the hosts' tests need."""
     needs = [*DEPENDENCIES, *EXTRAS["test"], "psutil", *requirements]
     python = python_tools(f"{name}/python", *needs, environment=environment) / "python"
     install = ["install", "--force-reinstall", "--no-deps", str(wheel("x86-64"))]

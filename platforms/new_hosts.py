@@ -7,13 +7,14 @@ from platforms.installed import EXTRAS, HOST_TESTS, Python, with_wheel
 from platforms.tools import conda_environment
 
 LACKS = "control java Matrix gsl knitr markdown"
+PYTHON = "python=3.13"  # R runs inside it, and needs the C++ library that it brings
 
 
 def on_hosts(name: str, *folders: Path, **variables: str) -> Python:
     """A Python with the wheel, for which the programs of these environments come first."""
     variables["PATH"] = os.pathsep.join([*(str(folder / "bin") for folder in folders), os.environ["PATH"]])
     bridges = [*EXTRAS["octave"], *EXTRAS["r"], "--no-cache-dir"]  # rpy2 is compiled for one R
-    return with_wheel(name, *bridges, *EXTRAS["control"], environment=variables)
+    return with_wheel(name, *bridges, *EXTRAS["control"], *EXTRAS["plot"], "pandas", environment=variables)
 
 
 def versions(python: Python) -> str:
@@ -27,6 +28,6 @@ def versions(python: Python) -> str:
 
 def check() -> str:
     octave = conda_environment("new_hosts/octave", "octave>=10")
-    r = conda_environment("new_hosts/r", "r-base>=4.6")  # The two need different versions of one library.
-    python = on_hosts("new_hosts", octave, r, OCTAVE_HOME=str(octave), SLRA_LACKS=LACKS)
+    r = conda_environment("new_hosts/r", "r-base>=4.6", PYTHON)  # It cannot share Octave's libraries.
+    python = on_hosts("new_hosts", r, octave, OCTAVE_HOME=str(octave), SLRA_LACKS=LACKS)
     return f"{versions(python)}; {python.pytest(*HOST_TESTS, 'legacy_tests', '-k', 'not java-processx')}"

@@ -106,12 +106,16 @@ def unpacked(wheel: Path, name: str) -> Path:
 
 
 def python_tools(name: str, *requirements: str, environment: Mapping[str, str] | None = None) -> Path:
-    """The folder of programs of a virtual environment with these requirements."""
+    """The folder of programs of a virtual environment with these requirements.
+
+    It is for this Python, or for the first on the PATH of `environment`.
+    """
     folder = WORK / name
     with renewed(folder, (sys.version, requirements)) as is_stale:
         if is_stale:
             print(f"Installing {' '.join(requirements)}", flush=True)
-            run(sys.executable, "-m", "venv", "--without-pip", folder)
+            python = "python3" if environment else sys.executable
+            run(python, "-m", "venv", "--without-pip", folder, environment=environment)
             run(
                 *PIP, "--python", folder / "bin" / "python", "install", *requirements, environment=environment
             )

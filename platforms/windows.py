@@ -2,6 +2,7 @@
 
 import functools
 import os
+import shlex
 from pathlib import Path
 
 from platforms.installed import (
@@ -12,6 +13,7 @@ from platforms.installed import (
     Python,
     best_instruction_set,
     foreign_packages,
+    with_wheel,
 )
 from platforms.tools import WORK, conda_environment, renewed, require, run
 from platforms.wheels import wheel
@@ -60,8 +62,30 @@ def python() -> Python:
     return result
 
 
+def octave_on_its_worker(windows: Python) -> str:
+    """This machine's Octave, with the files that Windows' installer wrote, and a worker on Windows."""
+    folder = WORK / FOLDER / "octave"
+    program = Path(windows.command[1]).with_name("Scripts") / "slra-cy.exe"
+    install = [program, "install", "octave", "--prefix", windows_path(folder)]
+    run(windows.command[0], *install, environment=windows.environment)
+    recorded = (folder / "private" / "worker.txt").read_text("utf-8").splitlines()[0]
+    # oct2py gives Octave a terminal, and wine needs a pipe for standard error too.
+    script = WORK / FOLDER / "worker"
+    script.write_text(
+        f'#!/bin/bash\nexec {shlex.join([windows.command[0], recorded])} "$@" 2> >(cat >&2)\n', "utf-8"
+    )
+    script.chmod(0o755)
+    wine = {name: value for name, value in windows.environment.items() if name != "SLRA_SHARED"}
+    linux = with_wheel("wine/linux", *EXTRAS["octave"], environment={})
+    linux = linux.with_variables(**wine, SLRA_PYTHON=str(script), SLRA_TESTED_FOLDER=str(folder))
+    tests = ["legacy_tests/test_host_records.py", "legacy_tests/test_host_scripts.py"]
+    tests += ["legacy_tests/test_original_suites.py"]
+    return linux.pytest(*tests, "-k", "interpreted and (octave or help_text) and not manual")
+
+
 def check() -> str:
     windows = python()
     picked = windows.expect_instruction_set(best_instruction_set())
     recorded, quick = windows.pytest(*RECORDED_CASES), windows.pytest(*QUICK_TESTS)
-    return f"{windows.versions()}, {picked}; recorded cases: {recorded}; quick tests: {quick}"
+    counts = f"recorded cases: {recorded}; quick tests: {quick}; Octave: {octave_on_its_worker(windows)}"
+    return f"{windows.versions()}, {picked}; {counts}"

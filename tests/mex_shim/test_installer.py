@@ -70,6 +70,7 @@ def test_the_c_gateway_comes_and_goes_with_each_installation(tmp_path):
     for options, count in [([], 1), (["--no-compile"], 0)]:
         result = CliRunner().invoke(install, ["octave", "--prefix", str(tmp_path), *options])
         assert len(list(tmp_path.rglob("*.mex"))) == count == ("no compiled code" not in result.output)
+        assert len(list(tmp_path.rglob("gateway.*"))) == 1
 
 
 def test_a_compiler_that_mkoctfile_names_in_vain_is_replaced(tmp_path, monkeypatch):

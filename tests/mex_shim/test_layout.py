@@ -22,7 +22,8 @@ def add_ours(request, tmp_path_factory):
     if request.param == "matlab":
         built, folder = folder, tmp_path_factory.mktemp("matlab")
         layout.write(layout.files("matlab"), folder)
-        shutil.copy(built / "private" / "gateway.mex", folder / "private")
+        shutil.copy2(built / "private" / "gateway.mex", folder / "private")
+        (folder / "private" / "gateway.m").unlink()
     return folder, layout.path_commands(request.param, folder)
 
 

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.slow
 
 
 def test_the_printed_lines_make_the_packages_work(tmp_path, monkeypatch):
-    hosts.need("R")
+    hosts.need_r_packages("knitr", "markdown")
     library = tmp_path / "my library"
     result = CliRunner().invoke(install, ["r", "--prefix", str(library)])
     assert result.exit_code == 0, result.output
@@ -57,6 +57,7 @@ def test_an_rpy2_for_another_r_is_named_with_the_cure(tmp_path, monkeypatch):
 
 
 def test_r_cmd_check_has_nothing_to_say(tmp_path, monkeypatch):
+    hosts.need_r_packages("knitr", "markdown", "Matrix", "processx")
     monkeypatch.setenv("R_LIBS", str(hosts.r_library()))
     # No repository is consulted: the check would otherwise look for CRAN's index.
     (tmp_path / "src" / "contrib").mkdir(parents=True)

@@ -1,8 +1,8 @@
 % Console text, warnings and errors are the host's own.
 warning('off', 'backtrace');
 text = evalc('probe(''report'');');
-assert(text, sprintf('first line: 100%% Γ\\n\nwarning: probe: mind 100%%\nno newline'));
 [~, identifier] = lastwarn();
+assert(text, sprintf('first line: 100%% Γ\\n\nwarning: probe: mind 100%%\nno newline'));
 assert(identifier, 'slra:warning');
 
 worker = probe('pid');

@@ -12,5 +12,5 @@ for i = 1:3
 end
 
 pause('off');
-assert(probe('apply', @(x) x + 1, 1), 2);
+probe('work', tempname(), false, 0);
 assert(pause('query'), 'off');

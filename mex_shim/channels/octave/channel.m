@@ -6,6 +6,14 @@ function [result, has_ended] = channel(action, process, data)
 %   CHANNEL('is_ours', PROCESS) is false in a fork, or once the user has closed the pipes.
 %   STATUS = CHANNEL('stop', PROCESS) ends it, and gives its exit status, or minus a signal, or NaN.
 %   CHANNEL('sleep', SECONDS) waits.
+
+% A sleep must work under `pause off`. Octave drops a Ctrl-C that meets unwind_protect or onCleanup, so the
+% setting is restored by the next call, and there always is one.
+persistent was_off
+if was_off
+  builtin('pause', 'off');
+  was_off = false;
+end
 switch action
   case 'read'
     % An empty pipe sets errno, and a closed one does not.
@@ -20,8 +28,7 @@ switch action
   case 'is_ours'
     result = process.owner == getpid() && all(still_open(process));
   case 'sleep'
-    pausing = builtin('pause', 'on');
-    restore = onCleanup(@() builtin('pause', pausing));
+    was_off = strcmp(builtin('pause', 'on'), 'off');
     builtin('pause', process);
   case 'start'
     [to, from, pid] = popen2(process{1}, process(2:end));

@@ -1,6 +1,6 @@
 function [kind, value, ticket, handles] = gateway(action, first, second)
 %GATEWAY  The host's end of the conversation with the worker, with no compiled code.
-%   It has the calls of gateway.c, which hides this file once it is built, and follows the client of
+%   It has the calls of gateway.c, which takes its place where it is built, and follows the client of
 %   compat/bridge/client/client.h. No call waits long, and a failure comes back as an ERROR message.
 %
 %   Ctrl-C can come between any two lines. So CLIENT is marked as torn while a message is under way, and is

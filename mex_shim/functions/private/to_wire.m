@@ -69,7 +69,7 @@ end
 function words = text(tag, letters)
 % Octave's letters are the bytes of UTF-8 already. The text ends at a zero, as in C.
 bytes = reshape(letters, 1, []);
-if any(bytes > 127)
+if any(double(bytes) > 127)
   try
     bytes = unicode2native(bytes, 'UTF-8');
   catch
