@@ -5,7 +5,7 @@ import pytest
 from legacy_tests import hosts
 
 
-@pytest.fixture(scope="session", params=hosts.GATEWAYS)
+@pytest.fixture(scope="module", params=hosts.GATEWAYS)
 def gateway(request):
     """Each way to the worker in turn, for all that `hosts` starts."""
     with pytest.MonkeyPatch.context() as patch:

@@ -19,6 +19,7 @@ import pytest
 from slra_cy import mex_shim, r_shim
 from slra_cy.compat.bridge import build
 from slra_cy.mex_shim.layout import path_commands, quoted
+from slra_cy.mex_shim.sessions import add_to_path
 
 HERE = Path(__file__).parent
 # In the last, Octave runs the files that MATLAB gets, and R goes the way that it does on Windows.
@@ -28,9 +29,9 @@ gateway = "compiled"  # The fixture of that name changes it.
 
 @contextlib.contextmanager
 def private_cache():
-    """Build the shims inside the project, where every test also tests a path with spaces."""
+    """Build the shims inside the project, where every test also tests a path with an odd name."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("XDG_CACHE_HOME", str(HERE.parent / "build" / "host cache"))
+        patch.setenv("XDG_CACHE_HOME", str(HERE.parent / "build" / "Zoë's cache"))
         yield
 
 
@@ -146,7 +147,9 @@ def new_octave_session():
     from oct2py import Oct2Py
 
     session = Oct2Py()
-    session.eval(path_commands(octave_host(), folder), nout=0, verbose=False)
+    add_to_path(session, folder)
+    if octave_host() == "matlab":
+        add_to_path(session, folder / "helpers", "-end")
     return session
 
 
@@ -230,7 +233,8 @@ def rscript(library=None):
 def with_probe(host, scratch):
     """Octave or Rscript, in which `probe(name, ...)` calls the functions of probe.py."""
     python = scratch / "probe python"
-    python.write_text(f'#!/bin/sh\nexec {shlex.join([sys.executable, "-P", str(HERE / "probe.py")])} "$@"\n')
+    command = [os.environ.get("SLRA_PYTHON", sys.executable), "-P", str(HERE / "probe.py")]
+    python.write_text(f'#!/bin/sh\nexec {shlex.join(command)} "$@"\n')
     python.chmod(0o755)
     if host == "octave":
         folder = shutil.copytree(octave_folder(), scratch / "functions")

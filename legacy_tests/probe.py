@@ -53,7 +53,7 @@ FUNCTIONS = {
     "divide": lambda: 1 / 0,
     "pid": os.getpid,
     "environment": lambda name: os.environ.get(name, "unset"),
-    "die": lambda: os.kill(os.getpid(), signal.SIGKILL),
+    "die": lambda: os.kill(os.getpid(), 9),  # Windows has no name for it.
     "babble": lambda: the(Channel).send(b"these bytes are no message"),
     "work": work,
 }

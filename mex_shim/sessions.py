@@ -1,12 +1,18 @@
 """Octave, driven from Python."""
 
 import os
+from pathlib import Path
 from typing import Any
 
 from slra_cy.compat.bridge.build import HostError
 
 from .hosts import Octave, octave_command
 from .installer import cached_folder
+
+
+def add_to_path(octave: Any, folder: Path, place: str = "-begin") -> None:
+    """By the numbers of its bytes, since oct2py garbles letters outside ASCII."""
+    octave.eval(f"addpath(char({list(os.fsencode(folder))}), '{place}');", nout=0, verbose=False)
 
 
 def session(**options: Any) -> Any:
@@ -31,7 +37,7 @@ def session(**options: Any) -> Any:
     octave = Oct2Py(**options)
     try:
         found = Octave(octave.feval("version"), octave.feval("OCTAVE_HOME"))
-        octave.addpath(os.fspath(cached_folder(found)))
+        add_to_path(octave, cached_folder(found))
     except BaseException:
         octave.exit()
         raise

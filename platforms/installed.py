@@ -10,6 +10,7 @@ from platforms.wheels import wheel
 
 DEPENDENCIES = PROJECT["project"]["dependencies"]
 EXTRAS = PROJECT["project"]["optional-dependencies"]
+FOR_TESTS = ["hypothesis", "pandas", "psutil"]
 RECORDED_CASES = ["legacy_tests/test_records.py"]
 QUICK_TESTS = ["-m", "not slow", "tests"]
 HOST_TESTS = ["tests/mex_shim", "tests/r_shim", "tests/test_packages.py", "tests/cli/test_compare.py"]
@@ -41,7 +42,8 @@ class Python:
                 shutil.copytree(ROOT / name, self.home / name, ignore=shutil.ignore_patterns("__pycache__"))
             else:
                 shutil.copy(ROOT / name, self.home)
-        options = ["-q", "--numprocesses=auto", "--dist=worksteal"]
+        options = ["-q", "--numprocesses=auto", "--dist=worksteal", "--disable-warnings"]
+        options += ["--ignore=tests/test_layers.py"]  # It reads the sources.
         return self.run("-m", "pytest", *options, *arguments, echo=True).rpartition("\n")[2]
 
     def with_variables(self, **variables: str) -> "Python":
@@ -62,7 +64,7 @@ class Python:
 
 def with_wheel(name: str, *requirements: str, environment: Mapping[str, str]) -> Python:
     """A Python of its own, with the x86-64 wheel and what the hosts' tests need."""
-    needs = [*DEPENDENCIES, *EXTRAS["test"], "psutil", *requirements]
+    needs = [*DEPENDENCIES, *EXTRAS["test"], *FOR_TESTS, *requirements]
     python = python_tools(f"{name}/python", *needs, environment=environment) / "python"
     install = ["install", "--force-reinstall", "--no-deps", str(wheel("x86-64"))]
     run(*PIP, "--python", python, *install, environment=environment)

@@ -14,7 +14,7 @@ def on_hosts(name: str, *folders: Path, **variables: str) -> Python:
     """A Python with the wheel, for which the programs of these environments come first."""
     variables["PATH"] = os.pathsep.join([*(str(folder / "bin") for folder in folders), os.environ["PATH"]])
     bridges = [*EXTRAS["octave"], *EXTRAS["r"], "--no-cache-dir"]  # rpy2 is compiled for one R
-    return with_wheel(name, *bridges, *EXTRAS["control"], *EXTRAS["plot"], "pandas", environment=variables)
+    return with_wheel(name, *bridges, *EXTRAS["control"], *EXTRAS["plot"], environment=variables)
 
 
 def versions(python: Python) -> str:

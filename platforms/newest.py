@@ -6,12 +6,11 @@ Python is that of the first run: remove build/platforms/newest to look for a new
 import functools
 import re
 
-from platforms.installed import DEPENDENCIES, EXTRAS, HOST_TESTS, Python, best_instruction_set
+from platforms.installed import DEPENDENCIES, EXTRAS, FOR_TESTS, HOST_TESTS, Python, best_instruction_set
 from platforms.tools import WORK, Failure, conda_environment
 from platforms.wheels import wheel
 
 INSTALL = ["-m", "pip", "install", "--quiet", "--upgrade", "--only-binary=:all:"]
-FOR_TESTS = ["hypothesis", "pandas", "psutil", "scs"]
 
 
 @functools.cache
@@ -27,7 +26,7 @@ def python() -> Python:
 def check() -> str:
     newest, absent = python(), []
     extras = [need for extra in ("control", "dask", "plot", "sdp") for need in EXTRAS[extra]]
-    for requirement in [*extras, *FOR_TESTS]:
+    for requirement in [*extras, *FOR_TESTS, "scs"]:
         try:
             newest.run(*INSTALL, requirement)
         except Failure:

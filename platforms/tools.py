@@ -29,13 +29,13 @@ def run(
 ) -> str:
     """The output of a command that must succeed. It is shown on failure, or with `echo` as it comes.
 
-    `environment` adds to our own.
+    `environment` adds to our own, which is without PYTHONPATH.
     """
     lines = []
     with subprocess.Popen(
         command,
         cwd=folder,
-        env={**os.environ, **(environment or {})},
+        env={**os.environ, "PYTHONPATH": "", **(environment or {})},
         stdin=subprocess.PIPE,  # wine needs pipes on all three
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

@@ -8,6 +8,7 @@ from pathlib import Path
 from platforms.installed import (
     DEPENDENCIES,
     EXTRAS,
+    FOR_TESTS,
     QUICK_TESTS,
     RECORDED_CASES,
     Python,
@@ -20,6 +21,7 @@ from platforms.wheels import wheel
 
 VERSION = "3.13"
 FOLDER = "wine/Zoë Łąka"  # Windows' Western code page has the first of these letters, and not the others
+COMMANDS = ["tests/cli/test_commands.py", "tests/files"]
 ONLY_ON_WINDOWS = ["colorama", "tzdata"]  # our pip reads the requirements' markers as Linux would
 
 
@@ -35,7 +37,8 @@ def _wine() -> tuple[str, dict[str, str]]:
     environment = {
         "WINEPREFIX": str(prefix),
         "WINEDEBUG": "-all",
-        "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree,mshtml=",  # wine's C library lacks what NumPy calls
+        # Its own C library lacks what NumPy calls, and its debugger would hold a crashed process for ever.
+        "WINEDLLOVERRIDES": "ucrtbase=n,b;mscoree,mshtml,winedbg.exe=",
         "LC_ALL": "C.UTF-8",
     }
     with renewed(prefix, "win10") as is_stale:
@@ -50,7 +53,7 @@ def python() -> Python:
     wine, environment = _wine()
     folder = conda_environment(f"{FOLDER}/python", f"python={VERSION}", platform="win-64")
     (folder / "DLLs" / "_wmi.pyd").unlink(missing_ok=True)  # wine crashes in it, and Python can do without
-    requirements = [*DEPENDENCIES, *EXTRAS["test"], *ONLY_ON_WINDOWS, "pip"]
+    requirements = [*DEPENDENCIES, *EXTRAS["test"], *EXTRAS["plot"], *ONLY_ON_WINDOWS, *FOR_TESTS, "pip"]
     packages = foreign_packages("wine/packages", VERSION, ["win_amd64"], *requirements)
     (folder / "Lib" / "site-packages" / "packages.pth").write_text(windows_path(packages), "utf-8")
     environment["WINEPATH"] = windows_path(folder / "Library" / "bin")
@@ -78,14 +81,14 @@ def octave_on_its_worker(windows: Python) -> str:
     wine = {name: value for name, value in windows.environment.items() if name != "SLRA_SHARED"}
     linux = with_wheel("wine/linux", *EXTRAS["octave"], environment={})
     linux = linux.with_variables(**wine, SLRA_PYTHON=str(script), SLRA_TESTED_FOLDER=str(folder))
-    tests = ["legacy_tests/test_host_records.py", "legacy_tests/test_host_scripts.py"]
-    tests += ["legacy_tests/test_original_suites.py"]
-    return linux.pytest(*tests, "-k", "interpreted and (octave or help_text) and not manual")
+    # Those left out take the worker's number for one of Linux's, or the worker for a program of Linux.
+    wanted = "(octave or .m or help_text) and not (restart or killed or libraries or manual)"
+    return linux.pytest("legacy_tests", "-k", f"interpreted and {wanted}")
 
 
 def check() -> str:
     windows = python()
     picked = windows.expect_instruction_set(best_instruction_set())
-    recorded, quick = windows.pytest(*RECORDED_CASES), windows.pytest(*QUICK_TESTS)
-    counts = f"recorded cases: {recorded}; quick tests: {quick}; Octave: {octave_on_its_worker(windows)}"
-    return f"{windows.versions()}, {picked}; {counts}"
+    groups = {"recorded cases": RECORDED_CASES, "quick tests": QUICK_TESTS, "commands": COMMANDS}
+    counts = [f"{name}: {windows.pytest(*tests)}" for name, tests in groups.items()]
+    return "; ".join([f"{windows.versions()}, {picked}", *counts, f"Octave: {octave_on_its_worker(windows)}"])

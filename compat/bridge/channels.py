@@ -35,7 +35,8 @@ class Channel:
     ) -> None:
         self._read_into, self._write = read_into, write
         self.sending = threading.Lock()
-        threading.Thread(target=self._watch, args=[os.getppid()], daemon=True).start()
+        if sys.platform != "win32":  # There an orphan keeps its parent's number, and a host has no forks.
+            threading.Thread(target=self._watch, args=[os.getppid()], daemon=True).start()
 
     def send(self, message: bytes) -> None:
         with self.sending:

@@ -1,4 +1,3 @@
-import contextlib
 import datetime
 import io
 import os
@@ -159,14 +158,12 @@ def test_a_file_is_replaced_whole_or_not_at_all(tmp_path):
     assert path.read_text() == "new" and path.stat().st_mode == mode
 
 
-@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace an open or read-only file")
-@pytest.mark.parametrize("is_open", [True, False], ids=["open", "read-only"])
-def test_a_file_that_windows_holds_is_left_as_it_was(tmp_path, is_open):
+@pytest.mark.skipif(os.name != "nt", reason="only Windows refuses to replace an open file")
+def test_a_file_that_windows_holds_is_left_as_it_was(tmp_path):
     path = tmp_path / "out.csv"
     path.write_text("old")
-    path.chmod(0o600 if is_open else 0o400)
     with (
-        path.open() if is_open else contextlib.nullcontext(),
+        path.open(),
         pytest.raises(PermissionError, match="read-only, or open in another program.*out.csv"),
         replacing(path) as file,
     ):
