@@ -1,10 +1,13 @@
 """What a call costs from Octave and from R, beyond the same call from Python.
 
-The DAISY comparison needs SLRA_SHARED.
+python -m benchmarks.hosts [compiled] [interpreted] [java-processx]
+
+The last needs Java in Octave, and processx 3.9 in R. The DAISY comparison needs SLRA_SHARED.
 """
 
 import compileall
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -113,6 +116,9 @@ def memory() -> None:
 if __name__ == "__main__":
     for package in ("slra_cy", "compat"):  # as pip does when it installs
         compileall.compile_dir(hosts.HERE.parent / package, quiet=1)
-    small_calls()
-    daisy()
-    memory()
+    for gateway in sys.argv[1:] or hosts.GATEWAYS[:2]:
+        hosts.gateway = gateway
+        print(f"The {gateway} gateway")
+        small_calls()
+        daisy()
+        memory()

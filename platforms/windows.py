@@ -3,6 +3,9 @@
 import functools
 import os
 import shlex
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from platforms.installed import (
@@ -65,6 +68,17 @@ def python() -> Python:
     return result
 
 
+@contextmanager
+def _kept_running(windows: Python) -> Iterator[None]:
+    """Wine's services inherit the pipes of its first program, and would hold a worker's open."""
+    command, pipe = [*windows.command, "-c", "print(flush=True); open(0).read()"], subprocess.PIPE
+    environment = {**os.environ, **windows.environment}
+    with subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, stderr=pipe) as first:
+        assert first.stdout
+        first.stdout.readline()
+        yield
+
+
 def octave_on_its_worker(windows: Python) -> str:
     """This machine's Octave, with the files that Windows' installer wrote, and a worker on Windows."""
     folder = WORK / FOLDER / "octave"
@@ -83,7 +97,8 @@ def octave_on_its_worker(windows: Python) -> str:
     linux = linux.with_variables(**wine, SLRA_PYTHON=str(script), SLRA_TESTED_FOLDER=str(folder))
     # Those left out take the worker's number for one of Linux's, or the worker for a program of Linux.
     wanted = "(octave or .m or help_text) and not (restart or killed or libraries or manual)"
-    return linux.pytest("legacy_tests", "-k", f"interpreted and {wanted}")
+    with _kept_running(windows):
+        return linux.pytest("legacy_tests", "-k", f"interpreted and {wanted}")
 
 
 def check() -> str:

@@ -4,7 +4,8 @@
 \description{
   Every function of the package goes through this one. The engine runs in a Python process, which starts on the
   first call and ends with R. Each fork of R, as in \code{parallel::mclapply}, starts its own. The environment
-  variable \env{SLRA_PYTHON} names another Python than the one that installed the package.
+  variable \env{SLRA_PYTHON} names its Python. Otherwise that is the one that ran \command{slra-cy install r}, or
+  else the first on the \env{PATH} that has the engine. On Windows the package \pkg{processx} is needed.
 }
 \usage{
 slra_engine(name, ...)

@@ -75,9 +75,9 @@ cdef class PoleChart(Objective):
                 return False
         if is_origin:
             return True
-        if not self.eigenvalues(self.F, self.g, x, first, self.point):
+        if not self.moved_poles(self.F, self.g, x, first, self.point):
             return False
-        if not self.eigenvalues(
+        if not self.moved_poles(
             self.F + first * first * z, self.g + first * z, x + first * z, self.orders[1],
             self.point + 2 * first,
         ):
@@ -89,7 +89,7 @@ cdef class PoleChart(Objective):
             self.point[j], self.point[j + 1] = self.point[j] / size / size, -self.point[j + 1] / size / size
         return True
 
-    cdef bint eigenvalues(
+    cdef bint moved_poles(
         self, const double* F, const double* g, const double* c, Index n, double* out
     ) noexcept nogil:
         """Of F + g·cᵀ, for an F by columns and a real g."""
