@@ -91,6 +91,14 @@ def octave_host():
     return "matlab" if gateway == "java-processx" else "octave"
 
 
+def compiled(folder, shim):
+    """The installation, which must have the C gateway."""
+    if obstacle := shim.installer.obstacle(folder):
+        shutil.rmtree(folder)
+        unavailable(f"The C gateway ({obstacle})")
+    return folder
+
+
 @per_gateway
 def octave_folder():
     need("octave-cli")
@@ -98,11 +106,7 @@ def octave_folder():
         return Path(os.environ["SLRA_TESTED_FOLDER"])
     with private_cache():
         if gateway == "compiled":
-            folder = mex_shim.installer.cached_folder()
-            if obstacle := mex_shim.installer.obstacle(folder):
-                shutil.rmtree(folder)
-                unavailable(f"The C gateway ({obstacle})")
-            return folder
+            return compiled(mex_shim.installer.cached_folder(), mex_shim)
         if gateway == "java-processx" and "1" not in ask("octave-cli", "--eval", "disp(usejava('jvm'))"):
             lacking("java", "Octave's Java")
         name = f"{octave_host()}-interpreted-{build.fingerprint(mex_shim.installer.HERE, '')}"
@@ -116,11 +120,7 @@ def r_library():
         return Path(os.environ["SLRA_TESTED_LIBRARY"])
     with private_cache():
         if gateway == "compiled":
-            library = r_shim.installer.cached_library()
-            if obstacle := r_shim.installer.obstacle(library):
-                shutil.rmtree(library)
-                unavailable(f"The C gateway ({obstacle})")
-            return library
+            return compiled(r_shim.installer.cached_library(), r_shim)
         if gateway == "java-processx" and not has_processx():
             pytest.skip("R has no processx 3.9.0 or later; `make check-platforms` installs it")
         name = f"r-interpreted-{build.fingerprint(r_shim.installer.HERE, ask('R', '--version'))}"

@@ -6,7 +6,7 @@
  *   gateway(ABANDON, ticket)
  *
  * It uses only the C API that MATLAB and Octave share, with separate real and imaginary parts. Once built, it
- * hides gateway.m, which does the same with no compiled code.
+ * replaces gateway.m, which does the same with no compiled code.
  */
 #include <string.h>
 

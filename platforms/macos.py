@@ -36,7 +36,16 @@ def compile_gateways(compiler: list[str]) -> None:
         copy_client(folder)
         for shim, include in headers.items():
             sources = [ROOT / shim / "gateway.c", *folder.glob("*.c")]
-            options = [*WARNINGS, "-Wextra", f"-I{folder}", "-isystem", include, *LINK, "-o", folder / shim]
+            options = [
+                *WARNINGS,
+                "-Wextra",
+                f"-I{folder}",
+                "-isystem",
+                include,
+                *LINK,
+                "-o",
+                str(folder / shim),
+            ]
             run(*compiler, *options, *sources, environment={"ZIG_GLOBAL_CACHE_DIR": str(WORK / "zig-cache")})
 
 

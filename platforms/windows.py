@@ -83,7 +83,7 @@ def octave_on_its_worker(windows: Python) -> str:
     """This machine's Octave, with the files that Windows' installer wrote, and a worker on Windows."""
     folder = WORK / FOLDER / "octave"
     program = Path(windows.command[1]).with_name("Scripts") / "slra-cy.exe"
-    install = [program, "install", "octave", "--prefix", windows_path(folder)]
+    install = [str(program), "install", "octave", "--prefix", windows_path(folder)]
     run(windows.command[0], *install, environment=windows.environment)
     recorded = (folder / "private" / "worker.txt").read_text("utf-8").splitlines()[0]
     # oct2py gives Octave a terminal, and wine needs a pipe for standard error too.

@@ -163,6 +163,11 @@ def test_a_reader_that_has_gone_is_no_error_to_report():
         assert process.stderr.read() == b"" and process.wait() == 1
 
 
+def test_the_package_runs_as_the_command():
+    output = subprocess.check_output([sys.executable, "-m", "slra_cy", "doctor", "--python"])
+    assert os.fsdecode(output).strip() == sys.executable
+
+
 def test_doctor():
     found = facts("doctor")
     assert found["threads"] == slra_cy.get_threads() and found["octave"] and found["r"]
