@@ -20,7 +20,7 @@ import numpy as np
 from platforms import wheels
 from platforms.tools import ROOT, require, unpacked
 
-ROUNDS = 15
+ROUNDS = 40
 SPELL = 0.01  # seconds of calls in one turn
 BUILDS: dict[str, Callable[[], Path]] = {
     "gcc": lambda: wheels.build("gcc", {"CC": require("gcc", "gcc")}),

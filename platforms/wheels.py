@@ -5,6 +5,7 @@ python -m platforms.wheels [x86-64] [arm64] [windows]
 
 import functools
 import os
+import re
 import shutil
 import sys
 from collections.abc import Mapping
@@ -58,7 +59,11 @@ def build(name: str, settings: Mapping[str, str]) -> Path:
     (folder / "setup.cfg").write_text(f"[build]\nbuild_base = {folder}\nbuild_lib = {folder}/lib\n", "utf-8")
     print(f"Building the {name} wheel", flush=True)
     command = [_tools() / "python", "-m", "build", "--wheel", "--no-isolation", "--outdir", folder / "wheel"]
-    run(*map(str, command), environment={**settings, "DIST_EXTRA_CONFIG": str(folder / "setup.cfg")})
+    said = run(*map(str, command), environment={**settings, "DIST_EXTRA_CONFIG": str(folder / "setup.cfg")})
+    # -Werror lets some of an optimizer's warnings pass.
+    if "-Werror" in settings.get("CFLAGS", "") and (found := re.search(r".*\.[ch]:\d+:\d+: warning.*", said)):
+        shutil.rmtree(folder)
+        raise Failure(found[0])
     return next(folder.glob("wheel/*.whl"))
 
 

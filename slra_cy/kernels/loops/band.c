@@ -8,6 +8,9 @@ enum { NARROW = 15 }; /* up to this half-bandwidth, the loops are unrolled into 
     CASE(0) CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6) CASE(7) CASE(8) CASE(9) CASE(10) CASE(11) \
     CASE(12) CASE(13) CASE(14) CASE(15)
 
+/* Clang unrolls nested loops only if each has a constant bound before the function is inlined. */
+#define UNROLL_WHILE(k, most, condition) UNROLL for (int k = 0; k < most; k++) if (condition)
+
 /* A row of K with a zero diagonal is dropped if its pivot is no larger than the floor. */
 SIZED double invert(double pivot, double diagonal, double floor)
 {
@@ -19,21 +22,21 @@ SIZED void factor_scalars(double *F, const double *K, Index period, Index n, Ind
 {
     const Index stride = ld + LANES;
     double w[SCALAR_BAND + 1][SCALAR_BAND + 1], a[SCALAR_BAND + 1];
-    UNROLL for (int i = 0; i < b; i++)
-        UNROLL for (int c = 0; i + c < b; c++) w[i][c] = window[i * stride + c];
+    UNROLL_WHILE(i, SCALAR_BAND, i < b)
+        UNROLL_WHILE(c, SCALAR_BAND, i + c < b) w[i][c] = window[i * stride + c];
     for (Index j = 0, phase = 0; j < n; j++, F += ld) {
         const double *column = K + phase * ld;
         if (++phase == period) phase = 0;
-        UNROLL for (int c = 0; c <= b; c++) a[c] = c < b ? column[c] + w[0][c] : column[c];
+        UNROLL_WHILE(c, SCALAR_BAND + 1, c <= b) a[c] = c < b ? column[c] + w[0][c] : column[c];
         const double inverse = F[0] = invert(a[0], column[0], floor);
-        UNROLL for (int i = 0; i < b; i++) {
+        UNROLL_WHILE(i, SCALAR_BAND, i < b) {
             const double l = F[i + 1] = a[i + 1] * inverse;
-            UNROLL for (int c = 0; i + c < b; c++)
+            UNROLL_WHILE(c, SCALAR_BAND, i + c < b)
                 w[i][c] = i + c + 1 < b ? w[i + 1][c] - l * a[i + 1 + c] : -l * a[i + 1 + c];
         }
     }
-    UNROLL for (int i = 0; i < b; i++)
-        UNROLL for (int c = 0; i + c < b; c++) window[i * stride + c] = w[i][c];
+    UNROLL_WHILE(i, SCALAR_BAND, i < b)
+        UNROLL_WHILE(c, SCALAR_BAND, i + c < b) window[i * stride + c] = w[i][c];
 }
 
 /* The same for a half-bandwidth of count·LANES − 1. A column is shifted in registers, since a load that
@@ -44,14 +47,14 @@ SIZED void factor_vectors(double *F, const double *K, Index period, Index n, Ind
     const int b = count * LANES - 1;
     const Index stride = ld + LANES;
     Vector w[NARROW + 1][4], a[5] = {0}, from[NARROW + 1]; /* from[c] is a[c..c + 3] */
-    UNROLL for (int i = 0; i < b; i++)
-        UNROLL for (int v = 0; i + v * LANES < b; v++) w[i][v] = AT(window + i * stride + v * LANES);
+    UNROLL_WHILE(i, NARROW, i < b)
+        UNROLL_WHILE(v, 4, i + v * LANES < b) w[i][v] = AT(window + i * stride + v * LANES);
     for (Index j = 0, phase = 0; j < n; j++, F += ld) {
         const double *column = K + phase * ld;
         if (++phase == period) phase = 0;
-        UNROLL for (int v = 0; v < count; v++) a[v] = add(AT(column + v * LANES), w[0][v]);
+        UNROLL_WHILE(v, 4, v < count) a[v] = add(AT(column + v * LANES), w[0][v]);
         const Vector inverse = splat(invert(LANE(a[0], 0), column[0], floor));
-        UNROLL for (int v = 0; v < count; v++) {
+        UNROLL_WHILE(v, 4, v < count) {
             const Vector middle = PICK(a[v], a[v + 1], 2, 3, 4, 5);
             from[v * LANES] = a[v], from[v * LANES + 1] = PICK(a[v], middle, 1, 4, 3, 6);
             from[v * LANES + 2] = middle, from[v * LANES + 3] = PICK(middle, a[v + 1], 1, 4, 3, 6);
@@ -60,16 +63,16 @@ SIZED void factor_vectors(double *F, const double *K, Index period, Index n, Ind
         F[0] = LANE(inverse, 0);
         const double *volatile stored = F; /* a broadcast from memory is cheaper than one from a lane */
         const double *l = stored;
-        UNROLL for (int i = 0; i < b; i++) {
+        UNROLL_WHILE(i, NARROW, i < b) {
             const Vector factor = i ? splat(l[i + 1]) : mul(splat(LANE(a[0], 1)), inverse);
-            UNROLL for (int v = 0; i + v * LANES < b; v++) {
+            UNROLL_WHILE(v, 4, i + v * LANES < b) {
                 const Vector product = mul(factor, from[i + 1 + v * LANES]);
                 w[i][v] = i + 1 + v * LANES < b ? sub(w[i + 1][v], product) : neg(product);
             }
         }
     }
-    UNROLL for (int i = 0; i < b; i++)
-        UNROLL for (int v = 0; i + v * LANES < b; v++) AT(window + i * stride + v * LANES) = w[i][v];
+    UNROLL_WHILE(i, NARROW, i < b)
+        UNROLL_WHILE(v, 4, i + v * LANES < b) AT(window + i * stride + v * LANES) = w[i][v];
 }
 
 static void factor_wide(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window,
@@ -130,10 +133,10 @@ void LOOP(schur)(double *F, Index n, Index b, Index ld, double *u, double *v)
 SIZED void forward_narrow(double *x, const double *F, Index n, Index ld, const int b)
 {
     double past[NARROW + 1] = {0};
-    UNROLL for (int c = 1; c <= b; c++) past[c] = x[-c];
+    UNROLL_WHILE(c, NARROW + 1, c && c <= b) past[c] = x[-c];
     for (Index j = 0; j < n; j++, F += ld) {
         double sum = x[j];
-        UNROLL for (int c = b; c > 0; c--) sum -= F[c - c * ld] * past[c], past[c] = past[c - 1];
+        UNROLL for (int c = NARROW; c > 0; c--) if (c <= b) sum -= F[c - c * ld] * past[c], past[c] = past[c - 1];
         x[j] = past[1] = sum;
     }
 }
@@ -160,12 +163,12 @@ void LOOP(forward)(double *x, const double *F, Index n, Index b, Index ld)
 SIZED double backward_narrow(double *x, const double *F, Index n, Index ld, const int b)
 {
     double next[NARROW + 1] = {0}, form = 0;
-    UNROLL for (int c = 1; c <= b; c++) next[c] = x[n - 1 + c];
+    UNROLL_WHILE(c, NARROW + 1, c && c <= b) next[c] = x[n - 1 + c];
     for (Index j = n - 1; j >= 0; j--) {
         const double *column = F + j * ld;
         double sum = x[j] * column[0];
         form += sum * x[j];
-        UNROLL for (int c = b; c > 0; c--) sum -= column[c] * next[c], next[c] = next[c - 1];
+        UNROLL for (int c = NARROW; c > 0; c--) if (c <= b) sum -= column[c] * next[c], next[c] = next[c - 1];
         x[j] = next[1] = sum;
     }
     return form;

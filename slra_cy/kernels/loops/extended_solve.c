@@ -50,6 +50,27 @@ void LOOP(extended_assemble)(const Mosaic *S, const Segment *g, Extended *F, Ext
     }
 }
 
+SIZED Vector two(const Extended *x) { return VECTOR(x[0].hi, x[0].lo, x[1].hi, x[1].lo); }
+SIZED void put_two(Extended *x, Vector v)
+{
+    x[0].hi = LANE(v, 0), x[0].lo = LANE(v, 1), x[1].hi = LANE(v, 2), x[1].lo = LANE(v, 3);
+}
+
+/* Two vectors of high and low parts by turns become a vector of each. The same exchange undoes it. */
+SIZED Extendeds regrouped(Vector a, Vector b) { return (Extendeds){PICK(a, b, 0, 4, 2, 6), PICK(a, b, 1, 5, 3, 7)}; }
+
+/* y += factor·x */
+SIZED void add_multiple(Extended *y, Extended factor, const Extended *x, Index n)
+{
+    for (; n >= LANES; n -= LANES, x += LANES, y += LANES) {
+        const Extendeds old = regrouped(two(y), two(y + 2)), step = regrouped(two(x), two(x + 2));
+        const Extendeds sum = add_products(old, splats(factor), step), out = regrouped(sum.hi, sum.lo);
+        put_two(y, out.hi), put_two(y + 2, out.lo);
+    }
+    UNROLL for (int c = 0; c < LANES - 1; c++)
+        if (c < n) y[c] = add_product(y[c], factor, x[c]);
+}
+
 /* Factor in place, and solve forward. A pivot under its floor (d for Γ's rows, then q for missing
  * elements) belongs to a dependent row, which is dropped: a constraint that must then hold within
  * `slack` by itself, or a missing element that nothing determines. */
@@ -72,7 +93,7 @@ int LOOP(extended_factor)(const Mosaic *S, const Segment *g, Extended *F, Extend
             const Extended inverse = a[0] = reciprocal(a[0]);
             for (Index i = 1; i <= b; i++) {
                 const Extended l = times(a[i], inverse), minus = negated(l);
-                for (Index c = 0; i + c <= b; c++) a[i * ld + c] = add_product(a[i * ld + c], minus, a[i + c]);
+                add_multiple(a + i * ld, minus, a + i, b + 1 - i);
                 x[j + i] = add_product(x[j + i], minus, x[j]);
                 a[i] = l;
             }
