@@ -174,8 +174,8 @@ def r_session():
             with private_cache():
                 r_shim.session()
         else:
-            r("function(path) { .libPaths(c(path, .libPaths())); library(Rslra) }")(str(library))
-        assert Path(r("getNamespaceInfo('Rslra', 'path')")[0]).parent == library
+            r_shim.sessions.attach(r, library)
+        assert r("basename(dirname(getNamespaceInfo('Rslra', 'path')))")[0] == library.name
         _embedded["gateway"] = gateway
     return r
 

@@ -1,11 +1,18 @@
 """R, driven from Python."""
 
 import os
+from pathlib import Path
 from typing import Any
 
 from slra_cy.compat.bridge.build import HostError
 
 from .installer import cached_library, r_version
+
+
+def attach(r: Any, library: Path) -> None:
+    """The path goes as its bytes, which R would otherwise recode for its locale."""
+    path = f"rawToChar(as.raw(c({', '.join(map(str, os.fsencode(library)))})))"
+    r(f".libPaths(c({path}, .libPaths())); library(Rslra, lib.loc = .libPaths()[[1L]])")
 
 
 def session() -> Any:
@@ -23,7 +30,5 @@ def session() -> Any:
         is_old = [int(part) for part in r_version().split(".")] < [4, 5]
         cure = 'pip install "rpy2<3.6"' if is_old else "pip install --upgrade rpy2"
         raise HostError(f"a session needs an rpy2 that suits this R ({error}): {cure}") from error
-    r("function(path) { .libPaths(c(path, .libPaths())); library(Rslra, lib.loc = path) }")(
-        os.fspath(library)
-    )
+    attach(r, library)
     return r

@@ -59,6 +59,7 @@ def test_an_rpy2_for_another_r_is_named_with_the_cure(tmp_path, monkeypatch):
 def test_r_cmd_check_has_nothing_to_say(tmp_path, monkeypatch):
     hosts.need_r_packages("knitr", "markdown", "Matrix", "processx")
     monkeypatch.setenv("R_LIBS", str(hosts.r_library()))
+    monkeypatch.setenv("LC_ALL", "C.UTF-8")  # In ASCII the check warns that it cannot read ours.
     # No repository is consulted: the check would otherwise look for CRAN's index.
     (tmp_path / "src" / "contrib").mkdir(parents=True)
     (tmp_path / "src" / "contrib" / "PACKAGES").touch()
