@@ -175,7 +175,8 @@ def r_session():
                 r_shim.session()
         else:
             r_shim.sessions.attach(r, library)
-        assert r("basename(dirname(getNamespaceInfo('Rslra', 'path')))")[0] == library.name
+        loaded = r("as.integer(charToRaw(getNamespaceInfo('Rslra', 'path')))")
+        assert Path(os.fsdecode(bytes(list(loaded)))).parent == library
         _embedded["gateway"] = gateway
     return r
 

@@ -1,7 +1,5 @@
 """The arm64 wheel under qemu."""
 
-import functools
-
 from platforms.installed import DEPENDENCIES, EXTRAS, RECORDED_CASES, Python, foreign_packages
 from platforms.tools import WORK, conda_environment, require, unpacked
 from platforms.wheels import wheel
@@ -10,7 +8,6 @@ VERSION = "3.12"
 GLIBC = 28  # NumPy's and SciPy's wheels need 2.28
 
 
-@functools.cache
 def python() -> Python:
     """Linux's Python for arm64, with the wheel on its path."""
     qemu = require("qemu-aarch64", "qemu-user")

@@ -3,7 +3,6 @@
 Python is that of the first run: remove build/platforms/newest to look for a newer one.
 """
 
-import functools
 import re
 
 from platforms.installed import DEPENDENCIES, EXTRAS, FOR_TESTS, HOST_TESTS, Python, best_instruction_set
@@ -13,7 +12,6 @@ from platforms.wheels import wheel
 INSTALL = ["-m", "pip", "install", "--quiet", "--upgrade", "--only-binary=:all:"]
 
 
-@functools.cache
 def python() -> Python:
     """That Python, with the wheel installed."""
     folder = conda_environment("newest/python", "python", "pip")

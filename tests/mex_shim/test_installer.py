@@ -48,7 +48,7 @@ def test_another_packages_files_are_not_overwritten(tmp_path):
     ("host", "present", "cause"),
     [
         ("octave", [], "apt-get install octave "),
-        ("octave", ["octave-cli"], "is not on the PATH"),
+        ("octave", ["octave-cli"], "apt-get install build-essential"),
         ("matlab", [], "MATLAB's bin folder"),
     ],
     ids=["no Octave", "no compiler", "no MATLAB"],
