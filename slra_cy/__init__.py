@@ -14,7 +14,7 @@ from .solvers.certified import GlobalResult, StationaryPoint, solve_global
 from .solvers.many import solve_many
 from .solvers.solve import solve
 from .status import Status
-from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
+from .structures import Affine, Hankel, MosaicHankel, MultilevelHankel, Structure, Toeplitz, Unstructured
 
 __version__ = "0.1.0"
 
@@ -32,6 +32,7 @@ __all__ = [
     "LagSearch",
     "Model",
     "MosaicHankel",
+    "MultilevelHankel",
     "NumericalError",
     "Result",
     "StationaryPoint",
@@ -40,6 +41,7 @@ __all__ = [
     "SymmetricDecomposition",
     "Toeplitz",
     "ToeplitzApproximation",
+    "Unstructured",
     "approximate_gcd",
     "decompose_symmetric",
     "fit_exponentials",

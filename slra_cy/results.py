@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from .checks import Array
+import numpy as np
+
+from .checks import Array, require_memory
 from .errors import ConvergenceWarning, warn
-from .models.recurrence import poles_of
+from .models.recurrence import annihilator, image_of, poles_of
 from .status import Status
-from .structures import Affine, Hankel, MosaicHankel, Structure, Toeplitz
+from .structures import Affine, Hankel, MosaicHankel, MultilevelHankel, Structure, Toeplitz, Unstructured
 
 Callback = Callable[[int, float, Array], Any]
 """Called as callback(iteration, cost, point) at the start and after each iteration. True stops the run."""
@@ -104,6 +106,18 @@ def warned(result: AnyResult) -> AnyResult:
     return result
 
 
+class LargeKernel:
+    """The kernel that complements `image`. `numpy.asarray` makes it."""
+
+    def __init__(self, image: Array) -> None:
+        self.image, self.shape = image, (len(image) - image.shape[1], len(image))
+
+    def __array__(self, dtype: Any = None, copy: Any = None) -> Array:
+        doubles = self.shape[0] * self.shape[1] * self.image.itemsize / 8
+        require_memory("kernel", doubles, "its {}×{} entries".format(*self.shape), "use the image instead")
+        return np.asarray(annihilator(self.image), dtype)
+
+
 @dataclass(eq=False)
 class Result(BaseResult):
     """A structured low-rank approximation, with the fields of `BaseResult`.
@@ -113,7 +127,8 @@ class Result(BaseResult):
     p : ndarray
         The approximation p̂, shaped as the data, with missing elements filled.
     kernel : ndarray
-        R, with orthonormal rows unless a constraint forbids it, and R·S(p̂) = 0.
+        R, with orthonormal rows unless a constraint forbids it, and R·S(p̂) = 0. A large one is made when it
+        is first read.
     history : ndarray
         The cost at the start and after each iteration.
     covariance : ndarray or None
@@ -136,6 +151,25 @@ class Result(BaseResult):
     lower_bound: float | None = field(default=None, repr=False)
     structure: Structure | None = field(default=None, repr=False, kw_only=True)
     _poles: Array | None = field(default=None, repr=False, kw_only=True)  # a kernel cannot hold close ones
+    _image: Array | None = field(default=None, repr=False, kw_only=True)  # from which the kernel follows
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if vars(self).get("kernel", ()) is None:
+            del self.kernel
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name != "kernel" or self._image is None:
+                raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            self.kernel = np.asarray(LargeKernel(self._image))
+            return self.kernel
+
+    @property
+    def image(self) -> Array:
+        """An orthonormal basis, of m×rank, for the columns of S(p̂). It is the kernel's complement."""
+        return image_of(self.kernel) if self._image is None else self._image
 
     @property
     def poles(self) -> Array | None:
@@ -152,5 +186,12 @@ class Result(BaseResult):
 
     def __getstate__(self) -> dict[str, Any]:
         """A user's own class may not be at hand where the pickle is opened."""
-        is_ours = type(self.structure) in (Affine, Hankel, MosaicHankel, Toeplitz)
+        is_ours = type(self.structure) in (
+            Affine,
+            Hankel,
+            MosaicHankel,
+            MultilevelHankel,
+            Toeplitz,
+            Unstructured,
+        )
         return vars(self) if is_ours else vars(self) | {"structure": None}

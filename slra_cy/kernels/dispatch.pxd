@@ -53,6 +53,11 @@ cdef extern from "loops.h" nogil:
         double* state
         double* mix
 
+    ctypedef struct Entries:
+        Index lines
+        const int* starts
+        const int* places
+
     Index block_start(const Mosaic* S, const Segment* g, Index i)
     Index first_row(const Mosaic* S, const Segment* g, Index t)
     Index gaps_before(const Mosaic* S, const Segment* g, Index t)
@@ -77,6 +82,10 @@ cdef extern from "loops.h" nogil:
         void row_sums(double*, const double*, Index, Index, const double*, Index, int) nogil
         Index gather(double*, Index, const double*, Index, Index, Index, const double*) nogil
         void fold(double*, double*, Index, Index, Index, int) nogil
+        void line_sums(double*, const Entries*, const double*, const double*, Index) nogil
+        void place_sums(double*, const Entries*, const double*, const double*, Index) nogil
+        void line_residuals(double*, const Entries*, const double*, const double*, const double*, Index) nogil
+        void line_grams(double*, const Entries*, const double*, const double*, Index) nogil
         void extended_assemble(const Mosaic*, const Segment*, Extended*, Extended*, Index, Index) nogil
         int extended_factor(
             const Mosaic*, const Segment*, Extended*, Extended*, const double*, double, Index, Index

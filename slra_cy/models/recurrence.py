@@ -42,8 +42,7 @@ def checked_poles(name: str, poles: Any, is_complex: bool) -> Array:
 def poles_of(kernel: Array) -> Array:
     """The z for which a scalar Hankel matrix's kernel annihilates (1, z, z², ...), largest first."""
     if len(kernel) > 1:
-        powers = annihilator(kernel.conj().T).conj().T
-        return largest_first(eigenvalues(shift_matrix(powers)).astype(complex))
+        return largest_first(eigenvalues(shift_matrix(image_of(kernel))).astype(complex))
     row = kernel[0, ::-1]
     row = np.where(abs(row) * INFINITE > abs(row).max(), row, 0)
     ends = [INFINITE] * int(np.argmax(row != 0)) + [0] * int(np.argmax(row[::-1] != 0))
@@ -67,6 +66,11 @@ def annihilator(image: Array) -> Array:
     Q = np.eye(rows, rows - rank, -rank, image.dtype, order="F")
     Q = apply("L", "N", reflectors, scales, Q, 64 * rows, overwrite_c=True)[0]
     return np.asarray((np.conjugate(Q, out=Q) if np.iscomplexobj(Q) else Q).T)
+
+
+def image_of(kernel: Array) -> Array:
+    """The P with orthonormal columns and kernel·P = 0."""
+    return annihilator(kernel.conj().T).conj().T
 
 
 def shifts_of(row: Array, length: int) -> Array:

@@ -10,6 +10,7 @@ from ..checks import Array, as_array, as_integer, as_matrix, greatest, least, re
 from ..errors import InputError, InputTypeError
 from ..kernels.banded.rows import product_norm
 from ..structures import MosaicHankel, Structure
+from ..structures.arrays import fitted
 from ..structures.base import IndexedStructure
 from .weights import checked_span, read_weights
 
@@ -53,7 +54,7 @@ class Problem:
             raise InputError("p", f"must have from 1 to {MAX_ELEMENTS} elements, but has {data.size}")
         self.data_shape = data.shape
         self.p = data.ravel("F")
-        self.structure = structure
+        self.structure = structure = fitted(structure, data.shape)
         self.rows, self.columns = structure.shape(data.size)
         self.rank = self.rows - 1 if rank is None else as_integer("rank", rank)
         if self.rank >= self.rows:
@@ -113,7 +114,7 @@ class Problem:
 
     def count_fixed(self) -> int:
         """The number of elements that must stay as they are."""
-        if self.block_weights is not None and greatest(self.block_weights) < math.inf:
+        if not self._has_fixed:
             return 0
         return int(np.count_nonzero(self.element_weights() == math.inf))
 
@@ -150,6 +151,13 @@ class Problem:
         other.structure, other.rank = structure, rank
         other.rows, other.columns = structure.shape(self.p.size)
         other.d = other.rows - rank
+        return other
+
+    def reweighted(self, weights: Array) -> "Problem":
+        """The same, in the same units, with these finite weights for its elements: 0 where they are missing."""
+        other = copy.copy(self)
+        other.block_weights, other._weights, other.weight_matrix = None, weights, None
+        other._has_fixed, other.weight_span = False, checked_span(weights, greatest(weights))
         return other
 
     def column_window(self, first: int, last: int) -> tuple[MosaicHankel, list[slice]]:
@@ -224,7 +232,8 @@ class Problem:
         given = self.block_weights if self._weights is None else self._weights
         assert given is not None
         heaviest = greatest(given)
-        if heaviest == math.inf:
+        self._has_fixed = heaviest == math.inf
+        if self._has_fixed:
             heaviest = float(given.max(where=given < math.inf, initial=0.0))
         if largest * math.sqrt((heaviest or 1) * self.p.size) > 1e153:
             raise InputError(

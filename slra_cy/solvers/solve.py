@@ -16,6 +16,7 @@ from ..status import Status
 from ..structures import Structure
 from . import automatic
 from .automatic import Descend
+from .image.shapes import suits_image
 from .kernel.constraint import checked_constraint
 from .kernel.exploration import budget
 from .poles.records import suits_poles
@@ -167,6 +168,10 @@ def solve_problem(
             problem, short.problem if short else problem, _scaled(problem, settings), kernel
         )
         return _as_given(result, problem)
+    if psi is None and not (short or estimates or admits) and suits_image(problem):
+        from .image.solve import solve_image
+
+        return _as_given(solve_image(problem, _scaled(problem, settings), kernel), problem)
     if short:
         start = None if kernel is None else short.short_kernel(kernel)
         result = solve_problem(short.problem, short.reporting(settings), kernel0=start)

@@ -7,6 +7,7 @@ import numpy as np
 from ..checks import Array, as_array, least, require_memory
 from ..errors import InputError
 from ..structures import MosaicHankel, Structure
+from ..structures.arrays import ArrayStructure
 
 _MAX_SPAN = 1e100  # the largest ratio of two positive finite weights
 
@@ -40,6 +41,9 @@ def read_weights(weights: Any, structure: Structure, size: int) -> tuple[Array |
     values = as_array("weights", weights, allow_complex=True)
     if values.shape == (size, size) and size > 1:
         return None, *_read_matrix(values, size)
+    shape = structure.data_shape if isinstance(structure, ArrayStructure) else None
+    if shape and values.ndim > 1 and values.squeeze().shape != tuple(side for side in shape if side > 1):
+        raise InputError("weights", f"has shape {values.shape}, but p has shape {shape}")
     values = as_array("weights", values).ravel("F")
     if values.size == 0 or values.size not in (q, blocks, size):
         counts = f"{q} (one a block row), {blocks} (one a block) or " if blocks else ""

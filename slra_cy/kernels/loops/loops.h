@@ -82,6 +82,12 @@ typedef struct {
     double *own, *other, *gain, *state, *mix;
 } Bank;
 
+/* The known entries of a matrix. Line j has those from starts[j] up to starts[j + 1], at the given places. */
+typedef struct {
+    Index lines;
+    const int *starts, *places;
+} Entries;
+
 /* name, return type, parameters */
 #define SLRA_LOOPS(X) \
     X(combine, void, (double *out, Index n, const Series *series, const double *factors, Index terms)) \
@@ -107,6 +113,11 @@ typedef struct {
     X(gather, Index, (double *X, Index width, const double *rows, Index ld, Index n, Index count, \
                       const double *factors)) \
     X(fold, void, (double *C, double *X, Index n, Index k, Index width, int staircase)) \
+    X(line_sums, void, (double *own, const Entries *K, const double *values, const double *table, Index width)) \
+    X(place_sums, void, (double *table, const Entries *K, const double *values, const double *own, Index width)) \
+    X(line_residuals, void, (double *out, const Entries *K, const double *values, const double *own, \
+                             const double *table, Index width)) \
+    X(line_grams, void, (double *H, const Entries *K, const double *weights, const double *table, Index width)) \
     X(extended_assemble, void, (const Mosaic *S, const Segment *g, Extended *F, Extended *x, Index t0, Index t1)) \
     X(extended_factor, int, (const Mosaic *S, const Segment *g, Extended *F, Extended *x, const double *floors, \
                              double slack, Index t0, Index t1)) \

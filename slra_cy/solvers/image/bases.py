@@ -5,7 +5,6 @@ import numpy as np
 from ...checks import Array, require_memory
 from ...errors import InputError
 from ...kernels.general.free_part import ADVICE, FreePart
-from ...models.recurrence import annihilator
 from ..problem import Problem
 
 LOW_RANK = 1e-11  # the distance from S(p̂) to a matrix of low rank, relative to its norm, that counts as zero
@@ -24,11 +23,6 @@ def free_part(problem: Problem, constraint: Array | None) -> FreePart:
 def leading_image(matrix: Array, rank: int) -> Array:
     """The first `rank` left singular vectors."""
     return np.linalg.svd(matrix, full_matrices=rank > min(matrix.shape))[0][:, :rank]
-
-
-def image_of(kernel: Array) -> Array:
-    """The P with orthonormal columns and kernel·P = 0."""
-    return annihilator(kernel.conj().T).conj().T
 
 
 def outside(image: Array, matrix: Array) -> Array:

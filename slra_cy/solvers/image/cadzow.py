@@ -11,12 +11,12 @@ import numpy as np
 
 from ...checks import Array
 from ...kernels.general.semidefinite import shifted_inverse
-from ...models.recurrence import annihilator
+from ...models.recurrence import annihilator, image_of
 from ...results import Result, ending
 from ...status import Status
 from ..problem import Problem
 from ..search import Limits
-from .bases import LOW_RANK, free_part, image_of, leading_image, outside
+from .bases import LOW_RANK, free_part, leading_image, outside
 
 MAX_ITERATIONS = 2000
 _FILLED = 1e-6  # the relative change at which missing elements count as estimated

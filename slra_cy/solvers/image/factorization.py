@@ -25,12 +25,12 @@ from scipy.sparse.linalg import LinearOperator, cg
 from ...checks import Array, require_memory
 from ...kernels.general.free_part import ADVICE, FreePart
 from ...kernels.general.semidefinite import shifted_inverse
-from ...models.recurrence import annihilator
+from ...models.recurrence import annihilator, image_of
 from ...results import Callback, Result, ending
 from ...status import Status
 from ..problem import Problem
 from ..search import Limits
-from .bases import LOW_RANK, free_part, image_of, leading_image, outside
+from .bases import LOW_RANK, free_part, leading_image, outside
 
 _EPS = float(np.finfo(float).eps)
 _LEAST_DAMPING = 1e-12
