@@ -19,7 +19,8 @@ from .translate import LEGACY_NAMES, Info, fields, read_problem, renamed
 
 def solve_factorized(problem: Problem, opt: dict[str, Any]) -> tuple[Array, Info]:
     """`ph` and `info`. Call it within `renamed()`."""
-    from slra_cy.solvers.image.bases import free_part, image_of, leading_image
+    from slra_cy.models.recurrence import image_of
+    from slra_cy.solvers.image.bases import free_part, leading_image
     from slra_cy.solvers.image.factorization import Schedule, factorize
 
     started = time.perf_counter()

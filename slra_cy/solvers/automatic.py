@@ -11,6 +11,7 @@ from ..results import Attempt, Result, ending
 from ..status import Status
 from ..structures import MosaicHankel
 from ..structures.base import IndexedStructure
+from .kernel import continuation
 from .kernel.constraint import nearest_kernel, orthonormal
 from .kernel.exploration import explore
 from .kernel.manifold import descend_by, has_spare_elements
@@ -50,6 +51,11 @@ def run(
         return None
     if not has_spare_elements(problem, constraint):
         return run_method(search, problem, _factorization(problem), kernel0)
+    if continuation.has_fixed_entries(problem) and not _fixed_columns(problem).any():
+        continuation.explore(search, Projection(problem, constraint), kernel0, given)
+        if not search.has_answer and search.forgets(Infeasible):
+            return _around_fixed_elements(search, problem, constraint, kernel0)
+        return partial(continuation.descend_from, problem, constraint)
     if not _project(search, problem, constraint, kernel0, given):
         if problem.is_banded and not problem.count_fixed():
             raise NumericalError("p" if kernel0 is None else "kernel0", BEYOND_PRECISION)
@@ -126,27 +132,31 @@ def _unchanged(problem: Problem, limits: Limits) -> Result:
     return Result(problem.p.copy(), kernel, 0.0, 0, history=np.zeros(1), **status)
 
 
+def _fixed_columns(problem: Problem) -> Array:
+    """The columns of S(p) that cannot change, as far as the structure tells."""
+    structure = problem.structure
+    if not isinstance(structure, IndexedStructure):
+        return np.zeros((problem.rows, 0))
+    is_fixed = np.append(problem.element_weights() == np.inf, True)
+    return structure.matrix(problem.p)[:, is_fixed[structure.indices(problem.p.size)].all(axis=0)]
+
+
 def _around_fixed_elements(
     search: Search[Result], problem: Problem, constraint: Array | None, kernel0: Array | None
 ) -> Descend:
     """Fixed elements rule out most kernels. Those in whole columns are a linear constraint on the kernel."""
-    structure, rank = problem.structure, problem.rank
-    if isinstance(structure, IndexedStructure) and (
-        constraint is None or constraint.shape[1] == problem.rows
-    ):
-        is_fixed = np.append(problem.element_weights() == np.inf, True)
-        columns = structure.matrix(problem.p)[:, is_fixed[structure.indices(problem.p.size)].all(axis=0)]
-        if columns.any():
-            basis = np.eye(problem.rows) if constraint is None else orthonormal(constraint)
-            left, values, _ = np.linalg.svd(basis @ columns, full_matrices=columns.shape[1] < len(basis))
-            spanned = int(np.count_nonzero(values > _DEPENDENT * np.linalg.norm(columns)))
-            if len(basis) - spanned < problem.d:
-                raise InputError(
-                    "weights", f"the fixed elements are infeasible: they alone give S(p) a rank above {rank}"
-                )
-            psi = left[:, spanned:].conj().T @ basis
-            if _project(search, problem, psi, kernel0, ()):
-                return partial(descend_by, DEFAULT, problem, psi)
+    rank, columns = problem.rank, _fixed_columns(problem)
+    if columns.any() and (constraint is None or constraint.shape[1] == problem.rows):
+        basis = np.eye(problem.rows) if constraint is None else orthonormal(constraint)
+        left, values, _ = np.linalg.svd(basis @ columns, full_matrices=columns.shape[1] < len(basis))
+        spanned = int(np.count_nonzero(values > _DEPENDENT * np.linalg.norm(columns)))
+        if len(basis) - spanned < problem.d:
+            raise InputError(
+                "weights", f"the fixed elements are infeasible: they alone give S(p) a rank above {rank}"
+            )
+        psi = left[:, spanned:].conj().T @ basis
+        if _project(search, problem, psi, kernel0, ()):
+            return partial(descend_by, DEFAULT, problem, psi)
     if constraint is None and problem.rows * problem.columns <= _MOST_FACTORIZED:
         descend = run_method(search, problem, _factorization(problem), kernel0)
         if search.best.status is not Status.INFEASIBLE:

@@ -10,6 +10,9 @@ a = vec(E·S(p̂)) and c = G'ᵀ·y. Then df = 2·yᵀa, and the same matrix giv
     W·dΔ − Gᵀ·dy = c,    G·dΔ = a.
 
 The Gauss-Newton matrix is dΔᵀ·W·dΔ, and half the Hessian is aᵀ·dy − cᵀ·dΔ.
+
+With a ridge ε, each entry of S is also an element of its own, of weight 1/ε. For orthonormal rows of R, those
+change by ε·Rᵀ·y, and are eliminated: Γ becomes Γ + ε·I.
 """
 
 import math
@@ -40,32 +43,51 @@ class GeneralCost(Cost):
         W if it is not diagonal, with zeros in the rows and columns of fixed and missing elements.
     d : int
         The number of rows of a kernel.
+    is_soft : bool
+        Whether it may be `softened`.
     """
 
     def __init__(
-        self, p: Array, offset: Array, basis: Any, weights: Array, weight_matrix: Any, d: int
+        self,
+        p: Array,
+        offset: Array,
+        basis: Any,
+        weights: Array,
+        weight_matrix: Any,
+        d: int,
+        is_soft: bool = False,
     ) -> None:
         super().__init__(d, len(offset))
         self._n = offset.shape[1]
         self._part = part = FreePart(p, offset, basis, weights, weight_matrix, balanced=True)
         self._has_gamma = weight_matrix is None and bool(weights.all())
         self._size = float(np.abs(part.basis.data).max(initial=0)) or 1.0
-        self._system = SaddleSystem(part.W, *part.pattern(d), self._n * d)
+        self._system = SaddleSystem(part.W, *part.pattern(d), self._n * d, is_soft)
+        self._ridge = 0.0
+
+    def softened(self, ridge: float) -> "GeneralCost":
+        """With this ridge, relative to the weights and the structure. The two may not be used by turns."""
+        other = GeneralCost.__new__(GeneralCost)
+        Cost.__init__(other, self.d, self.m)
+        vars(other).update(vars(self), _ridge=ridge * self._size**2)
+        return other
 
     def _value(self, R: Array) -> float:
         part = self._part
         self._mixing = _orthonormalizer(R)
         self._Q = Q = self._mixing @ R
         with np.errstate(all="ignore"):
-            self._system.factor(part.entries(Q) / self._size)
+            self._system.factor(part.entries(Q) / self._size, self._ridge / self._size**2)
             delta, y = self._solve(np.zeros((part.size, 1)), (Q @ part.data).T.reshape(-1, 1))
             self._delta, self._Y = delta[:, 0], y.reshape(self._n, self.d)
             self._removed = part.apply(self._delta)
             self._fitted = part.data - self._removed
+            if self._ridge:
+                self._fitted -= self._ridge * (self._Y @ Q).T
             size = np.abs(part.data).max() + np.abs(self._removed).max()
             if not np.abs(Q @ self._fitted).max() <= _FEASIBLE * size:
                 return math.inf
-            return part.unit * part.distance(self._delta)
+            return part.unit * (part.distance(self._delta) + (self._ridge and self._ridge * np.vdot(y, y)))
 
     def _approximation(self) -> Array:
         return self._part.approximation(self._delta)
@@ -91,8 +113,14 @@ class GeneralCost(Cost):
             moved = (part.basis @ (c / part.W.diagonal()[:, None])).reshape(n, m, k)
             a = a + (images(self._removed) - (self._Q @ moved).reshape(n * d, k)) / 2
             c = np.zeros_like(c)
+        if ridge := self._ridge:
+            turned = np.einsum("jb,abk->jak", self._Y, np.tensordot(self._Q, E, 1)).reshape(n * d, k)
+            a = a - ridge * turned
         d_delta, dy = self._solve(c, a)
         gram = a.T @ dy - c.T @ d_delta if kind == "hessian" else d_delta.T @ (part.W @ d_delta)
+        if ridge:
+            own = E.reshape(m * d, k).T @ (self._Y.T @ self._Y @ E).reshape(m * d, k)
+            gram += ridge * (-own if kind == "hessian" else own + dy.T @ (dy + 2 * turned))
         return part.unit * (gram + gram.T) / 2
 
     def _solve(self, c: Array, a: Array) -> tuple[Array, Array]:

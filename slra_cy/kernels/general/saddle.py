@@ -1,7 +1,7 @@
 """Saddle-point systems of a fixed sparsity pattern, which may be singular.
 
     W·x + Gᵀ·z = c
-    G·x        = a
+    G·x − ε·z  = a
 
 W is semidefinite, and the entries of W and G are at most about 1. The matrix is ordered into its narrowest
 band and factored by LU with partial pivoting. W is first multiplied by a small α, which steers the pivots
@@ -28,7 +28,7 @@ _MAX_REFINEMENTS = 12
 
 
 class SaddleSystem:
-    """The system for a given W, and any G whose entries lie at (`rows`, `columns`).
+    """The system for a given W, and any G whose entries lie at (`rows`, `columns`). ε is 0 unless it `is_soft`.
 
     Attributes
     ----------
@@ -36,13 +36,14 @@ class SaddleSystem:
         Whether the matrix last factored is nonsingular to working accuracy.
     """
 
-    def __init__(self, W: Any, rows: Array, columns: Array, equations: int) -> None:
+    def __init__(self, W: Any, rows: Array, columns: Array, equations: int, is_soft: bool = False) -> None:
         W = sparse.coo_array(W)
         self._unknowns = unknowns = W.shape[0]
         size = unknowns + equations
         self._w = _ALPHA * W.data
-        i = np.concatenate([W.row, unknowns + rows, columns])
-        j = np.concatenate([W.col, columns, unknowns + rows])
+        self._softened = softened = np.arange(unknowns, size if is_soft else 0)
+        i = np.concatenate([W.row, unknowns + rows, columns, softened])
+        j = np.concatenate([W.col, columns, unknowns + rows, softened])
         self._matrix = sparse.csr_matrix((np.arange(1.0, i.size + 1), (i, j)), (size, size))
         self._sources = self._matrix.data.astype(np.intp) - 1
         self._order = reverse_cuthill_mckee(self._matrix, symmetric_mode=True)
@@ -59,9 +60,9 @@ class SaddleSystem:
         self._probes[unknowns:, 0] = self._probes[:unknowns, 1] = 0
         self.is_regular = False
 
-    def factor(self, g: Array) -> None:
-        """Factor the matrix in which G has the entries `g`."""
-        entries = np.concatenate([self._w, g, g])
+    def factor(self, g: Array, ridge: float = 0) -> None:
+        """Factor the matrix in which G has the entries `g`, and ε is `ridge`."""
+        entries = np.concatenate([self._w, g, g, np.full(self._softened.size, -ridge / _ALPHA)])
         self._matrix.data = entries[self._sources]
         self.is_regular = self._factor(entries, 0.0)
         if self.is_regular:

@@ -1,6 +1,7 @@
 """The choice of kernel for a problem's inner minimization."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from ...kernels.cost import Cost
 from ...structures import MosaicHankel
 from ..problem import Problem
 
+if TYPE_CHECKING:
+    from ...kernels.general.cost import GeneralCost
+
 # The kernels measure their error in the cost, which hardly feels the lightest elements. With weights
 # further apart than this, p̂ always comes from the stable factorization.
 _WIDE_SPAN = 1e7
@@ -21,16 +25,20 @@ _WIDE_SPAN = 1e7
 
 def make_cost(problem: Problem, accuracy: Accuracy = BEST, ridge: float = 0) -> Cost:
     """The cost f(R) of a real problem. `ridge` regularizes a banded Γ where the problem is infeasible."""
-    structure, size = problem.structure, problem.p.size
+    structure = problem.structure
     if isinstance(structure, MosaicHankel) and problem.is_banded:
         if problem.weight_span > _WIDE_SPAN:
             accuracy = accuracy._replace(final_tolerance=-1)
         return _banded_cost(problem, structure, accuracy, ridge)
+    return general_cost(problem)
 
+
+def general_cost(problem: Problem, is_soft: bool = False) -> "GeneralCost":
+    """The same, without use of a mosaic's shifts."""
     from ...kernels.general.cost import GeneralCost
 
-    weights = problem.element_weights()
-    return GeneralCost(problem.p, *structure.affine(size), weights, problem.weight_matrix, problem.d)
+    affine, weights = problem.structure.affine(problem.p.size), problem.element_weights()
+    return GeneralCost(problem.p, *affine, weights, problem.weight_matrix, problem.d, is_soft)
 
 
 def _banded_cost(problem: Problem, structure: MosaicHankel, accuracy: Accuracy, ridge: float) -> Cost:

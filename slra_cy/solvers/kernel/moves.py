@@ -30,6 +30,11 @@ _WIDTHS = (-2.0, -0.3)  # the range, in powers of ten, of a random resonance's d
 
 def moves(search: Search[Result], projection: Projection) -> Iterator[Move[Result]]:
     """Each kind of move in turn, without end."""
+    return (Move(name, partial(projection.descend, start)) for name, start in starts(search, projection))
+
+
+def starts(search: Search[Result], projection: Projection) -> Iterator[tuple[str, Array]]:
+    """Their names and kernels."""
     problem = projection.problem
     source = _MosaicMoves(search, problem) if problem.is_banded else _Moves(search, problem)
     for round_ in itertools.count():
@@ -39,7 +44,7 @@ def moves(search: Search[Result], projection: Projection) -> Iterator[Move[Resul
                 if (kernel := make(round_)) is not None and np.isfinite(kernel).all() and kernel.any():
                     start = nearest_kernel(kernel, projection.constraint)
             if start is not None:
-                yield Move(name, partial(projection.descend, start))
+                yield name, start
 
 
 Kinds = list[tuple[str, Callable[[int], Array | None]]]

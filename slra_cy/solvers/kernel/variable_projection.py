@@ -1,7 +1,9 @@
 """One descent over kernels: Gauss-Newton and Newton steps on the Grassmann manifold, by default."""
 
+import copy
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...checks import Array
@@ -16,7 +18,7 @@ from ..search import Limits
 from .charts import Chart
 from .constraint import SubspaceChart, orthonormal
 from .grassmann import GrassmannChart
-from .inner import make_cost
+from .inner import general_cost, make_cost
 from .real_form import RealForm, real_matrix
 
 MOST_COVARIANCE = 1000  # kernel entries, beyond which the covariance would outweigh the rest of the result
@@ -52,6 +54,17 @@ class Projection:
         self._unit = form.problem.cost_scale if form else 1.0
         self._cost = make_cost(self._real)
         self._floor = ZERO * self._real.rows * self._real.squared_norm()
+        self._is_soft = False
+
+    def softened(self, ridge: float) -> "Projection":
+        """With Γ + ridge·I. It serves until another is made."""
+        other = copy.copy(self)
+        other._cost, other._is_soft = self._soft_cost.softened(ridge), True
+        return other
+
+    @cached_property
+    def _soft_cost(self) -> Any:
+        return general_cost(self._real, is_soft=True)
 
     def value(self, kernel: Array) -> float:
         """The cost at a kernel."""
@@ -76,7 +89,7 @@ class Projection:
         status, remark = run.status, ""
         if not cost.is_determined(real):
             status, remark = status.without_determination()
-        has_covariance = status.converged and self._method is DEFAULT and not form
+        has_covariance = status.converged and self._method is DEFAULT and not (form or self._is_soft)
         return Result(
             p,
             kernel,
