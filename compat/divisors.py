@@ -157,7 +157,7 @@ def _start(name: str, data: Polynomials, degree: int, opt: dict[str, Any]) -> Ar
 def _read(p: Any, v: Any = None, as_complex: bool = False) -> Polynomials:
     if isinstance(v, list | tuple):
         v = [None if is_absent(part) else part for part in v]
-    data = read_polynomials(p, None if is_absent(v) else v)
+    data = read_polynomials(p, None if is_absent(v) else v).require_moderate()
     return replace(data, p=data.p.astype(complex)) if as_complex else data
 
 

@@ -127,7 +127,6 @@ def test_light_elements_obey_the_kernel_too(nudge):
         ("sys", lambda: compat.misfit(P, {"A": 0.5, "C": 1e-320})),
         ("sys", lambda: compat.misfit(P, {"A": 1e100, "C": 1})),
         ("sys", lambda: compat.misfit(P, 1e-320 * R)),
-        ("weights", lambda: approximate_gcd(PAIR, 1, weights=[1e-320, 1e-320])),
         ("polynomials", lambda: approximate_gcd([PAIR[0], 1e-320 * np.array(PAIR[1])], 1)),
     ],
 )

@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     "--tolerance", type=float, metavar="T", help="In place of a degree: the highest within this distance."
 )
 @click.option(
+    "--relative", is_flag=True, help="Measure each change against its coefficient, as physical units need."
+)
+@click.option(
     "--highest-first", is_flag=True, help="Read and write coefficients as MATLAB's roots takes them."
 )
 @click.option("--layout", type=click.Choice(["rows", "columns"]), help="What holds one polynomial.")
@@ -35,6 +38,7 @@ def gcd(
     file: str,
     degree: int | None,
     tolerance: float | None,
+    relative: bool,
     highest_first: bool,
     layout: str | None,
     columns: tuple[str, ...],
@@ -62,6 +66,7 @@ def gcd(
             given,
             degree,
             tolerance=tolerance,
+            relative=relative,
             effort=effort,
             max_iterations=max_iterations,
             callback=callback,
@@ -103,6 +108,7 @@ def _is_index(table: Table, index: int) -> bool:
 
 def _report(names: list[str], given: list[Array], found: CommonDivisor, order: slice) -> Report:
     roots = np.roots(found.divisor[::-1]).astype(complex)
+    condition = found.condition
     longest = max(map(len, found.polynomials))
 
     def padded(polynomials: list[Array]) -> Array:
@@ -130,11 +136,13 @@ def _report(names: list[str], given: list[Array], found: CommonDivisor, order: s
             + f" ({'highest' if order.step < 0 else 'lowest'} degree first)",
             "roots": _listed(roots),
             "distance": f"{np.sqrt(found.cost):.6g}",
+            "condition": f"{condition:.3g}",
         },
         facts={
             "degree": found.degree,
             "divisor": found.divisor[order],
             "roots": roots,
+            "condition": condition,
             "names": names,
             "polynomials": [p[order] for p in found.polynomials],
             "cofactors": [p[order] for p in found.cofactors],

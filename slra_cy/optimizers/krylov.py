@@ -3,7 +3,7 @@
 SciPy's `minres` is for real matrices, and has no test for a system without a solution.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 

@@ -154,7 +154,7 @@ class Problem:
         return other
 
     def reweighted(self, weights: Array) -> "Problem":
-        """The same, in the same units, with these finite weights for its elements: 0 where they are missing."""
+        """The same, in the same units, with these finite weights: 0 for each element that is missing."""
         other = copy.copy(self)
         other.block_weights, other._weights, other.weight_matrix = None, weights, None
         other._has_fixed, other.weight_span = False, checked_span(weights, greatest(weights))

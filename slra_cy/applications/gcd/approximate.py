@@ -6,18 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, as_number
+from ...checks import Array, as_flag, as_number
 from ...errors import InputError
 from ...labels import is_labelled, labelled_like
 from ...results import BaseResult, Callback, ending, warned
-from ...solvers.search import Settings, checked_settings, concluding, rescaled
+from ...solvers.search import Settings, checked_settings, concluding
 from ...status import Status
 from . import starts
+from .condition import condition_number
 from .forms import FORMS, cheapest_form
 from .polynomials import Polynomials, read_coefficients, read_factor, read_polynomials
-from .search import search_divisors
+from .scales import Units, relative_weights, resolvable, spread, usual_root
+from .search import find_divisor
 
-_ROUNDING = 1e-14  # of the data's norm: a distance that any tolerance allows
+_UNEVEN = 1e8  # a `spread` that may be why a descent failed
 _DIVIDES = 1e-9  # of the largest coefficient: how near the products must come to the minimum
 _AT_INFINITY = 1e-13  # of the divisor's largest coefficient: a leading one too small to divide by
 
@@ -51,6 +53,19 @@ class CommonDivisor(BaseResult):
     iterations: int
     converged: bool
     message: str
+    _weights: Array | None = field(default=None, repr=False, kw_only=True)
+
+    @property
+    def condition(self) -> float:
+        """By how much a small relative change of the polynomials may be magnified in the divisor.
+
+        Both changes are in norm, and the divisor's is apart from a constant factor. It is computed when read,
+        and is NaN for a divisor of degree 3000 or more.
+        """
+        parts = [read_coefficients("polynomials", each) for each in self.polynomials]
+        p, divisor = np.concatenate(parts), read_coefficients("divisor", self.divisor)
+        weights = np.ones(p.size) if self._weights is None else self._weights
+        return condition_number(Polynomials(p, weights, np.array([len(part) for part in parts])), divisor)
 
 
 def approximate_gcd(
@@ -59,6 +74,7 @@ def approximate_gcd(
     *,
     tolerance: float | None = None,
     weights: Any = None,
+    relative: bool = False,
     method: str = "auto",
     start: Any = None,
     effort: str = "normal",
@@ -79,8 +95,12 @@ def approximate_gcd(
         The degree of the divisor.
     tolerance : float, optional
         In place of a degree: find the highest one whose distance, the square root of `cost`, is within this.
+        A change within the rounding of the coefficients counts as none.
     weights : list, optional
         For each polynomial None, one weight, or one for each coefficient. Inf fixes a coefficient.
+    relative : bool
+        Whether each change is measured against the size of its coefficient, as suits polynomials in physical
+        units. `tolerance` and `cost` are then relative, and the roots do not depend on those units.
     method : str
         Optimize over the "divisor", over the cofactors ("cofactor"), or over the kernel of a "sylvester"
         matrix. "auto" takes the cheapest.
@@ -92,7 +112,7 @@ def approximate_gcd(
     Returns
     -------
     CommonDivisor
-        With `divisor`, `cofactors`, `polynomials`, `degree` and `cost`.
+        With `divisor`, `cofactors`, `polynomials`, `degree`, `cost` and `condition`.
 
     Raises
     ------
@@ -108,6 +128,7 @@ def approximate_gcd(
     if hasattr(polynomials, "__next__"):
         polynomials = list(polynomials)
     data = _trimmed(read_polynomials(polynomials, weights))
+    data = relative_weights(data) if as_flag("relative", relative) else data
     if not isinstance(method, str) or method not in ("auto", *FORMS):
         raise InputError("method", f"must be one of 'auto', {', '.join(map(repr, FORMS))}, not {method!r}")
     settings, conclude = concluding(checked_settings(effort, max_iterations, seed, callback))
@@ -153,8 +174,8 @@ def _within(data: Polynomials, tolerance: float, method: str, settings: Settings
     """Every degree is tried from the top: a real divisor may exist where none of a lower degree does."""
     if not tolerance >= 0:
         raise InputError("tolerance", f"must be nonnegative, not {tolerance}")
-    scaled, unit = data.normalized()
-    allowed = max(tolerance / unit, _ROUNDING * math.sqrt(scaled.distance(0 * scaled.p)))
+    units = Units.of_weights(next(resolvable(data)))
+    scaled, allowed = units.data.require_moderate(), tolerance / 2.0**units.cost_exponent
     for degree in range(starts.highest_possible_degree(scaled, allowed), 0, -1):
         try:
             found = _of_degree(data, degree, method, None, settings)
@@ -162,8 +183,8 @@ def _within(data: Polynomials, tolerance: float, method: str, settings: Settings
             if error.argument != "weights":
                 raise
         else:
-            distance = math.sqrt(scaled.distance(np.concatenate(found.polynomials) / unit))
-            if distance <= allowed or found.status is Status.STOPPED:
+            distance = math.sqrt(scaled.distance(units.polynomials(np.concatenate(found.polynomials), -1)))
+            if (distance <= allowed and math.sqrt(found.cost) <= tolerance) or found.status is Status.STOPPED:
                 return found
     return _of_degree(data, 0, method, None, settings)
 
@@ -176,27 +197,40 @@ def _of_degree(
         cofactors, polynomials = data.split(data.p.copy()), data.split(data.p.copy())
         status = ending(Status.EXACT, "a constant divides every polynomial")
         return CommonDivisor(np.ones(1, data.p.dtype), cofactors, polynomials, 0, 0.0, name, 0, **status)
-    scaled, unit = data.normalized()
-    settings = settings.reporting(lambda cost, divisor: (cost * unit * unit, divisor / _lead(divisor)))
-    search = search_divisors(scaled, degree, name, start, settings)
-    found = search.finish()
-    divisor = found.divisor(scaled, degree)
-    lead = _lead(divisor)
-    divisor = divisor / lead
-    factors = unit * (scaled.cofactors(found.p, divisor) if name == "divisor" else found.factor * lead)
-    products = data.products(divisor, factors)
-    p = np.where(data.weights < np.inf, products, data.p)
-    status = ending(found.status)
-    if found.status.converged and not abs(products / unit - found.p).max() <= _DIVIDES * abs(scaled.p).max():
+    tilt = usual_root(data.split(data.p))
+    settings = settings.reporting(lambda cost, divisor: (cost, divisor / _lead(divisor, tilt)))
+    units, found, tried = find_divisor(data, degree, name, start, settings)
+    scaled = units.data
+    divisor, factors = found.factors(scaled, degree)
+    products, status = scaled.products(divisor, factors), ending(found.status)
+    if found.status.converged and not abs(products - found.p).max() <= _DIVIDES * abs(scaled.p).max():
         status = ending(Status.INFEASIBLE, "the cofactors that were found have no divisor")
-    parts = divisor, data.split(factors, degree), data.split(p)
-    attempts = rescaled(search.attempts, unit * unit)
+    elif not found.status.converged and spread(data) > _UNEVEN:
+        status = ending(found.status, "the coefficients differ by many orders, which relative=True is for")
+    is_accurate = found.status is Status.EXACT and not found.cost or found.has_both_factors
+    p = np.where(data.weights < np.inf, units.polynomials(found.p if is_accurate else products), data.p)
+    divisor, factors = units.factors(divisor, factors)
+    lead = _lead(divisor, tilt)
+    parts = divisor / lead, data.split(factors * lead, degree), data.split(p)
+    attempts = tuple(each._replace(cost=units.cost(each.cost)) for each in tried)
     return CommonDivisor(
-        *parts, degree, data.distance(p), name, found.iterations, attempts=attempts, **status
+        *parts,
+        degree,
+        data.distance(p),
+        name,
+        found.iterations,
+        attempts=attempts,
+        _weights=data.weights,
+        **status,
     )
 
 
-def _lead(divisor: Array) -> Any:
-    """The coefficient to divide by."""
-    largest = divisor[abs(divisor).argmax()]
-    return divisor[-1] if abs(divisor[-1]) > _AT_INFINITY * abs(largest) else largest
+def _lead(divisor: Array, tilt: float) -> Any:
+    """The coefficient to divide by: the leading one, unless that is nothing even for roots near 2^tilt."""
+    with np.errstate(divide="ignore"):
+        heights = np.log2(abs(divisor))
+    is_nothing = all(
+        each[-1] <= each.max() + math.log2(_AT_INFINITY)
+        for each in (heights, heights + tilt * np.arange(len(divisor)))
+    )
+    return divisor[heights.argmax() if is_nothing else -1]

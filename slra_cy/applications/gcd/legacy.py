@@ -13,15 +13,15 @@ from ...status import Status
 from .forms import Form
 from .multipliers import with_finite_weights
 from .polynomials import Polynomials
-from .search import search_divisors
+from .search import find_divisor
 
 _TIGHT = 1e-13  # the relative step that ends a round; the multipliers converge only if each round does
 
 
 def searched_divisor(data: Polynomials, degree: int, name: str) -> Array:
     """The divisor that `approximate_gcd` finds."""
-    scaled = data.normalized()[0]
-    return search_divisors(scaled, degree, name, None, Settings()).best.divisor(scaled, degree)
+    units, found, _ = find_divisor(data, degree, name, None, Settings())
+    return units.divisor(found.divisor(units.data, degree))
 
 
 def retraced(

@@ -24,8 +24,7 @@ def with_finite_weights(data: Polynomials, attempt: Callable[[Polynomials], tupl
     if data.is_plain:
         return attempt(data)[0]
     fixed, missing = data.weights == np.inf, data.weights == 0
-    ordinary = data.weights[~fixed & ~missing]
-    lightest, heaviest = (ordinary.min(), ordinary.max()) if ordinary.size else (1.0, 1.0)
+    lightest, heaviest = data.ordinary_weights.min(), data.ordinary_weights.max()
     norms = np.repeat([abs(part).max() for part in data.split(data.p)], data.lengths)
     targets, multipliers = data.p.copy(), np.zeros_like(data.p[fixed])
     for stiffness in _STIFFNESS:

@@ -1,6 +1,5 @@
 """Checked polynomials with weights on their coefficients."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -40,10 +39,20 @@ class Polynomials:
         """Whether no coefficient is fixed or missing."""
         return bool(self.weights.min() > 0 and self.weights.max() < np.inf)
 
-    def normalized(self) -> tuple["Polynomials", float]:
-        """The coefficients divided by a power of two that brings them near 1, and that power."""
-        unit = math.ldexp(1.0, max(math.frexp(abs(self.p).max())[1], -1020))
-        return Polynomials(self.p / unit, self.weights, self.lengths), unit
+    @property
+    def ordinary_weights(self) -> Array:
+        """Those that are finite and positive; or a 1, if there are none."""
+        ordinary = self.weights[(self.weights > 0) & (self.weights < np.inf)]
+        return ordinary if ordinary.size else np.ones(1)
+
+    def require_moderate(self) -> "Polynomials":
+        """Refuse what is too uneven for the range of a double, in these units."""
+        ordinary, largest = self.ordinary_weights, abs(self.p).max()
+        if not 1 / _SPAN <= ordinary.min() <= ordinary.max() <= _SPAN:
+            raise InputError("weights", f"must be 0, Inf, or within a factor {_SPAN:g} of 1; scale them")
+        if min(float(abs(part).max()) for part in self.split(self.p)) * _SPAN < largest:
+            raise InputError("polynomials", f"differ in size by more than a factor {_SPAN:g}; scale them")
+        return self
 
     def split(self, vector: Array, degree: int = 0) -> list[Array]:
         """The polynomials in a vector like `p`; or the cofactors of a divisor of the given degree."""
@@ -52,7 +61,8 @@ class Polynomials:
 
     def distance(self, approximation: Array) -> float:
         """The squared weighted distance, over the coefficients that are not fixed."""
-        return float(np.where(self.weights < np.inf, self.weights, 0) @ abs(self.p - approximation) ** 2)
+        changes = np.sqrt(np.where(self.weights < np.inf, self.weights, 0)) * abs(self.p - approximation)
+        return float(changes @ changes)
 
     def checked_degree(self, degree: Any, minimum: int) -> int:
         degree, highest = as_integer("degree", degree, minimum), int(self.lengths.min()) - 1
@@ -126,16 +136,12 @@ def read_polynomials(polynomials: Any, weights: Any = None) -> Polynomials:
             state = "is zero" if weights[k].all() else "has no known coefficient that is not zero"
             raise InputError("polynomials", f"{which} {state}, so everything divides it; leave it out")
     p, weights = np.concatenate(parts), np.concatenate(weights)
-    ordinary = weights[(weights > 0) & (weights < np.inf)]
-    if ordinary.size and not 1 / _SPAN <= ordinary.min() <= ordinary.max() <= _SPAN:
-        raise InputError("weights", f"must be 0, Inf, or within a factor {_SPAN:g} of 1; scale them")
-    if abs(p).max() > 1e150 / np.sqrt(weights.max(where=weights < np.inf, initial=1e-300)):
-        raise InputError(
-            "polynomials",
-            f"reach {abs(p).max():.3g}, so the squared distance would overflow; scale them down",
-        )
-    if min(float(abs(part).max()) for part in parts) * _SPAN < abs(p).max():
-        raise InputError("polynomials", f"differ in size by more than a factor {_SPAN:g}; scale them")
+    with np.errstate(over="ignore"):
+        if np.max(abs(p) * np.sqrt(np.where(weights < np.inf, weights, 1e-300))) > 1e150:
+            raise InputError(
+                "polynomials",
+                f"reach {abs(p).max():.3g}, so the squared distance would overflow; scale them down",
+            )
     return Polynomials(p, weights, np.array([part.size for part in parts]))
 
 

@@ -1,108 +1,186 @@
-"""The search for a common divisor: its descents, in any form of the problem, and its moves."""
+"""The search for a common divisor: its starts, by their price, and its moves."""
 
+import contextlib
 import itertools
 from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
+
+import numpy as np
 
 from ...checks import Array
+from ...errors import InputError
 from ...results import Attempt
-from ...solvers.kernel.variable_projection import DEFAULT, ZERO
-from ...solvers.search import Limits, Move, Search, Settings
+from ...solvers.search import ROUGH, Limits, Move, Search, Settings
 from ...status import Status
-from . import starts
-from .forms import Form, cheapest_form, completed
-from .multipliers import with_finite_weights
+from . import roots, scales
+from .descents import Descents, Minimum
+from .exact import MOST_COEFFICIENTS
+from .forms import cheapest_form
 from .polynomials import Polynomials
+from .starts import Estimates
 
 _BUDGET = 250  # iterations: about twenty random starts, which small problems far from any divisor need
 _ROUNDS = 4  # that fixed or missing coefficients usually take; they share a descent's price
-_NEAR = 1e-8  # of the data's squared norm: so near a divisor, the subresultants leave no doubt of it
+_NEAR = 1e-8  # of the data's squared norm: so near a divisor, no random start will find a better
+_SAME = 1e-4  # the angle within which a start is the best divisor again
+_ALL_BUT_EXACT = 1e-26  # of the data's squared norm
+_RIVAL = 100  # times the best cost: a root that is as cheap to share might belong to the divisor
+_MOST_HIGHER = 6  # degrees above the divisor's, from which it is shrunk
 
 
-class Minimum(NamedTuple):
-    """The polynomials `p` at a local minimum, and the divisor or cofactors that the form searched over."""
+def find_divisor(
+    given: Polynomials, degree: int, name: str, start: Array | None, settings: Settings
+) -> tuple[scales.Units, Minimum, list[Attempt]]:
+    """The best minimum in the named form, and the attempts, in units that suit the weights.
 
-    form: str
-    factor: Array
-    p: Array
-    cost: float
-    iterations: int
-    status: Status
-
-    def divisor(self, data: Polynomials, degree: int) -> Array:
-        return self.factor if self.form == "divisor" else data.divisor(self.p, self.factor, degree)
-
-
-def search_divisors(
-    data: Polynomials, degree: int, name: str, start: Array | None, settings: Settings
-) -> Search[Minimum]:
-    """Search in the named form, for data of about unit size. The callback is shown divisors."""
-    norm = data.distance(0 * data.p)
-    search: Search[Minimum] = Search(settings if start is None else settings.from_given_start(), _BUDGET)
-    descents = _Descents(data, degree, name)
-    price = 1 if data.is_plain else 1 / _ROUNDS
-    estimates = starts.divisors(data, degree) if start is None else iter([("given", start)])
-
-    def randomly() -> Iterator[Move[Minimum]]:
-        while not (search.has_answer and search.best.cost <= _NEAR * norm):
-            divisor = search.normal((degree + 1,), data.is_complex)
-            yield Move("random", partial(descents.by_cheapest_form, divisor), price)
-
-    for first, divisor in estimates:
-        search.attempt(first, partial(descents.descend, name, divisor))
-        if search.has_answer:
+    The callback is shown divisors and costs in the caller's.
+    """
+    for data in scales.resolvable(given):
+        units = scales.Units.of_weights(data)
+        shown = settings.reporting(lambda cost, divisor: (units.cost(cost), units.divisor(divisor)))  # noqa: B023
+        first = None if start is None else units.divisor(start, -1)
+        search = _searched(units.data.require_moderate(), degree, name, first, shown)
+        found = _as_exact(units.data, degree, search.finish())
+        is_lightened = data.weights < given.weights
+        if search.is_stopped or (units.polynomials(found.p) == given.p)[is_lightened].all():
             break
+    return units, found, search.attempts
+
+
+def _searched(
+    data: Polynomials,
+    degree: int,
+    name: str,
+    start: Array | None,
+    settings: Settings,
+    budget: float = _BUDGET,
+) -> Search[Minimum]:
+    search: Search[Minimum] = Search(settings if start is None else settings.from_given_start(), budget)
+    moves = _Moves(search, data, degree, name)
+    if start is not None:
+        search.attempt("given", partial(moves.descents.descend, start))
+    else:
+        if scales.spread(data) > scales.GRADED:
+            search.attempt("relative", moves.relative)
+        while not search.has_answer and (move := next(moves.estimated, None)):
+            search.attempt(move.name, move.descend)
     if search.has_answer:
-        others = (Move(each, partial(descents.descend, name, divisor), price) for each, divisor in estimates)
-        search.explore(itertools.chain(others, randomly()), doubts=True)
+        search.explore(moves, doubts=True)
     return search
 
 
-class _Descents:
-    """Descents from divisors. Without fixed or missing coefficients they share each form's cost."""
+def _as_exact(data: Polynomials, degree: int, found: Minimum) -> Minimum:
+    """With the polynomials as they were given, at no cost, if all that they need is within their rounding."""
+    norm = data.distance(0 * data.p)
+    if found.cost > _ALL_BUT_EXACT * norm or found.status is Status.STOPPED:
+        return found
+    if scales.is_rounding(data, found.p) or (data.p.size > MOST_COEFFICIENTS and found.cost <= 1e-28 * norm):
+        return _unchanged(data, found)
+    with contextlib.suppress(InputError, np.linalg.LinAlgError):
+        units = scales.Units.of_weights(_evenly_relative(data))
+        start = units.divisor(found.divisor(data, degree), -1)
+        other = Descents(units.data, degree, "divisor").descend(start, Limits(ROUGH), is_exact=True)
+        if isinstance(other, Minimum) and scales.is_rounding(units.data, other.p):
+            return _unchanged(data, _converted(units, degree, other)._replace(iterations=found.iterations))
+    return found
 
-    def __init__(self, data: Polynomials, degree: int, name: str) -> None:
-        self._data, self._degree, self._name = data, degree, name
-        self._forms: dict[str, Form] = {}
 
-    def by_cheapest_form(self, divisor: Array, limits: Limits) -> Minimum | Attempt:
-        """In the form of fewest unknowns, and on in the named one if that has reached the target."""
-        found = self.descend(cheapest_form(self._data, self._degree), divisor, limits)
-        if isinstance(found, Attempt) or found.form == self._name:
-            return found
-        return self.descend(self._name, found.divisor(self._data, self._degree), limits)
+def _unchanged(data: Polynomials, found: Minimum) -> Minimum:
+    return found._replace(p=np.where(data.weights > 0, data.p, found.p), cost=0.0, status=Status.EXACT)
 
-    def descend(self, name: str, divisor: Array, limits: Limits) -> Minimum | Attempt:
-        degree, done, status = self._degree, 0, Status.CONVERGED
-        data = completed(self._data, "divisor", divisor, degree)
-        factor = divisor if name == "divisor" else data.cofactors(data.p, divisor)
-        if not data.is_plain:  # a round's cost is not the problem's
-            limits = Limits(limits.max_iterations, limits.callback)
 
-        def report(iteration: int, cost: float, point: Array) -> bool:
-            point = point if name == "divisor" else data.divisor(data.p, point, degree)
-            return bool(limits.callback and limits.callback(done + iteration, cost, point))
+def _evenly_relative(data: Polynomials) -> Polynomials:
+    weights = np.where((data.weights > 0) & (data.weights < np.inf), 1, data.weights)
+    return scales.relative_weights(Polynomials(data.p, weights, data.lengths))
 
-        def round_(finite: Polynomials) -> tuple[Array, bool]:
-            nonlocal factor, done, status
-            form = self._form(name) if data.is_plain else Form(name, finite, degree)
-            floor = ZERO * finite.distance(0 * finite.p) / form.unit
-            chart = DEFAULT.chart(
-                form.cost, form.kernel(factor / abs(factor).max()), form.constraint(), floor
-            )
-            watched = limits._replace(callback=limits.callback and report)
-            run = watched.new_run(lambda: form.factor(chart.kernel()), form.unit)
-            DEFAULT.minimize(chart, run)
-            factor, done, status = form.factor(chart.kernel()), done + run.iterations, run.status
-            return form.approximation(chart.kernel()), status is Status.STOPPED
 
-        p = with_finite_weights(data, round_)
-        if status is Status.ABANDONED or (data.distance(p) > limits.target and name != self._name):
-            return Attempt("", data.distance(p), done, status)
-        return Minimum(name, factor, p, data.distance(p), done, status)
+def _converted(units: scales.Units, degree: int, found: Minimum) -> Minimum:
+    return Minimum(*units.factors(*found.factors(units.data, degree)), units.polynomials(found.p), *found[3:])
 
-    def _form(self, name: str) -> Form:
-        if name not in self._forms:
-            self._forms[name] = Form(name, self._data, self._degree)
-        return self._forms[name]
+
+class _Moves:
+    def __init__(self, search: Search[Minimum], data: Polynomials, degree: int, name: str) -> None:
+        self.search, self.data, self.degree = search, data, degree
+        self.descents = Descents(data, degree, name)
+        self.estimates = Estimates(data, degree, scales.spread(data) <= scales.GRADED)
+        self.price = 1 if data.is_plain else 1 / _ROUNDS
+        self.estimated = self._estimated()
+
+    def __iter__(self) -> Iterator[Move[Minimum]]:
+        rivals = self._rivals() if self._is_near() else 0
+        if self._is_near() and not rivals and self._is_best(self.estimates.from_roots(0)):
+            return
+        yield from itertools.islice(self.estimated, 1)
+        highest = min(self.degree + min(rivals, _MOST_HIGHER), int(self.data.lengths.min()) - 1)
+        for higher in range(self.degree + 1, highest + 1):
+            yield Move("shrunk", partial(self._shrunk, higher), self.price)
+        yield from self.estimated
+        while highest > self.degree:
+            higher = int(self.search.random.integers(self.degree, highest)) + 1
+            yield Move("swapped", partial(self._swapped, higher), self.price)
+        while not self._is_near():
+            divisor = self.search.normal((self.degree + 1,), self.data.is_complex)
+            yield Move("random", partial(self.descents.by_cheapest_form, divisor), self.price)
+
+    def relative(self, limits: Limits) -> Minimum | Attempt:
+        """From the answer for relative weights, which does not depend on the units."""
+        units, degree = scales.Units.of_weights(_evenly_relative(self.data)), self.degree
+        settings = self.search.settings.for_start(self.search.settings.effort, None)
+        inner = _searched(units.data, degree, cheapest_form(self.data, degree), None, settings, _BUDGET / 5)
+        found = _converted(units, degree, inner.best)
+        if not scales.is_rounding(self.data, found.p):
+            return self.descents.descend(units.divisor(inner.best.divisor(units.data, degree)), limits)
+        if limits.callback is not None:
+            limits.callback(0, 0.0, found.divisor(self.data, degree))
+        return _unchanged(self.data, found._replace(iterations=0))
+
+    def _estimated(self) -> Iterator[Move[Minimum]]:
+        """Those that the budget can pay for, and that do not merely lead back to the best."""
+        search = self.search
+        for name, price, make in self.estimates.kinds():
+            if search.has_answer and price > search.left:
+                continue
+            search.charge(price)
+            if (divisor := make()) is not None and not (search.has_answer and self._is_best(divisor)):
+                yield Move(name, partial(self.descents.descend, divisor), self.price)
+
+    def _is_best(self, divisor: Array) -> bool:
+        best = self.search.best.divisor(self.data, self.degree)
+        size = scales.sizes([best])
+        one, other = (vector / np.linalg.norm(vector) for vector in (divisor / size, best / size))
+        return (
+            self.search.best.status.converged and np.linalg.norm(one - other * np.vdot(other, one)) <= _SAME
+        )
+
+    def _is_near(self) -> bool:
+        return self.search.best.cost <= _NEAR * self.data.distance(0 * self.data.p)
+
+    def _rivals(self) -> int:
+        """How many more roots than the divisor's are cheap to share."""
+        costs = roots.sharing_costs(self.data, self.estimates.roots(0))
+        return max(int(np.count_nonzero(costs <= _RIVAL * self.search.best.cost)) - self.degree, 0)
+
+    def _shrunk(self, higher: int, limits: Limits) -> Minimum | Attempt:
+        """Some of the roots of a divisor of a higher degree, which cost no more than it."""
+        _, price, make = Estimates(self.data, higher, scales.spread(self.data) <= scales.GRADED).kinds()[0]
+        self.search.charge(price)
+        pool = self._roots_near(make(), higher)
+        return self.descents.descend(roots.cheapest_divisor(self.data, pool, self.degree), limits)
+
+    def _swapped(self, higher: int, limits: Limits) -> Minimum | Attempt:
+        """The best divisor with the cheapest roots of a cofactor, and then without some at random."""
+        data, random = self.data, self.search.random
+        divisor = self.search.best.divisor(data, self.degree)
+        cofactors = data.split(data.cofactors(self.search.best.p, divisor), self.degree)
+        more = roots.roots_of(cofactors[random.integers(len(cofactors))])
+        grown = np.convolve(divisor, roots.cheapest_divisor(data, more, higher - self.degree))
+        pool = random.permutation(self._roots_near(grown, higher))
+        return self.descents.descend(roots.divisor_of(pool, self.degree, data.is_complex), limits)
+
+    def _roots_near(self, divisor: Array | None, degree: int) -> Array:
+        assert divisor is not None
+        limits = Limits(self.search.settings.for_start().max_iterations)
+        found = Descents(self.data, degree, cheapest_form(self.data, degree)).descend(divisor, limits)
+        assert isinstance(found, Minimum)
+        self.search.charge(found.iterations * self.price)
+        return roots.roots_of(found.divisor(self.data, degree))

@@ -1,7 +1,8 @@
 """First estimates of a common divisor, and a bound on its degree."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy import linalg
@@ -9,11 +10,17 @@ from scipy import linalg
 from ...checks import Array, require_memory
 from ...errors import InputError
 from ...models.subspace import shift_matrix
-from ...solvers.starts import Start
 from .forms import completed, subresultant_indices
 from .polynomials import Polynomials
+from .roots import cheapest_divisor, roots_of
+from .scales import GRADED, Units, spread
 
 SMALL = 200  # columns, up to which a full SVD is quicker than inverse iteration
+_SOURCES = 3  # polynomials whose roots are tried
+# Work, in the operations of a dense factorization: an iteration's fixed part; its parts for each coefficient,
+# and for that times the unknowns squared; and the roots, for the degree squared.
+_CALL, _SWEEP, _GRAM, _ROOTS = 3e6, 1e3, 15, 600
+_CHEAP = 3  # iterations, which no descent undercuts
 
 
 def subresultant_cofactors(data: Polynomials, degree: int, every_pair: bool = False) -> Array:
@@ -44,17 +51,66 @@ def _recurrence_divisor(matrix: Array, degree: int) -> Array:
     return _weakest(windows.reshape(-1, degree + 1), 1)[:, 0]
 
 
-def divisors(data: Polynomials, degree: int) -> Iterator[Start]:
-    """Starts for the default method, from polynomials scaled alike."""
-    norms = [np.linalg.norm(p / abs(p).max()) * abs(p).max() for p in data.split(data.p)]
-    even = Polynomials(data.p / np.repeat(norms, data.lengths), data.weights, data.lengths)
-    if (data.lengths - degree).sum() <= max(SMALL, data.lengths.max()):
-        yield "subresultant", even.divisor(even.p, subresultant_cofactors(even, degree), degree)
-        yield from (("complete columns", divisor) for divisor in _around_missing(even, degree))
-    if degree <= SMALL or (data.lengths - degree).sum() > max(SMALL, data.lengths.max()):
-        yield "subspace", _recurrence_divisor(shifts(even, _sylvester_width(data)), degree)
-    if data.lengths.max() <= SMALL:
-        yield from (("roots", divisor) for divisor in _from_roots(data, degree))
+class Estimates:
+    """Starts for the default method, from polynomials scaled alike, and perhaps their variable too."""
+
+    def __init__(self, data: Polynomials, degree: int, with_variable: bool) -> None:
+        self._data, self._degree, self._units = data, degree, Units.of_data(data, with_variable)
+        self._sources = np.argsort(data.lengths, kind="stable")[:_SOURCES]
+        self._roots: dict[int, Array] = {}
+
+    def kinds(self) -> list[tuple[str, float, Callable[[], Array | None]]]:
+        """Each one's name, its price in iterations, and its maker. Those dearer than a descent come last."""
+        data, degree = self._data, self._degree
+        lengths, cofactors = data.lengths.astype(float), float((data.lengths - degree).sum())
+        iteration = _CALL + data.p.size * (_SWEEP + _GRAM * min(degree + 1, cofactors) ** 2)
+        width = _sylvester_width(data)
+        subresultant = 2 * (lengths[0] + lengths[1:] - degree).sum() * cofactors**2
+        subspace = 20 * (width + 1 - lengths).sum() * width**2 + 2.0 * width * degree**3
+        kinds: list[tuple[str, float, Callable[[], Array | None]]] = [
+            ("subresultant", subresultant, self._subresultant),
+            *[("complete columns", len(lengths) * subresultant, self._around_missing)]
+            * (not data.weights.all()),
+            ("subspace", subspace, self._subspace),
+            *[
+                ("roots", _ROOTS * lengths[k] ** 2, partial(self.from_roots, j))
+                for j, k in enumerate(self._sources)
+            ],
+        ]
+        priced = [(name, work / iteration, make) for name, work, make in kinds]
+        return sorted(priced, key=lambda kind: max(kind[1], _CHEAP))
+
+    def roots(self, source: int) -> Array:
+        """Of one of the shortest polynomials."""
+        if source not in self._roots:
+            units = self._units
+            scaled = roots_of(units.data.split(units.data.p)[self._sources[source]])
+            self._roots[source] = scaled * 2.0**units.tilt
+        return self._roots[source]
+
+    def _subresultant(self) -> Array:
+        even, degree = self._units.data, self._degree
+        return self._units.divisor(even.divisor(even.p, subresultant_cofactors(even, degree), degree))
+
+    def _subspace(self) -> Array:
+        even = self._units.data
+        return self._units.divisor(_recurrence_divisor(shifts(even, _sylvester_width(even)), self._degree))
+
+    def from_roots(self, source: int) -> Array:
+        """The divisor from the cheapest of those."""
+        return cheapest_divisor(self._data, self.roots(source), self._degree)
+
+    def _around_missing(self) -> Array | None:
+        """From the subresultant's columns without a missing coefficient, if they determine the cofactors."""
+        data, degree = self._units.data, self._degree
+        table = subresultant_indices(data.lengths, degree, every_pair=True)
+        table = table[:, ~np.any(_filled(table, data.weights == 0), axis=0)]
+        if table.shape[1] >= len(table) - 1 and (matrix := _filled(table, data.p)).any():
+            cofactors = _weakest(matrix.T, 1)[:, 0]
+            with contextlib.suppress(InputError, np.linalg.LinAlgError):
+                filled = completed(data, "cofactor", cofactors, degree).p
+                return self._units.divisor(data.divisor(filled, cofactors, degree))
+        return None
 
 
 def highest_possible_degree(data: Polynomials, distance: float) -> int:
@@ -64,28 +120,18 @@ def highest_possible_degree(data: Polynomials, distance: float) -> int:
     coefficients changes that matrix, in Frobenius norm, by a known multiple at most.
     """
     highest = int(data.lengths.min()) - 1
-    lightest = np.array([v.min() for v in data.split(data.weights)])
-    if not highest or not lightest.all():
+    if not highest or not data.weights.all():
         return highest
+    frames = [data, Units.of_data(data).data] if spread(data) > GRADED else [data]
+    return min(highest, *(_count_weak(frame, distance) for frame in frames))
+
+
+def _count_weak(data: Polynomials, distance: float) -> int:
+    lightest = np.array([v.min() for v in data.split(data.weights)])
     columns, unit = _sylvester_width(data), abs(data.p).max()
     values = np.linalg.svd(shifts(data, columns) / unit, compute_uv=False)[::-1]
     allowed = distance / unit * np.sqrt(((columns + 1 - data.lengths) / lightest).max())
-    return min(
-        highest,
-        int(np.count_nonzero(np.sqrt(np.cumsum(values**2)) <= allowed + 1e-14 * columns * values[-1])),
-    )
-
-
-def _around_missing(data: Polynomials, degree: int) -> Iterator[Array]:
-    """From the subresultant's columns that hold no missing coefficient, if they determine the cofactors."""
-    if data.weights.all():
-        return
-    table = subresultant_indices(data.lengths, degree, every_pair=True)
-    table = table[:, ~np.any(_filled(table, data.weights == 0), axis=0)]
-    if table.shape[1] >= len(table) - 1 and (matrix := _filled(table, data.p)).any():
-        cofactors = _weakest(matrix.T, 1)[:, 0]
-        with contextlib.suppress(InputError, np.linalg.LinAlgError):
-            yield data.divisor(completed(data, "cofactor", cofactors, degree).p, cofactors, degree)
+    return int(np.count_nonzero(np.sqrt(np.cumsum(values**2)) <= allowed + 1e-14 * columns * values[-1]))
 
 
 def _filled(table: Array, p: Array) -> Array:
@@ -94,35 +140,6 @@ def _filled(table: Array, p: Array) -> Array:
 
 def _sylvester_width(data: Polynomials) -> int:
     return int(data.lengths.max() + data.lengths.min()) - 2
-
-
-def _from_roots(data: Polynomials, degree: int) -> Iterator[Array]:
-    """For each of the first polynomials, the divisor from those of its roots that are cheapest to share."""
-    parts = data.split(data.p)
-    variances = data.split(
-        1 / np.clip(data.weights / np.median(data.weights[data.weights > 0].clip(max=1e300)), 1e-8, 1e8)
-    )
-    for source in parts[:3]:
-        with np.errstate(all="ignore"):
-            roots = np.roots(np.where(abs(source) > 1e-100 * abs(source).max(), source, 0)[::-1])
-        outside = abs(roots) > 1
-        inner = np.where(outside, 1 / np.where(outside, roots, 1), roots)
-        costs = np.zeros(len(roots))
-        for p, variance in zip(parts, variances, strict=True):
-            powers = np.vander(inner, len(p), increasing=True)
-            powers[outside] = powers[outside, ::-1]
-            costs += abs(powers @ p / abs(data.p).max()) ** 2 / (abs(powers) ** 2 @ variance)
-        divisor = np.ones(1)
-        for root in roots[np.argsort(costs)]:
-            room = degree + 1 - len(divisor)
-            if not room:
-                break
-            if data.is_complex or not root.imag:
-                divisor = np.convolve(divisor, [-root if data.is_complex else -root.real, 1])
-            elif root.imag > 0 and room > 1:
-                divisor = np.convolve(divisor, [abs(root) ** 2, -2 * root.real, 1])
-            divisor = divisor / abs(divisor).max()
-        yield np.pad(divisor, (0, degree + 1 - len(divisor)))
 
 
 def _weakest(matrix: Array, count: int) -> Array:

@@ -28,7 +28,7 @@ _MAX_REFINEMENTS = 12
 
 
 class SaddleSystem:
-    """The system for a given W, and any G whose entries lie at (`rows`, `columns`). ε is 0 unless it `is_soft`.
+    """For a given W, and any G whose entries lie at (`rows`, `columns`). ε is 0 unless it `is_soft`.
 
     Attributes
     ----------

@@ -83,7 +83,7 @@ class Convolution:
     def remainder(self, p: Array, Z: Array, *pairs: tuple[Array, Array]) -> Array:
         spectrum = np.zeros_like(Z)
         for U, L in pairs:
-            for u, l in zip(U, L, strict=True):  # noqa: E741
+            for u, l in zip(U, L, strict=True):
                 spectrum += u * l
         return np.asarray(self.counts * p - self._inverse(spectrum)[self._places])
 

@@ -23,7 +23,7 @@ def suits_image(problem: Problem) -> bool:
     if rank >= columns or not (rank or (is_array and not problem.count_fixed())):
         return False
     if is_plain(problem):
-        # An iteration takes n·d³·r² operations over kernels, and n·m·r² here. Small kernels have a covariance.
+        # A step takes n·d³·r² operations over kernels, and n·m·r² here. Small kernels have a covariance.
         return d**3 > rows and (is_array or d * rows > MOST_COVARIANCE)
     if columns * d < problem.p.size - problem.count_fixed() and d * rows <= MOST_COVARIANCE:
         return False

@@ -1,0 +1,3 @@
+from ...checks import Array
+
+def repulsions(roots: Array, chosen: Array) -> Array: ...
