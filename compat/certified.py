@@ -59,7 +59,7 @@ def nearest_psd_toeplitz(F: Any, r: Any = None, *opt: Any, **keywords: Any) -> t
     Parameters
     ----------
     F : array_like
-        A real square matrix.
+        A square matrix, real or complex.
     r : int, optional
         Omitted or empty for no limit.
     *opt, **keywords

@@ -10,17 +10,29 @@ def by_semidefinite_solver(F):
 
     n, scale = len(F), np.linalg.norm(F)
     units = np.array([linalg.toeplitz(unit) for unit in np.eye(n)])
-    rows, columns = np.triu_indices(n)
-    cone = (units[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))).T
+    real = units
+    if np.iscomplexobj(F):  # Hermitian matrices are semidefinite just when their real forms are
+        units = np.concatenate([units, [linalg.toeplitz(1j * unit) for unit in np.eye(n)][1:]][: min(n, 2)])
+        real = np.block([[units.real, -units.imag], [units.imag, units.real]])
+    rows, columns = np.triu_indices(real.shape[1])
+    cone = (real[:, rows, columns] * np.where(rows == columns, 1, np.sqrt(2))).T
     data = {
-        "P": sparse.csc_matrix(np.diag(units.sum(axis=(1, 2)))),
-        "c": -np.tensordot(units, F / scale),
+        "P": sparse.csc_matrix(np.diag(abs(units).sum(axis=(1, 2)))),
+        "c": -np.tensordot(units.conj(), F / scale).real,
         "A": sparse.csc_matrix(-cone),
         "b": np.zeros(len(rows)),
     }
-    solution = scs.solve(data, {"s": [n]}, eps_abs=1e-12, eps_rel=1e-12, verbose=False)
+    solution = scs.solve(data, {"s": [real.shape[1]]}, eps_abs=1e-12, eps_rel=1e-12, verbose=False)
     assert solution["info"]["status"] == "solved"
-    return linalg.toeplitz(solution["x"]) * scale
+    return np.tensordot(solution["x"], units, 1) * scale
+
+
+def sample_covariance(n, sources, snapshots, noise, rng):
+    """Of a line of n sensors, with plane waves from random directions."""
+    steering = np.exp(1j * np.pi * np.outer(np.arange(n), np.sin(rng.uniform(-1.3, 1.3, sources))))
+    signals, errors = (rng.standard_normal((k, snapshots, 2)) @ [1, 1j] for k in (sources, n))
+    received = steering @ signals + noise * errors
+    return received @ received.conj().T / snapshots
 
 
 def random_matrix(kind, n, rng):

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg
 
 from ...checks import Array, as_integer, as_matrix
 from ...errors import InputError
@@ -15,7 +14,7 @@ from ...results import BaseResult, Callback, ending, warned
 from ...solvers.search import checked_settings, concluding
 from ...status import Status
 from .run import Run, rank_of
-from .target import Target, diagonal_means
+from .target import Target, diagonal_means, toeplitz
 
 MAX_ORDER = 1000
 _LIMITS = {"sqp": 1000, "projections": 20_000}
@@ -23,7 +22,7 @@ _LIMITS = {"sqp": 1000, "projections": 20_000}
 
 @dataclass(eq=False)
 class ToeplitzApproximation(BaseResult):
-    """A symmetric positive semidefinite Toeplitz matrix near F.
+    """A symmetric or Hermitian positive semidefinite Toeplitz matrix near F.
 
     Attributes
     ----------
@@ -60,18 +59,18 @@ def nearest_psd_toeplitz(
     seed: Any = 0,
     callback: Callback | None = None,
 ) -> ToeplitzApproximation:
-    """Find the symmetric positive semidefinite Toeplitz matrix nearest to F in the Frobenius norm.
+    """Find the Hermitian positive semidefinite Toeplitz matrix nearest to F in the Frobenius norm.
 
     Parameters
     ----------
     F : array_like
-        A real square matrix, which need not be symmetric.
+        A square matrix, real or complex, which need not be Hermitian. A real one gets a real answer.
     rank : int, optional
         The largest rank allowed. Without it the problem is convex, and its one solution is found.
         With it, the result is the best local minimum that a search reaches.
     method : {"sqp", "projections"}
         The ℓ1 SQP trust-region method, or Dykstra's alternating projections, which are a much slower
-        cross-check and take no rank.
+        cross-check and take no rank. For a complex F, "sqp" takes Newton steps on the matrix's frequencies.
     max_iterations : int, optional
         The default is 1000 for "sqp" and 20000 for "projections".
     effort, seed, callback
@@ -101,20 +100,20 @@ def nearest_psd_toeplitz(
 
     means = diagonal_means(F)
     exponent = math.frexp(np.abs(means).max())[1]
-    target = Target(np.ldexp(means, -exponent))
-    least = float(np.sum((F - linalg.toeplitz(means)) ** 2))
+    target = Target(_scaled(means, -exponent))
+    least = float(np.sum(abs(F - toeplitz(means)) ** 2))
 
     def given_cost(cost: float) -> float:
         return least + math.ldexp(cost, 2 * exponent)
 
     def watch(iteration: int, row: Array) -> bool:
         show = settings.callback
-        return bool(show and show(iteration, given_cost(target.cost(row)), np.ldexp(row, exponent)))
+        return bool(show and show(iteration, given_cost(target.cost(row)), _scaled(row, exponent)))
 
     run = Run(target, limit, watch)
     row, status = run.by_projections() if method == "projections" else run.by_sqp(rank, settings)
-    matrix = linalg.toeplitz(np.ldexp(row, exponent))
-    cost = float(np.sum((F - matrix) ** 2))
+    matrix = toeplitz(_scaled(row, exponent))
+    cost = float(np.sum(abs(F - matrix) ** 2))
     conclude(run.iterations, cost, matrix[0].copy())
     attempts = tuple(each._replace(cost=given_cost(each.cost)) for each in run.attempts)
     fields = labelled_like(given, matrix), cost, rank_of(row), run.iterations
@@ -122,8 +121,12 @@ def nearest_psd_toeplitz(
     return warned(ToeplitzApproximation(*fields, attempts=attempts, **ending(status, remark)))
 
 
+def _scaled(row: Array, exponent: int) -> Array:
+    return np.asarray(np.ldexp(np.ascontiguousarray(row).view(float), exponent).view(row.dtype))
+
+
 def _checked_matrix(F: ArrayLike) -> Array:
-    matrix = as_matrix("F", F)
+    matrix = as_matrix("F", F, allow_complex=True)
     rows, columns = matrix.shape
     if rows != columns:
         advice = "; for a first row, pass its Toeplitz matrix" if 1 in matrix.shape else ""

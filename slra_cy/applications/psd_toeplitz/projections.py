@@ -3,10 +3,9 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import linalg
 
 from ...checks import Array
-from .target import Target, diagonal_means
+from .target import Target, diagonal_means, toeplitz
 
 
 def alternate(
@@ -17,18 +16,18 @@ def alternate(
     Only the cone needs Dykstra's correction, since the other set is a subspace. The row's first
     element is raised by what its matrix lacks of being semidefinite. `stops` is shown each row.
     """
-    toeplitz = linalg.toeplitz(target.row)
-    correction = np.zeros_like(toeplitz)
+    matrix = toeplitz(target.row)
+    correction = np.zeros_like(matrix)
     sweeps, met = 0, False
     while sweeps < max_iterations and not met:
-        values, vectors = np.linalg.eigh(toeplitz + correction)
-        semidefinite = (vectors * np.maximum(values, 0)) @ vectors.T
-        correction += toeplitz - semidefinite
-        toeplitz = linalg.toeplitz(diagonal_means(semidefinite))
-        met = bool(np.linalg.norm(toeplitz - semidefinite) <= 1e-11 * target.norm)
+        values, vectors = np.linalg.eigh(matrix + correction)
+        semidefinite = (vectors * np.maximum(values, 0)) @ vectors.conj().T
+        correction += matrix - semidefinite
+        matrix = toeplitz(diagonal_means(semidefinite))
+        met = bool(np.linalg.norm(matrix - semidefinite) <= 1e-11 * target.norm)
         sweeps += 1
-        if stops is not None and stops(toeplitz[0]):
+        if stops is not None and stops(matrix[0]):
             break
-    row = toeplitz[0].copy()
-    row[0] -= min(np.linalg.eigvalsh(toeplitz)[0], 0)
+    row = matrix[0].copy()
+    row[0] -= min(np.linalg.eigvalsh(matrix)[0], 0)
     return row, sweeps, met

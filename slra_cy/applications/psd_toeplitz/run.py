@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg
 
 from ...checks import Array
 from ...results import Attempt
@@ -14,7 +13,7 @@ from . import sqp
 from .projections import alternate
 from .sinusoids import Sinusoids, frequencies_of
 from .starts import best_start
-from .target import Target
+from .target import Target, toeplitz
 
 _EPS = float(np.finfo(float).eps)
 _START_SWEEPS = 30  # of the projections, which by then show the solution's rank
@@ -24,7 +23,7 @@ _CERTIFIED_SLACK = 1000  # for the slopes, once a multiplier that is nowhere neg
 
 def rank_of(row: Array) -> int:
     """The numerical rank of the Toeplitz matrix."""
-    values = np.linalg.eigvalsh(linalg.toeplitz(row))
+    values = np.linalg.eigvalsh(toeplitz(row))
     return int(np.sum(values > 8 * len(row) * _EPS * values[-1]))
 
 
@@ -45,7 +44,7 @@ class Run:
     def by_sqp(self, rank: int, settings: Settings) -> tuple[Array, Status]:
         """The first row, and how the run ended."""
         target = self.target
-        if rank == 0 or np.linalg.eigvalsh(linalg.toeplitz(target.row))[0] >= -target.n * _EPS * target.norm:
+        if rank == 0 or np.linalg.eigvalsh(toeplitz(target.row))[0] >= -target.n * _EPS * target.norm:
             row = target.row * (rank > 0)
             optimal, reached = True, rank_of(row)
         else:
@@ -98,10 +97,14 @@ class Run:
         """Solve at the start's rank, and return to sinusoids, where the constraints hold exactly.
 
         Newton steps on the frequencies take over where the SQP method fails, as when a pivot vanishes.
+        They alone serve a complex target, and count as one iteration.
         """
         target, budget = self.target, min(_SQP_ITERATIONS, self.limit - self.iterations)
         if not budget:
             return start
+        if target.is_complex:
+            self.step((point := start.refined(0.0, 200)).row)
+            return point
         if 0 < start.rank < target.n:
             done = self.iterations
             row, iterations, converged = sqp.minimize(target, start.row, start.rank, budget, self.step)

@@ -2,6 +2,7 @@
 
 T(x) is semidefinite exactly when xₖ = Σ aᵢ·cos(k·ωᵢ) with every aᵢ ≥ 0 (Carathéodory). A frequency
 inside (0, π) adds two to the rank, and 0 or π adds one. Every point in this form is feasible.
+A complex x is Σ aᵢ·exp(i·k·ωᵢ), in which every frequency of the circle is an inner one, and adds one.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ...checks import Array
 from ...models.eigen import eigenvalues
 from ...models.subspace import shift_matrix
-from .target import Target
+from .target import Target, toeplitz
 
 _GRID = 16  # samples of (0, π) for each lag
 _SAME = 1e-5  # frequencies closer than this, divided by n, are one
@@ -17,10 +18,9 @@ _SAME = 1e-5  # frequencies closer than this, divided by n, are one
 
 def frequencies_of(x: Array, rank: int) -> Array:
     """The frequencies of the dominant invariant subspace of T(x), from its invariance under a shift."""
-    from scipy.linalg import toeplitz
-
     basis = np.linalg.eigh(toeplitz(x))[1][:, len(x) - rank :]
-    return np.unique(np.abs(np.angle(eigenvalues(shift_matrix(basis)))))
+    angles = -np.angle(eigenvalues(shift_matrix(basis)))
+    return np.unique(angles if np.iscomplexobj(x) else np.abs(angles))
 
 
 class Sinusoids:
@@ -30,47 +30,49 @@ class Sinusoids:
         from scipy.optimize import nnls
 
         self.target = target
-        frequencies = _distinct(frequencies, _SAME / target.n)
-        waves = target.root[:, None] * np.cos(np.outer(target.lag, frequencies))
+        frequencies = _distinct(frequencies, target)
+        waves = target.root[:, None] * np.cos(target.angles(frequencies))
         amplitudes = nnls(waves, target.scaled, maxiter=100 * target.n)[0] if waves.size else frequencies
         kept = amplitudes > 0
         self.frequencies, self.amplitudes, self.waves = frequencies[kept], amplitudes[kept], waves[:, kept]
         fitted = self.waves @ self.amplitudes
-        self.row = fitted / target.root
+        self.row = target.row_of(fitted / target.root)
         self.residual = fitted - target.scaled
         self.cost = float(self.residual @ self.residual)
-        self.inner = (self.frequencies > 0) & (self.frequencies < np.pi)
-        self.rank = len(self.frequencies) + int(self.inner.sum())
+        self.inner = target.is_complex | (self.frequencies > 0) & (self.frequencies < np.pi)
+        self.rank = len(self.frequencies) + (0 if target.is_complex else int(self.inner.sum()))
 
     def with_added(self, frequencies: Array) -> "Sinusoids":
         return Sinusoids(self.target, np.append(self.frequencies, frequencies))
 
     def slopes(self) -> Array:
         """The derivatives of the inner waves by their frequencies."""
-        lag = self.target.lag
-        return -(self.target.root * lag)[:, None] * np.sin(np.outer(lag, self.frequencies[self.inner]))
+        target = self.target
+        return -(target.root * target.lag)[:, None] * np.sin(target.angles(self.frequencies[self.inner]))
 
     def multiplier_minima(self) -> tuple[Array, Array]:
         """The local minima of g(ω) = ⟨T(x) − F, T(cos kω)⟩, as frequencies and values.
 
         g vanishes at the frequencies in use. The convex problem is solved exactly when g ≥ 0.
         """
-        lag, coefficients = self.target.lag, self.target.root * self.residual
-        count = _GRID * self.target.n
-        values = np.fft.rfft(coefficients, 2 * count).real
-        found = local_minima(values) * (np.pi / count)
+        target = self.target
+        lag, coefficients, count = target.lag, target.root * self.residual, _GRID * target.n
+        values = (np.fft.fft if target.is_complex else np.fft.rfft)(
+            target.row_of(coefficients), 2 * count
+        ).real
+        found = local_minima(values, target.is_complex) * (np.pi / count)
         # A dip beside a frequency in use can be narrower than the grid.
         spacing = np.pi / count
         found = np.concatenate([found, self.frequencies - spacing / 2, self.frequencies + spacing / 2])
         for _ in range(8):
-            angles = np.outer(found, lag)
+            angles = target.angles(found).T
             slope, curvature = (
                 -np.sin(angles) @ (lag * coefficients),
                 -np.cos(angles) @ (lag**2 * coefficients),
             )
             found = found - np.clip(slope / np.maximum(np.abs(curvature), 1e-300), -spacing, spacing)
-        found = _distinct(found, _SAME / self.target.n)
-        return found, np.cos(np.outer(found, lag)) @ coefficients
+        found = _distinct(found, target)
+        return found, coefficients @ np.cos(target.angles(found))
 
     def refined(self, tolerance: float, max_iterations: int = 60) -> "Sinusoids":
         """Move the inner frequencies downhill by damped Newton steps; the rank cannot rise.
@@ -117,18 +119,20 @@ class Sinusoids:
         return first @ vectors, np.maximum(np.abs(curvatures), 1e-14), vectors / amplitudes[:, None]
 
 
-def local_minima(values: Array) -> Array:
-    """The positions of the local minima of samples that are mirrored at both ends."""
-    padded = np.concatenate([values[1:2], values, values[-2:-1]])
+def local_minima(values: Array, is_periodic: bool) -> Array:
+    """The positions of the local minima of samples that repeat, or else are mirrored at both ends."""
+    padded = np.pad(values, 1, "wrap" if is_periodic else "reflect")
     return np.flatnonzero((values <= padded[:-2]) & (values < padded[2:]))
 
 
-def _distinct(frequencies: Array, resolution: float) -> Array:
-    """The frequencies folded into [0, π] and sorted, without near repeats."""
+def _distinct(frequencies: Array, target: Target) -> Array:
+    """The frequencies sorted, without near repeats: within a turn, or for a real target folded into [0, π]."""
+    resolution = _SAME / target.n
+    if target.is_complex:
+        turned = np.sort(frequencies % (2 * np.pi))
+        return turned[np.diff(turned, prepend=turned[-1:] - 2 * np.pi) > resolution]
     folded = np.abs(frequencies)
     folded = np.sort(np.minimum(folded, 2 * np.pi - folded))
     folded[folded < resolution] = 0
     folded[folded > np.pi - resolution] = np.pi
-    kept = np.ones(len(folded), bool)
-    kept[1:] = folded[1:] - folded[:-1] > resolution
-    return folded[kept]
+    return folded[np.diff(folded, prepend=-np.inf) > resolution]

@@ -38,10 +38,13 @@ def best_start(
     The rank's parity leaves two ways to use the ends of [0, π]. The others are their limits.
     """
     ways = [[0.0], [np.pi]] if rank % 2 else [[], [0.0, np.pi]]
+    ways, ranks_each = ([[]], 1) if target.is_complex else (ways, 2)
     seeds = [
         frequencies_of(unlimited, size) for size in sorted({rank, min(rank + 4, target.n - 1), target.n - 1})
     ]
-    searches = [_Moves(target, np.array(ends), (rank - len(ends)) // 2, settings).run(seeds) for ends in ways]
+    searches = [
+        _Moves(target, np.array(ends), (rank - len(ends)) // ranks_each, settings).run(seeds) for ends in ways
+    ]
     return best_of(search.best for search in searches).point, [
         a for search in searches for a in search.attempts
     ]
@@ -52,8 +55,9 @@ class _Moves:
 
     def __init__(self, target: Target, ends: Array, count: int, settings: Settings) -> None:
         self.target, self.ends, self.count, self.fits = target, ends, count, 0
-        self.grid = (np.arange(8 * target.n) + 0.5) * (np.pi / (8 * target.n))
-        self.waves = target.root[:, None] * np.cos(np.outer(target.lag, self.grid))
+        self.span = np.pi * (1 + target.is_complex)
+        self.grid = np.arange(0.5, 8 * target.n * (1 + target.is_complex)) * (np.pi / (8 * target.n))
+        self.waves = target.root[:, None] * np.cos(target.angles(self.grid))
         self.energy = np.sum(self.waves**2, axis=0)
         self.search: Search[_Start] = Search(
             settings.for_start(settings.effort), _BUDGET, prefers=lambda a, b: self.gains(a.point, b.point)
@@ -108,7 +112,7 @@ class _Moves:
         basis = np.linalg.qr(np.hstack([point.waves, point.slopes()]))[0]
         new = np.maximum(self.energy - np.sum((basis.T @ self.waves) ** 2, axis=0), 1e-6 * self.energy)
         slope = point.residual @ self.waves / np.sqrt(new)
-        dips = local_minima(slope)
+        dips = local_minima(slope, self.target.is_complex)
         dips = dips[slope[dips] < 0]
         return self.grid[dips[np.argsort(slope[dips])]]
 
@@ -154,4 +158,4 @@ class _Moves:
         """The frequencies, with up to three replaced at random."""
         random = self.search.random
         inner, swapped = random.permutation(best.frequencies[self.chosen(best)]), random.integers(1, 4)
-        return np.append(inner[swapped:], random.uniform(0, np.pi, swapped + 1))
+        return np.append(inner[swapped:], random.uniform(0, self.span, swapped + 1))
