@@ -11,8 +11,10 @@ from ..labels import is_labelled
 from ..parallel import run_all, shareable_seed
 from ..results import Result
 from ..structures import Structure
-from .search import Settings, checked_settings
+from .search import checked_settings
 from .solve import solve, solve_silently
+
+_SHARED = "effort", "max_iterations", "seed", "callback", "starts", "workers"
 
 
 def solve_many(
@@ -74,5 +76,5 @@ def _solve_one(common: dict[str, Any], problem: Any) -> Result:
     if isinstance(problem, tuple) and len(problem) in (2, 3) and isinstance(problem[1], Structure):
         problem = dict(zip(("p", "structure", "rank"), problem, strict=False))
     arguments = {**common, **(problem if isinstance(problem, Mapping) else {"p": problem})}
-    keywords = {name: arguments.pop(name) for name in Settings.__annotations__ if name in arguments}
+    keywords = {name: arguments.pop(name) for name in _SHARED if name in arguments}
     return solve_silently(settings=checked_settings(**keywords), **arguments)

@@ -7,6 +7,7 @@ Work is counted in iterations on the whole problem, never in time, so that resul
 """
 
 import math
+import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -41,6 +42,9 @@ class Settings:
     callback: Callback | None = None
     starts: int = 1
     workers: int | None = None
+    deadline: float = (
+        math.inf
+    )  # by `time.monotonic`, for further moves: only where the caller limits the time
 
     @property
     def multiple(self) -> int:
@@ -54,7 +58,7 @@ class Settings:
     def for_start(self, effort: str = "quick", limit: int | None = ROUGH) -> "Settings":
         """For a simpler problem whose answer will be a start."""
         limits = [each for each in (limit, self.max_iterations) if each is not None]
-        return Settings(effort, min(limits, default=None), self.seed)
+        return Settings(effort, min(limits, default=None), self.seed, deadline=self.deadline)
 
     def reporting(self, translate: Callable[[float, Array], tuple[float, Array]]) -> "Settings":
         """For another form of the problem, whose costs and points the callback must get translated."""
@@ -252,7 +256,7 @@ class Search(Generic[Found]):
         """
         source = iter(moves)
         while self.left > _SET_UP and not (self.is_over or (not doubts and self._is_unanimous())):
-            if (move := next(source, None)) is None:
+            if time.monotonic() > self.settings.deadline or (move := next(source, None)) is None:
                 break
             self.attempt(*move)
 

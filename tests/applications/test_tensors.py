@@ -124,7 +124,6 @@ def test_scale_and_input_are_kept(scale):
         (np.ones((3,) * 4), 0, "rank: must be at least 1"),
         (np.ones((3,) * 4), 10, "rank above 9"),
         ({(2, 1): 1}, 2, "rank: 2 cannot be reached"),
-        (random_tensor(15, 3, 20, 0)[0], 20, "up to 15 needs no completion"),
     ],
 )
 @pytest.mark.slow

@@ -6,7 +6,7 @@
 nearest_psd_toeplitz(F, r = NULL, opt = list())
 }
 \arguments{
-  \item{F}{a real square matrix.}
+  \item{F}{a square matrix, real or complex.}
   \item{r}{the greatest rank, or \code{NULL}.}
   \item{opt}{\code{method} and \code{maxiter}.}
 }

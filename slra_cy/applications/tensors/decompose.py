@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...checks import Array, as_integer, require_memory
+from ...checks import Array, as_flag, as_integer, require_memory
 from ...errors import InputError, NumericalError
 from ...labels import unlabelled
 from ...results import Attempt, BaseResult, Callback, ending, warned
@@ -45,6 +45,7 @@ def decompose_symmetric(
     tensor: Any,
     rank: int,
     *,
+    real: bool = False,
     effort: str = "normal",
     max_iterations: int | None = None,
     seed: Any = 0,
@@ -59,6 +60,8 @@ def decompose_symmetric(
         to coefficients: ``{(2, 1): 3.0}`` is 3·x²·y. Each term is then a power of a linear form.
     rank : int
         The number of terms.
+    real : bool
+        Whether the terms of a real tensor must be real. Otherwise it may get pairs of complex conjugate ones.
     effort, max_iterations, seed, callback
         As for `solve`. Where many decompositions exist, the seed selects one. The callback's third
         argument is `vectors`.
@@ -66,8 +69,7 @@ def decompose_symmetric(
     Returns
     -------
     SymmetricDecomposition
-        With `weights`, `vectors` and `cost`. A real tensor may have pairs of complex conjugate terms.
-        The arrays are real if it has none.
+        With `weights`, `vectors` and `cost`. The arrays are real if the terms are.
 
     Raises
     ------
@@ -83,6 +85,8 @@ def decompose_symmetric(
     """
     form = read_form(unlabelled("tensor", tensor))
     rank = as_integer("rank", rank, 1)
+    if (real := as_flag("real", real)) and np.iscomplexobj(form.entries):
+        raise InputError("real", "asks for real terms, but the tensor is complex")
     settings, conclude = concluding(checked_settings(effort, max_iterations, seed, callback))
     most = _largest_rank(form.n, form.order)
     if rank > most:
@@ -91,17 +95,19 @@ def decompose_symmetric(
             f"is {rank}, but no symmetric tensor of dimension {form.n} and order {form.order} "
             f"has a rank above {most}",
         )
-    require_memory("rank", 24 * form.entries.size * form.n * rank, "the Jacobian", "use fewer terms")
+    require_memory("rank", 8 * rank * (form.entries.size + 2 * rank), "the terms' powers", "use fewer terms")
     scale = float(np.abs(form.entries).max()) or 1.0
     form = Form(form.entries / scale, form.n, form.order)
 
     unit = scale * scale
-    best, attempts = _terms(form, rank, settings.reporting(lambda cost, vectors: (cost * unit, vectors)))
+    best, attempts = _terms(
+        form, rank, real, settings.reporting(lambda cost, vectors: (cost * unit, vectors))
+    )
     if diverges(best, form) and best.status is not Status.STOPPED:
         raise NumericalError(
             "rank",
             f"{rank} cannot be reached: the terms grow without bound and cancel as they approach the tensor; "
-            "try a higher rank, or a lower one",
+            f"try a higher rank, or a lower one{', or allow complex terms' if real else ''}",
         )
     if float(best.cost) * scale * scale == np.inf:
         raise InputError("tensor", f"reaches {scale:.3g}, so the squared distance overflows; scale it down")
@@ -118,19 +124,21 @@ def decompose_symmetric(
     return warned(result)
 
 
-def _terms(form: Form, rank: int, settings: Settings) -> tuple[Terms, list[Attempt]]:
+def _terms(form: Form, rank: int, real: bool, settings: Settings) -> tuple[Terms, list[Attempt]]:
     """The terms span at most `rank` dimensions, so the search needs no more. A last descent has them all."""
-    U, values, _ = np.linalg.svd(form.unfolding(), full_matrices=False)
+    U, values, _ = np.linalg.svd(form.unfolding, full_matrices=False)
     span = U[:, : max(min(rank, np.count_nonzero(values > EXACT * values[0])), 1)]
+    if span.shape[1] == form.n and form.order > 2:
+        search = search_terms(form, rank, real, settings)
+        return search.finish(), search.attempts
     core = form.transformed(span.conj().T)
     outside = float(np.sum(abs(form.scales * (form.entries - core.transformed(span).entries)) ** 2))
     inner = settings.reporting(lambda cost, vectors: (cost + outside, _unit(span @ vectors)))
-    search: Search[Terms]
     if form.order == 2 and np.isrealobj(span):
         search, vectors = Search(inner), np.linalg.eigh(core.entries[products(core.n, 1, 1)])[1]
         search.attempt("eigenvectors", partial(descend, core, vectors))
     else:
-        search = search_terms(core, min(rank, _largest_rank(core.n, core.order)), inner)
+        search = search_terms(core, min(rank, _largest_rank(core.n, core.order)), real, inner)
     found, limit = search.finish(), settings.max_iterations
     attempts = list(rescaled(search.attempts, 1, outside))
     if found.status is Status.STOPPED:

@@ -6,10 +6,9 @@ in lexicographic order. The multiples of x₀ then come first, in the order of t
 
 import itertools
 import math
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,36 +26,46 @@ def count(n: int, degree: int) -> int:
     return math.comb(n + degree - 1, degree)
 
 
-@lru_cache(maxsize=32)
-def _positions(n: int, degree: int) -> dict[tuple[int, ...], int]:
-    return {key: k for k, key in enumerate(itertools.combinations_with_replacement(range(n), degree))}
+def positions(n: int, keys: Array) -> Array:
+    """Those of the monomials along the last axis: all of their degree, less the ones that follow them."""
+    degree = keys.shape[-1]
+    later = np.array([[count(n - 1 - v, degree - k) for v in range(n)] for k in range(degree)], np.intp)
+    return np.asarray(count(n, degree) - 1 - later.reshape(degree, n)[np.arange(degree), keys].sum(axis=-1))
 
 
 @lru_cache(maxsize=32)
 def monomials(n: int, degree: int) -> Array:
     """The monomials, one a row."""
-    return np.array(list(_positions(n, degree)), np.intp)
+    keys = itertools.chain.from_iterable(itertools.combinations_with_replacement(range(n), degree))
+    return np.fromiter(keys, np.intp).reshape(count(n, degree), degree)
 
 
 @lru_cache(maxsize=32)
 def products(n: int, first: int, second: int) -> Array:
     """The position of each monomial of degree `first` times each of degree `second`."""
-    position = _positions(n, first + second)
-    return np.array(
-        [[position[tuple(sorted(a + b))] for b in _positions(n, second)] for a in _positions(n, first)]
-    )
+    keys = np.empty((count(n, first), count(n, second), first + second), np.intp)
+    keys[..., :first], keys[..., first:] = monomials(n, first)[:, None], monomials(n, second)
+    return positions(n, np.sort(keys))
 
 
 @lru_cache(maxsize=32)
 def multiplicities(n: int, degree: int) -> Array:
     """How many entries of the full tensor each monomial stands for."""
-    repeats = (math.prod(map(math.factorial, Counter(key).values())) for key in _positions(n, degree))
-    return np.array([math.factorial(degree) / repeat for repeat in repeats])
+    keys = monomials(n, degree)
+    ways, run = np.ones((2, len(keys)))
+    for k in range(1, degree):
+        run = np.where(keys[:, k] == keys[:, k - 1], run + 1, 1)
+        ways = ways * (k + 1) / run
+    return np.asarray(ways)
 
 
 def powers(vectors: Array, degree: int) -> Array:
     """Each monomial (a row) at each of the vectors (a column)."""
-    return vectors[monomials(len(vectors), degree)].prod(axis=1)
+    keys = monomials(len(vectors), degree)
+    values = np.ones((len(keys), vectors.shape[1]), vectors.dtype)
+    for variable in keys.T:
+        values *= vectors[variable]
+    return values
 
 
 @dataclass(frozen=True)
@@ -72,10 +81,20 @@ class Form:
         """The factors that make the entries' 2-norm the tensor's Frobenius norm."""
         return np.sqrt(multiplicities(self.n, self.order))
 
+    @cached_property
+    def norm(self) -> float:
+        """The tensor's Frobenius norm."""
+        return float(np.linalg.norm(self.scales * self.entries))
+
+    @cached_property
+    def unfolding_scales(self) -> Array:
+        """`scales`, for the monomials of the degree below."""
+        return np.asarray(np.sqrt(multiplicities(self.n, self.order - 1)))
+
+    @cached_property
     def unfolding(self) -> Array:
         """A matrix of n rows with the singular values and left vectors of the tensor's unfolding."""
-        lower = self.order - 1
-        return self.entries[products(self.n, 1, lower)] * np.sqrt(multiplicities(self.n, lower))
+        return np.asarray(self.entries[products(self.n, 1, self.order - 1)] * self.unfolding_scales)
 
     def transformed(self, Q: Array) -> "Form":
         """The tensor with each term v⊗…⊗v replaced by that of Q·v."""
@@ -124,7 +143,7 @@ def _read_polynomial(terms: Mapping[Any, Any]) -> Form:
             )
     _require_size(n, order)
     entries = np.zeros(count(n, order), coefficients.dtype)
-    entries[[_positions(n, order)[tuple(np.repeat(np.arange(n), key))] for key in exponents]] = coefficients
+    entries[positions(n, np.array([np.repeat(np.arange(n), key) for key in exponents]))] = coefficients
     return Form(entries / multiplicities(n, order), n, order)
 
 

@@ -11,20 +11,27 @@ import itertools
 import numpy as np
 
 from ...checks import Array
-from ...errors import InputError
 from ...models.eigen import eigenpairs
 from ...models.subspace import shift_matrix
 from .forms import Form, count, monomials, multiplicities, products
 
-MAX_MATRIX_ROWS = 500
 _COMPLETION_STEPS = 30
 _SHRINK = 0.3  # scales the points down, so that the missing moments do not dominate the known ones
 
 
+def _degree(n: int, rank: int) -> int:
+    return next(k for k in itertools.count() if count(n, k) >= rank)
+
+
+def completed_rows(form: Form, rank: int) -> int:
+    """The rows of the matrix that has to be completed; 0 if the tensor holds all of its moments."""
+    degree = _degree(form.n, rank)
+    return 0 if form.order > 2 * degree else count(form.n, degree + 1)
+
+
 def moment_vectors(form: Form, rank: int, rng: np.random.Generator) -> Array:
     """The terms' directions, from the completed quasi-Hankel matrix by joint diagonalization."""
-    n = form.n
-    degree = next(k for k in itertools.count() if count(n, k) >= rank)
+    n, degree = form.n, _degree(form.n, rank)
     shifted = _moment_image(form, degree, rank)[products(n, degree, 1)]  # [monomial, variable, term]
     combination = shift_matrix(np.vstack([shifted[:, 0], rng.standard_normal(n) @ shifted]), len(shifted))
     separated = shifted @ eigenpairs(combination)[1]
@@ -40,14 +47,8 @@ def _moment_image(form: Form, degree: int, rank: int) -> Array:
     from ...solvers.image.factorization import Schedule, factorize
 
     n, height = form.n, degree + 1
-    complete = form.order >= height + degree
+    complete = not completed_rows(form, rank)
     width = form.order - height if complete else height
-    if not complete and count(n, height) > MAX_MATRIX_ROWS:
-        raise InputError(
-            "rank",
-            f"needs the completion of a matrix of {count(n, height)} rows, over the limit of "
-            f"{MAX_MATRIX_ROWS}; a rank up to {count(n, (form.order - 1) // 2)} needs no completion",
-        )
     table = products(n, height, width)
     rows = np.sqrt(multiplicities(n, height))[:, None]
     if complete:

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..search import Settings
 from ..solve import solve_problem
 from .budget import Budget
 
+_GRACE = 0.2  # seconds for the first descent, however short the limit
 _ZERO = 1e-26  # a cost that is this fraction of the data's squared norm is rounding
 
 
@@ -23,7 +25,15 @@ class Incumbent:
 
     def __init__(self, problem: Problem, tolerance: float, settings: Settings, budget: Budget) -> None:
         self.problem, self.tolerance, self._budget = problem, tolerance, budget
-        self._callback, self._settings = settings.callback, replace(settings, callback=None)
+        self._callback, self._settings = (
+            settings.callback,
+            replace(settings, callback=None, deadline=budget.deadline),
+        )
+        grace = time.monotonic() + _GRACE
+        if not problem.is_banded:  # whose one descent may take seconds
+            self._settings = replace(
+                self._settings, callback=lambda *_: time.monotonic() > max(budget.deadline, grace)
+            )
         self.function = make_cost(problem)
         self.zero = _ZERO * problem.squared_norm()
         self.history: list[float] = []
@@ -41,7 +51,7 @@ class Incumbent:
         value = self.function.value(kernel)
         if value < (math.inf if descend else self.cost * (1 - self.tolerance / 8)):
             with contextlib.suppress(InputError):  # the fixed elements can rule a descent out
-                result = solve_problem(self.problem, self._settings.for_start(limit=None), kernel0=kernel)
+                result = solve_problem(self.problem, replace(self._settings, effort="quick"), kernel0=kernel)
                 self.attempts += (result.attempts[0]._replace(name="box"),)
                 if self.cost_of(result) < self.cost * (1 - 1e-13):
                     self.keep(result)

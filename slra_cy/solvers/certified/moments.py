@@ -21,6 +21,7 @@ from scipy import sparse
 from ...checks import Array
 from .atlas import Atlas
 from .budget import Budget, OutOfTime
+from .conic import maximize_first
 from .incumbent import Incumbent
 from .leastnorm import LeastNorm
 from .polynomials import UNIT, along, exponents, scaled_bernstein
@@ -68,12 +69,12 @@ def _relax(rational: Rational, order: int, budget: Budget) -> tuple[float, Array
     if not all(np.isfinite(part).all() for part in (np.array(gamma), moments, *grams)) or not moments[0] > 0:
         return 0.0, centre
 
-    lower = _verified(Q, H, gamma, grams, maps)
+    lower = _verified(Q, H, gamma, grams, maps, budget)
     lower *= float(unit * rational.scale) * (1 - 4 * UNIT)
     return max(lower, 0.0), np.clip(moments[1 : 1 + variables] / moments[0], -1, 1)
 
 
-def _verified(Q: Array, H: Array, gamma: float, grams: list[Array], maps: list[Any]) -> float:
+def _verified(Q: Array, H: Array, gamma: float, grams: list[Array], maps: list[Any], budget: Budget) -> float:
     """γ − max abs(ρ), at its best over Gauss-Newton steps on γ and the Gram matrices' factors.
 
     The solver leaves a ρ that is small beside the largest H, but not beside the least. The steps remove it.
@@ -90,6 +91,8 @@ def _verified(Q: Array, H: Array, gamma: float, grams: list[Array], maps: list[A
         if not magnitude < 1e100:
             break
         lower = max(lower, gamma - 1.001 * (np.abs(residual).sum() + terms * UNIT * magnitude))
+        if not budget.seconds:
+            break
         slopes = [2 * (unit @ root).reshape(len(Q), -1) for unit, root in zip(units, roots, strict=True)]
         step = np.linalg.lstsq(np.hstack([H[:, None], *slopes]), residual, rcond=None)[0]
         change, *parts = np.split(step, np.cumsum([1, *(root.size for root in roots[:-1])]))
@@ -100,26 +103,18 @@ def _verified(Q: Array, H: Array, gamma: float, grams: list[Array], maps: list[A
 
 def _solve(Q: Array, H: Array, maps: list[Any], budget: Budget) -> tuple[float, list[Array], Array]:
     """The greatest γ, the Gram matrices of the sums of squares, and the moments."""
-    clarabel, sizes = require_solver(), [math.isqrt(matrix.shape[0]) for matrix in maps]
+    sizes = [math.isqrt(matrix.shape[0]) for matrix in maps]
     packers = [_packer(size) for size in sizes]
     squares = sparse.vstack([packer @ matrix for packer, matrix in zip(packers, maps, strict=True)]).T
     count = squares.shape[1]
     A = sparse.bmat([[sparse.csr_array(H[:, None]), squares], [None, -sparse.identity(count)]])
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.time_limit, settings.max_threads = False, budget.seconds, 1
-    settings.direct_solve_method, settings.equilibrate_enable = "faer", False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
-    solution = clarabel.DefaultSolver(
-        sparse.csc_matrix((1 + count, 1 + count)),
-        -np.eye(1, 1 + count)[0],
-        sparse.csc_matrix(A),
-        np.append(Q, np.zeros(count)),
-        [clarabel.ZeroConeT(len(Q)), *map(clarabel.PSDTriangleConeT, sizes)],
-        settings,
-    ).solve()
-    parts = np.split(np.array(solution.s[len(Q) :]), np.cumsum([packer.shape[0] for packer in packers]))
+    budget.require_time()
+    if (solution := maximize_first(A, np.append(Q, np.zeros(count)), len(Q), sizes, budget.seconds)) is None:
+        raise OutOfTime
+    x, slacks, duals = solution
+    parts = np.split(slacks[len(Q) :], np.cumsum([packer.shape[0] for packer in packers]))
     grams = [(packers[k].T @ parts[k]).reshape(size, size) for k, size in enumerate(sizes)]
-    return solution.x[0], grams, np.array(solution.z[: len(Q)])
+    return x[0], grams, duals[: len(Q)]
 
 
 def _chebyshev(polynomial: Array, order: int) -> Array:

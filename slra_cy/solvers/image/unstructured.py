@@ -27,7 +27,7 @@ from .shapes import layout
 # when it is under half of every line's curvature, or is negligible.
 _FIRST, _FALL, _FREE, _NEGLIGIBLE = 0.1, 0.2, 0.5, 1e-4
 _STAGES, _STEPS, _ROUGH = 20, 30, 1e-4  # at most; steps in each; the share of the cost not worth a step
-_TRIALS, _DAMPING, _SOLVED = 100, 0.1, 1e-3  # of a restart. Rougher solutions lose its wide basin
+_RESTART_STEPS, _DAMPING, _SOLVED = 80, 0.1, 1e-3  # of a restart. Rougher solutions lose its wide basin
 _MOST_FOR_STEP = 300  # products
 _STEADY = 1e-9  # added to the preconditioner, so that rounding does not move what no entry shows
 _WILD = 3.0  # a fit whose entries are so many times as large as the known ones is on its way to infinity
@@ -91,7 +91,7 @@ class Unstructured:
         """
         start = self.given(image)
         damping = _DAMPING * self.inner.norm(self.inner.values) / len(image)
-        return damped.minimize(start.state, damping, _TRIALS, 1e-10).estimate()
+        return damped.minimize([start.state], Run(_RESTART_STEPS, epsf=1e-10), damping).estimate()
 
     def given(self, image: Array) -> Estimate:
         table, lines = image.T, self._columns

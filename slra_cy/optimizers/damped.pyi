@@ -1,0 +1,16 @@
+from typing import Protocol, Self, TypeVar
+
+from ..checks import Array
+from .run import Run
+
+class Point(Protocol):
+    @property
+    def value(self) -> float: ...
+    @property
+    def slope(self) -> Array: ...
+    def damped_step(self, damping: float) -> Array: ...
+    def moved(self, step: Array) -> Self: ...
+
+_Point = TypeVar("_Point", bound=Point)
+
+def minimize(trail: list[_Point], run: Run, damping: float, floor: float = 0) -> _Point: ...
