@@ -7,7 +7,12 @@ from typing import Any
 import numpy as np
 
 from slra_cy import nearest_psd_toeplitz
-from tests.psd_toeplitz_references import by_multistart, by_semidefinite_solver, random_matrix
+from tests.psd_toeplitz_references import (
+    by_multistart,
+    by_semidefinite_solver,
+    random_matrix,
+    sample_covariance,
+)
 
 
 def timed(function: Callable[..., Any], *args: Any, **options: Any) -> tuple[Any, float]:
@@ -22,6 +27,14 @@ def accuracy(rng: np.random.Generator) -> None:
         difference = nearest_psd_toeplitz(F).matrix - by_semidefinite_solver(F)
         differences.append(np.linalg.norm(difference) / np.linalg.norm(F))
     print(f"No rank, 120 matrices up to n = 20: at most {max(differences):.1e} of the norm of F from SCS")
+    differences = []
+    for kind in range(120):
+        n, sources, snapshots = rng.integers([2, 1, 1], [21, 5, 30])
+        F = sample_covariance(n, sources, snapshots, 10 ** rng.uniform(-3, 0), rng)
+        F = random_matrix(kind // 2, n, rng) + 1j * random_matrix(kind // 2, n, rng) if kind % 2 else F
+        difference = nearest_psd_toeplitz(F).matrix - by_semidefinite_solver(F)
+        differences.append(np.linalg.norm(difference) / np.linalg.norm(F))
+    print(f"The same for complex ones, half of them from arrays of sensors: at most {max(differences):.1e}")
     ratios = []
     for kind in range(60):
         F = random_matrix(kind, rng.integers(3, 21), rng)

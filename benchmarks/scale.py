@@ -36,6 +36,13 @@ def iteration_time(p: Array, heights: list[int], d: int = 1, repeats: int = 7) -
     return float(min(times))
 
 
+def peak_memory() -> int:
+    """Of this process, in bytes."""
+    if Path("/proc/self/status").exists():  # ru_maxrss can be inherited from the parent
+        return 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
 def _solve_file(path: Path, heights: list[int], name: str) -> tuple[float, int, float]:
     p, start = np.load(path), time.perf_counter()
     slra_cy.set_threads(2)
@@ -44,10 +51,7 @@ def _solve_file(path: Path, heights: list[int], name: str) -> tuple[float, int, 
     else:
         effort = "quick" if name == "quick" else "normal"
         iterations = solve(p, MosaicHankel(heights), sum(heights) - 1, effort=effort).iterations
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    if Path("/proc/self/status").exists():  # ru_maxrss can be inherited from the parent
-        peak = 1024 * int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
-    return time.perf_counter() - start, iterations, peak / p.nbytes
+    return time.perf_counter() - start, iterations, peak_memory() / p.nbytes
 
 
 def long_records() -> None:

@@ -4,18 +4,20 @@ from collections.abc import Mapping
 from typing import Any
 
 from slra_cy.applications import tensors
-from slra_cy.checks import Array, as_array, as_matrix
+from slra_cy.checks import Array, as_array, as_matrix, as_number
 from slra_cy.errors import InputError
 
 
-def decompose_symmetric(tensor: Any, rank: Any, seed: Any = 0) -> tuple[Array, Array, float]:
+def decompose_symmetric(
+    tensor: Any, rank: Any, seed: Any = 0, real: Any = False
+) -> tuple[Array, Array, float]:
     """The `weights`, `vectors` and `cost` of `slra_cy.decompose_symmetric`.
 
     A polynomial may be a struct with `exponents`, a row for each monomial, and `coefficients`.
     """
     if isinstance(tensor, Mapping) and any(isinstance(key, str) for key in tensor):
         tensor = _read_terms(tensor)
-    result = tensors.decompose_symmetric(tensor, rank, seed=seed)
+    result = tensors.decompose_symmetric(tensor, rank, real=as_number("real", real) != 0, seed=seed)
     return result.weights, result.vectors, result.cost
 
 

@@ -119,12 +119,16 @@ def as_sizes(name: str, value: Any) -> tuple[int, ...]:
 
 
 def greatest(values: Array) -> float:
-    """`values.max()`, in a fifth of the time on a small array."""
+    """`values.max()`, in a fifth of the time on a small array; and at once, if it repeats one number."""
+    if not any(values.strides):
+        return float(values.item(0))
     return float(values.item(values.argmax()) if values.size < 1000 else values.max())
 
 
 def least(values: Array) -> float:
     """`values.min()`, likewise."""
+    if not any(values.strides):
+        return float(values.item(0))
     return float(values.item(values.argmin()) if values.size < 1000 else values.min())
 
 

@@ -1,8 +1,9 @@
 function [weights, vectors, cost] = decompose_symmetric(varargin)
 %DECOMPOSE_SYMMETRIC  A symmetric tensor as a sum of outer powers.
-%   [WEIGHTS, VECTORS, COST] = DECOMPOSE_SYMMETRIC(TENSOR, RANK, SEED) finds RANK terms,
+%   [WEIGHTS, VECTORS, COST] = DECOMPOSE_SYMMETRIC(TENSOR, RANK, SEED, REAL) finds RANK terms,
 %   each a weight times an outer power of a column of VECTORS. COST is the squared
 %   distance of their sum from TENSOR. Where many sums fit, SEED (0) selects one.
+%   A real tensor may get complex conjugate terms, unless REAL is true.
 %
 %   TENSOR is a real or complex array, or a homogeneous polynomial: a struct with
 %   exponents, a row for each monomial, and coefficients.

@@ -13,6 +13,7 @@ from ..labels import is_labelled, unlabelled
 from ..models.recurrence import poles_of
 from ..results import Result
 from ..structures import Structure
+from ..structures.arrays import fitted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -164,7 +165,7 @@ def singular_values(
     if structure is None:
         matrix = _complete_windows(values, max(_TALLEST, 2 * (rank or 0)))
     elif isinstance(structure, Structure):
-        missing = np.isnan(values).ravel("F")
+        structure, missing = fitted(structure, values.shape), np.isnan(values).ravel("F")
         p = np.where(missing, 0, values.ravel("F"))
         matrix = structure.matrix(p)
         if missing.any():

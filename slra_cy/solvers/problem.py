@@ -84,6 +84,19 @@ class Problem:
         """Whether the structure is a mosaic and the weights are diagonal."""
         return isinstance(self.structure, MosaicHankel) and self.weight_matrix is None
 
+    @property
+    def _given_weights(self) -> Array:
+        """For each block, or for each element."""
+        given = self.block_weights if self._weights is None else self._weights
+        assert given is not None
+        return given
+
+    @property
+    def has_unit_weights(self) -> bool:
+        """Whether every element that is not NaN has the weight 1."""
+        given = self._given_weights
+        return self.weight_matrix is None and least(given) == greatest(given) == 1
+
     def element_weights(self) -> Array:
         """A new vector of each element's weight (W's diagonal): Inf if it is fixed, 0 if it is missing."""
         if self._weights is not None:
@@ -120,8 +133,7 @@ class Problem:
 
     def squared_norm(self) -> float:
         """The scale of the cost: the squared norm of p, times the least positive weight."""
-        given = self.block_weights if self._weights is None else self._weights
-        assert given is not None
+        given = self._given_weights
         lightest = least(given) or float(given.min(where=given > 0, initial=math.inf))
         return _norm(self.p) ** 2 * (lightest if lightest < math.inf else 0)
 
@@ -207,30 +219,29 @@ class Problem:
 
     def _mark_missing(self) -> float:
         """Find the missing elements and zero them; return the largest magnitude left."""
-        given = self.block_weights if self._weights is None else self._weights
-        assert given is not None
-        largest = _largest(self.p)
-        if math.isfinite(largest) and least(given) > 0:
+        given = self._given_weights
+        largest, has_zeros = _largest(self.p), not least(given) > 0
+        if math.isfinite(largest) and not has_zeros:
             return largest
-        if np.isinf(self.p).any():
+        unknown = np.isnan(self.p)
+        self.p = self._given = np.where(unknown, 0, self.p)
+        if (largest := _largest(self.p)) == math.inf:
             bad = int(np.isinf(self.p).argmax())
             raise InputError(
                 "p", f"element {bad + 1} of {self.p.size} is infinite; mark a missing value with NaN"
             )
-        unknown = np.isnan(self.p)
-        self._given = np.where(unknown, 0, self.p)
-        if not given.all():
+        if has_zeros:
             unknown |= self.element_weights() == 0
+            self.p = np.where(unknown, 0, self.p)
+            largest = _largest(self.p)
         self.missing = np.flatnonzero(unknown)
-        self.p = self._given if given.all() else np.where(unknown, 0, self.p)
         if self.weight_matrix is not None:
             known = ~unknown
             self.weight_matrix = self.weight_matrix.multiply(known).multiply(known[:, None]).tocsr()
-        return _largest(self.p)
+        return largest
 
     def _rescale(self, largest: float) -> None:
-        given = self.block_weights if self._weights is None else self._weights
-        assert given is not None
+        given = self._given_weights
         heaviest = greatest(given)
         self._has_fixed = heaviest == math.inf
         if self._has_fixed:
@@ -263,7 +274,8 @@ class Problem:
 def _largest(values: Array) -> float:
     """The largest magnitude of a real or imaginary part, with no temporary array; NaN if there is one."""
     parts = values.view(float)
-    return max(greatest(parts), -least(parts))
+    top = greatest(parts)
+    return max(top, -least(parts)) if top == top else top
 
 
 def _norm(vector: Array) -> float:

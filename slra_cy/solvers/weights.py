@@ -37,7 +37,7 @@ def read_weights(weights: Any, structure: Structure, size: int) -> tuple[Array |
         q = len(structure.m)
         blocks = q * len(structure.widths(size))
     if weights is None:
-        return (np.ones(blocks), None, None) if blocks else (None, np.ones(size), None)
+        return (np.ones(blocks), None, None) if blocks else (None, np.broadcast_to(1.0, size), None)
     values = as_array("weights", weights, allow_complex=True)
     if values.shape == (size, size) and size > 1:
         return None, *_read_matrix(values, size)

@@ -77,4 +77,6 @@ solve_global <- function(p, s, r = NULL, opt = list()) slra_engine("solve_global
 
 nearest_psd_toeplitz <- function(F, r = NULL, opt = list()) slra_engine("nearest_psd_toeplitz", F, r, opt)
 
-decompose_symmetric <- function(tensor, rank, seed = 0) slra_engine("decompose_symmetric", tensor, rank, seed)
+decompose_symmetric <- function(tensor, rank, seed = 0, real = FALSE) {
+  slra_engine("decompose_symmetric", tensor, rank, seed, real)
+}

@@ -126,7 +126,7 @@ def local_minima(values: Array, is_periodic: bool) -> Array:
 
 
 def _distinct(frequencies: Array, target: Target) -> Array:
-    """The frequencies sorted, without near repeats: within a turn, or for a real target folded into [0, π]."""
+    """Sorted, without near repeats: within one turn, or for a real target folded into [0, π]."""
     resolution = _SAME / target.n
     if target.is_complex:
         turned = np.sort(frequencies % (2 * np.pi))

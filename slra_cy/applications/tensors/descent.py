@@ -13,7 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import lapack
 
 from ...checks import Array
 from ...optimizers import damped
@@ -45,12 +45,12 @@ class Terms(NamedTuple):
 
 def fitted(form: Form, vectors: Array) -> Terms:
     """The best weights for these directions, which are real if they are so to working accuracy."""
-    vectors = vectors / np.take_along_axis(vectors, np.abs(vectors).argmax(axis=0)[None], axis=0)
-    if np.abs(vectors.imag).max() < _REAL and np.isrealobj(form.entries):
-        vectors = vectors.real
-    point = _Point(form, vectors)
-    order = np.argsort(-np.abs(point.weights), kind="stable")
-    return Terms(point.weights[order], point.vectors[:, order], point.value)
+    return _Point(form, _plain(form, vectors)).terms()
+
+
+def _plain(form: Form, vectors: Array) -> Array:
+    vectors = vectors / vectors[np.abs(vectors).argmax(axis=0), np.arange(vectors.shape[1])]
+    return vectors.real if np.abs(vectors.imag).max() < _REAL and np.isrealobj(form.entries) else vectors
 
 
 def cancels(weights: Array, form: Form) -> bool:
@@ -64,8 +64,7 @@ def descend(form: Form, vectors: Array, limits: Limits, is_patient: bool = True)
     A descent crosses plateaus, so its pace tells nothing of its end, and a target is ignored. But unless it
     `is_patient`, it is abandoned when it creeps with terms that cancel: those mostly grow without end.
     """
-    start = fitted(form, vectors)
-    trail = [_Point(form, start.vectors)]
+    trail = [_Point(form, _plain(form, vectors))]
 
     def watch(iteration: int, cost: float, point: _Point) -> bool:
         run.target = 0 if not is_patient and cancels(point.weights, form) else math.inf
@@ -74,7 +73,7 @@ def descend(form: Form, vectors: Array, limits: Limits, is_patient: bool = True)
     limit = _MAX_ITERATIONS if limits.max_iterations is None else limits.max_iterations
     run = Run(limit, callback=lambda iteration, cost, x, slope: watch(iteration, cost, trail[0]))
     end = damped.minimize(trail, run, _DAMPING * form.order, _ZERO * form.norm**2)
-    found = fitted(form, end.vectors) if run.iterations else start
+    found = fitted(form, end.vectors) if run.iterations else end.terms()
     return found._replace(iterations=run.iterations, status=run.status)
 
 
@@ -100,6 +99,10 @@ class _Point:
             self._residual = form.unfolding - V * self.weights @ self._lower.T
         self.value = float(np.vdot(self._residual, self._residual).real)
 
+    def terms(self) -> Terms:
+        order = np.argsort(-np.abs(self.weights), kind="stable")
+        return Terms(self.weights[order], self.vectors[:, order], self.value)
+
     @cached_property
     def slope(self) -> Array:
         return np.asarray(-self.form.order * self._residual @ self._lower.conj())
@@ -110,21 +113,32 @@ class _Point:
 
     def damped_step(self, damping: float) -> Array:
         """A light term is damped more, since the same z turns it further."""
-        V, d, (n, rank) = self.vectors, self.form.order, self.vectors.shape
-        sizes = abs(self.weights) + 1e-8 * self.form.norm + 1e-300
+        d, sizes = self.form.order, abs(self.weights) + (1e-8 * self.form.norm + 1e-300)
         cross = d * (d - 1) * self._gram ** (d - 2)
-        own = d * self._gram ** (d - 1) + np.diag(damping * sizes.mean() / sizes)
-        try:
-            if V.size <= _DIRECT:
-                H = (V[:, None] * cross)[:, :, None] * V.conj().T[:, :, None]
-                H[np.arange(n), :, np.arange(n)] += own
-                factor = linalg.cho_factor(H.reshape(V.size, V.size), overwrite_a=True, check_finite=False)
-                return -linalg.cho_solve(factor, self.slope.ravel(), check_finite=False).reshape(V.shape)
-            root = np.linalg.inv(np.linalg.cholesky(own.T))
-        except np.linalg.LinAlgError:
-            return self.damped_step(max(100 * damping, 1e-14)) if damping < math.inf else 0 * V
+        own = d * self._gram ** (d - 1) + np.diag(damping * sizes.sum() / len(sizes) / sizes)
+        solved = _by_factorization if self.vectors.size <= _DIRECT else _by_products
+        if (step := solved(self.vectors, own, cross, -self.slope)) is None:
+            return self.damped_step(max(100 * damping, 1e-14)) if damping < math.inf else 0 * self.slope
+        return step
 
-        def product(Y: Array) -> Array:
-            return np.asarray(Y + V @ (cross * (V.conj().T @ (Y @ root))).T @ root.conj().T)
 
-        return np.asarray(-solution(product, self.slope @ root.conj().T, _SOLVED, _MOST_PRODUCTS) @ root)
+def _by_factorization(V: Array, own: Array, cross: Array, right: Array) -> Array | None:
+    """The Z with Z·ownᵀ + V·(cross ∘ VᴴZ)ᵀ = right, or None if rounding leaves that matrix indefinite."""
+    H = (V[:, None] * cross)[:, :, None] * V.conj().T[:, :, None]
+    np.einsum("ikil->ikl", H)[:] += own
+    solve = lapack.zposv if H.dtype.kind == "c" else lapack.dposv
+    _, Z, failed = solve(H.reshape(V.size, -1).T, right.conj().ravel(), lower=True, overwrite_a=True)
+    return None if failed else Z.conj().reshape(V.shape)
+
+
+def _by_products(V: Array, own: Array, cross: Array, right: Array) -> Array | None:
+    """The same, roughly."""
+    try:
+        root = np.linalg.inv(np.linalg.cholesky(own.T))
+    except np.linalg.LinAlgError:
+        return None
+
+    def product(Y: Array) -> Array:
+        return np.asarray(Y + V @ (cross * (V.conj().T @ (Y @ root))).T @ root.conj().T)
+
+    return np.asarray(solution(product, right @ root.conj().T, _SOLVED, _MOST_PRODUCTS) @ root)

@@ -122,9 +122,11 @@ def _is_done(search: Search[Terms], form: Form, rank: int) -> bool:
         wanted = _REAL_ATTEMPTS if np.isrealobj(form.entries) and rank * form.n > form.entries.size else 1
         return np.isrealobj(best.vectors) or sum(cost <= _zero(form) for cost in costs) >= wanted
     multiple = search.settings.multiple
-    if multiple == 1 and best.status.converged and 2 * rank * form.n <= form.entries.size:
-        if best.cost <= _CLEAR**2 * _losses(best, form).min() and not cancels(best.weights, form):
-            return True
+    is_plain = (
+        best.status.converged and 2 * rank * form.n <= form.entries.size and not cancels(best.weights, form)
+    )
+    if multiple == 1 and is_plain and best.cost <= _CLEAR**2 * _losses(best, form).min():
+        return True
     return sum(cost <= (1 + SAME) * best.cost for cost in costs) >= _CONFIRMATIONS * multiple
 
 

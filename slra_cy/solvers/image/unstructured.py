@@ -39,17 +39,19 @@ class Unstructured:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.rows = problem, problem.rows
         self._order, self._positions = order, positions = layout(problem)
-        weights = problem.element_weights()[positions]
-        known = np.flatnonzero(weights > 0)
+        is_known = np.ones(problem.p.size, bool)
+        is_known[problem.missing] = False
+        known = np.flatnonzero(is_known[positions])
         count, length = (problem.rows, problem.columns)[:: 1 if order == "C" else -1]
         starts = np.searchsorted(known, np.arange(count + 1) * length).astype(np.intc)
         places = (known - np.repeat(np.arange(count) * length, np.diff(starts))).astype(np.intc)
-        data, weights = (problem.p[positions][known], places, starts), weights[known]
-        lines = Lines(sparse.csr_array(data, (count, length)), None if (weights == 1).all() else weights)
+        data = problem.p[positions].take(known), places, starts
+        weights = None if problem.has_unit_weights else problem.element_weights()[positions].take(known)
+        lines = Lines(sparse.csr_array(data, (count, length)), weights)
         self._rows, self._columns = (lines, lines.transposed())[:: 1 if order == "C" else -1]
         self.is_tall = problem.rows > problem.columns
         self.inner, self.outer = (self._rows, self._columns)[:: 1 if self.is_tall else -1]
-        self._mean_weight = float(weights.sum()) / problem.p.size
+        self._mean_weight = (len(known) if weights is None else float(weights.sum())) / problem.p.size
 
     def neglected(self, fit: Estimate | None, count: int, random: np.random.Generator) -> Estimate:
         lines = self.inner
