@@ -1,4 +1,4 @@
-"""Accuracy and time of `decompose_symmetric` on sums of random unit terms, beside tensorly if it is installed.
+"""Accuracy and time of `decompose_symmetric` on sums of random unit terms; and tensorly's, if installed.
 
 python -m benchmarks.tensors
 """
@@ -52,7 +52,7 @@ def by_tensorly(tensor: Array, rank: int, level: float) -> float:
 
 def main() -> None:
     print(
-        "| dimension | order | rank | noise | at its level, of 10 | median ms | tensorly: at it | its time over ours |"
+        "| dimension | order | rank | noise | at its level | median ms | tensorly at it | its time / ours |"
     )
     print("| --- " * 8 + "|")
     for n, order, rank, noise in CASES:

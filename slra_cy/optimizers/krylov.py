@@ -28,7 +28,7 @@ def null_part(A: Product, b: Array, flat: float, least: float, limit: int) -> tu
         if (length := np.linalg.norm(r)) <= least:
             break
         product = A(r)
-        energy = np.vdot(r, product).real
+        energy = float(np.vdot(r, product).real)
         if not energy > flat * length**2:
             break
         for vector, new in (direction, r), (image, product):

@@ -8,7 +8,12 @@ from slra_cy.applications.psd_toeplitz.constraints import Constraints
 from slra_cy.applications.psd_toeplitz.projections import alternate
 from slra_cy.applications.psd_toeplitz.sinusoids import Sinusoids
 from slra_cy.applications.psd_toeplitz.target import Target, diagonal_means
-from tests.psd_toeplitz_references import by_multistart, by_semidefinite_solver, random_matrix
+from tests.psd_toeplitz_references import (
+    by_multistart,
+    by_semidefinite_solver,
+    random_matrix,
+    sample_covariance,
+)
 
 FIRST = np.array([[3, 2, 3], [2, 4, 1], [3, 1, 5]])
 SECOND = np.array([[3, 2, 3, 4], [5, 7, 2, -1], [6, 2, 5, 4], [5, 3, 1, 2]])
@@ -175,7 +180,6 @@ def test_sqp_alone_converges_from_an_infeasible_start(F, rank, cost):
         ({"F": np.ones((2, 2, 2))}, "F: must be a matrix"),
         ({"F": []}, "F: must be a matrix"),
         ({"F": [[1, np.nan], [0, 1]]}, "F: must be finite"),
-        ({"F": 1j * FIRST}, "F: must be real"),
         ({"F": "text"}, "F: must be numbers"),
         ({"F": 1e200 * FIRST}, "F: .*overflow"),
         ({"F": np.eye(1001)}, "F: .*over the limit"),
@@ -190,3 +194,26 @@ def test_sqp_alone_converges_from_an_infeasible_start(F, rank, cost):
 def test_bad_input(arguments, message):
     with pytest.raises(InputError, match=message):
         nearest_psd_toeplitz(**{"F": FIRST} | arguments)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
+def test_hermitian_matrices_agree_with_a_semidefinite_solver(seed):
+    pytest.importorskip("scs")
+    rng = np.random.default_rng(seed)
+    n = 1 + seed
+    F = sample_covariance(n, 2, 5, 0.1, rng)
+    F = random_matrix(seed // 2, n, rng) + 1j * random_matrix(seed // 2, n, rng) if seed % 2 else F
+    result = nearest_psd_toeplitz(F)
+    assert result.converged and result.cost == pytest.approx(np.linalg.norm(F - result.matrix) ** 2)
+    assert np.linalg.norm(result.matrix - by_semidefinite_solver(F)) <= 1e-8 * np.linalg.norm(F)
+
+
+def test_directions_of_arrival():
+    steering = np.exp(1j * np.outer(np.arange(8), [0.7, -2.0]))
+    clean = steering * [2, 1] @ steering.conj().T
+    F = clean + 0.05 * np.random.default_rng(0).standard_normal((8, 8, 2)) @ [1, 1j]
+    limited, convex = nearest_psd_toeplitz(F, 2), nearest_psd_toeplitz(F)
+    assert limited.converged and limited.rank == 2 and abs(limited.matrix - clean).max() < 0.05
+    assert convex.cost <= limited.cost <= np.linalg.norm(F - clean) ** 2
+    assert abs(nearest_psd_toeplitz(F, method="projections").matrix - convex.matrix).max() < 1e-7

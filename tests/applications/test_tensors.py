@@ -6,7 +6,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import least_squares
 
+from benchmarks.tensors import noisy_tensor
 from slra_cy import InputError, decompose_symmetric
+from slra_cy.applications.tensors import descent
 from slra_cy.applications.tensors.forms import read_form
 from slra_cy.applications.tensors.moments import moment_vectors
 
@@ -137,3 +139,42 @@ def test_a_term_that_is_not_needed_has_no_weight(seed):
     vectors = np.random.default_rng(seed).standard_normal((5, 2))
     weights = decompose_symmetric(np.einsum("ir,jr,kr->ijk", *[vectors] * 3), 3).weights
     assert abs(weights) == pytest.approx([*sorted(np.linalg.norm(vectors, axis=0) ** 3, reverse=True), 0])
+
+
+@pytest.mark.parametrize(
+    "case", [(10, 4, 12, 0), (10, 3, 12, 0), (30, 3, 30, 0), (10, 3, 10, 0.01), (15, 3, 22, 0.01)]
+)
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
+def test_large_noisy_and_overcomplete_tensors_reach_the_noise(case, seed):
+    tensor = noisy_tensor(*case, seed)
+    result = decompose_symmetric(tensor, case[2])
+    assert result.converged and np.isrealobj(result.vectors) and error(result, tensor) <= case[3] + 1e-12
+
+
+def test_real_terms_only():
+    cubic = {(3, 0): 1, (1, 2): -3}  # the real part of (x + iy)³, whose real rank is 3
+    assert np.iscomplexobj(decompose_symmetric(cubic, 2).vectors)
+    result = decompose_symmetric(cubic, 3, real=True)
+    assert np.isrealobj(result.vectors) and result.cost < 1e-24
+    with pytest.raises(InputError, match="rank: 2 cannot be reached.*allow complex"):
+        decompose_symmetric(cubic, 2, real=True)
+    with pytest.raises(InputError, match="real: .* the tensor is complex"):
+        decompose_symmetric({(3, 0): 1j}, 1, real=True)
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_a_step_is_that_of_the_dense_jacobian(is_complex, monkeypatch):
+    tensor, _ = random_tensor(3, 4, 4, 0, is_complex)
+    point = descent._Point(read_form(tensor), random_tensor(3, 4, 2, 1, is_complex)[1])
+    V, weights = point.vectors, point.weights
+    steps = 1e-6 * np.eye(6).reshape(6, 3, 2) / weights
+    J = np.array([(build(weights, V + E, 4) - build(weights, V - E, 4)).ravel() / 2e-6 for E in steps]).T
+    residual = (build(weights, V, 4) - tensor).ravel()
+    assert point.value == pytest.approx(np.linalg.norm(residual) ** 2)
+    assert_allclose(point.slope.ravel(), J.conj().T @ residual, atol=1e-5)
+    damping = np.diag(np.tile(0.1 * abs(weights).mean() / abs(weights), 3))
+    want = np.linalg.solve(J.conj().T @ J + damping, -J.conj().T @ residual)
+    assert_allclose(point.damped_step(0.1).ravel(), want, atol=1e-5)
+    monkeypatch.setattr(descent, "_DIRECT", 0)
+    assert np.linalg.norm(point.damped_step(0.1).ravel() - want) < 0.01 * np.linalg.norm(want)

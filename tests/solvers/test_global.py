@@ -7,6 +7,7 @@ import pytest
 from scipy import optimize
 
 from slra_cy import Affine, Hankel, InputError, MosaicHankel, Result, Structure, Toeplitz, solve, solve_global
+from slra_cy.solvers.certified import conic
 from slra_cy.solvers.certified.atlas import Atlas, recurrence_basis
 from slra_cy.solvers.certified.budget import Budget
 from slra_cy.solvers.certified.leastnorm import LeastNorm
@@ -321,3 +322,20 @@ def test_the_moment_relaxation_names_its_extra(monkeypatch):
 def test_bad_input(arguments, message):
     with pytest.raises(InputError, match=message):
         solve_global(**{"p": FIRST, "structure": Hankel(3), "rank": 2} | arguments)
+
+
+@pytest.mark.slow
+def test_a_large_relaxation_runs_in_a_process_that_the_time_limit_ends(monkeypatch):
+    pytest.importorskip("clarabel")
+    p = np.random.default_rng(0).standard_normal(6)
+    want = solve_global(p, Hankel(2), 1, method="moments")
+    monkeypatch.setattr(conic, "_QUICK", 0)
+    found = solve_global(p, Hankel(2), 1, method="moments")
+    assert found.converged and found.lower_bound == pytest.approx(want.lower_bound)
+    assert conic.maximize_first(None, None, 1, [66], 1e-4) is None
+
+
+def test_the_time_limit_ends_the_first_search_too():
+    p = np.random.default_rng(0).standard_normal(40)
+    with pytest.warns(UserWarning, match="time_limit"):
+        assert len(solve_global(p, Hankel(3), 2, time_limit=0, effort="thorough").attempts) == 1

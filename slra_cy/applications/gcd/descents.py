@@ -129,8 +129,10 @@ class _Run:
 
         self._minimize(chart, divisor, form.unit)
         factor, p = form.factor(chart.kernel()), form.approximation(chart.kernel())
-        known = (factor, None) if is_over_divisor else (None, factor)
-        self.last = Minimum(*known, p, finite.distance(p), self.last.iterations, self.last.status)
+        first, second = (factor, None) if is_over_divisor else (None, factor)
+        self.last = self.last._replace(
+            known_divisor=first, known_cofactors=second, p=p, cost=finite.distance(p)
+        )
 
     def exact(self, finite: Polynomials) -> None:
         chart = ExactChart(finite, self.last.divisor(self._data, self._degree))

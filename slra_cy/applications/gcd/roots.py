@@ -87,7 +87,8 @@ def cheapest_divisor(data: Polynomials, roots: Array, degree: int) -> Array:
 
 def divisor_of(roots: Array, degree: int, is_complex: bool) -> Array:
     """From the first roots. A real one has a root at infinity if only pairs are left for the last place."""
-    chosen, room = [], degree
+    chosen: list[complex] = []
+    room = degree
     for root in roots.tolist():
         count = 1 if is_complex or not root.imag else 2
         if count <= room and (is_complex or root.imag >= 0):

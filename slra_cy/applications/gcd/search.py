@@ -95,7 +95,8 @@ def _evenly_relative(data: Polynomials) -> Polynomials:
 
 
 def _converted(units: scales.Units, degree: int, found: Minimum) -> Minimum:
-    return Minimum(*units.factors(*found.factors(units.data, degree)), units.polynomials(found.p), *found[3:])
+    divisor, cofactors = units.factors(*found.factors(units.data, degree))
+    return found._replace(known_divisor=divisor, known_cofactors=cofactors, p=units.polynomials(found.p))
 
 
 class _Moves:
@@ -148,9 +149,8 @@ class _Moves:
         best = self.search.best.divisor(self.data, self.degree)
         size = scales.sizes([best])
         one, other = (vector / np.linalg.norm(vector) for vector in (divisor / size, best / size))
-        return (
-            self.search.best.status.converged and np.linalg.norm(one - other * np.vdot(other, one)) <= _SAME
-        )
+        angle = float(np.linalg.norm(one - other * np.vdot(other, one)))
+        return self.search.best.status.converged and angle <= _SAME
 
     def _is_near(self) -> bool:
         return self.search.best.cost <= _NEAR * self.data.distance(0 * self.data.p)

@@ -78,7 +78,7 @@ def inverse_roots(G: Array, ridge: float = 0, share: float = _SINGULAR) -> Array
     diagonals = np.einsum("jkk->jk", G).real
     usual = np.maximum(diagonals.mean(axis=0), 1e-300)
     sizes = diagonals @ (1 / usual)
-    shifts = ridge + np.outer(np.where(sizes > 0, share * sizes, 1), usual)
+    shifts = ridge + np.outer(np.where(sizes + ridge > 0, share * sizes, 1), usual)
     shifted = G.copy()
     np.einsum("jkk->jk", shifted)[:] += shifts
     return np.linalg.inv(np.linalg.cholesky(shifted)) if G.dtype.kind == "c" else inverse_triangles(shifted)

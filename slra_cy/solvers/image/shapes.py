@@ -1,6 +1,7 @@
 """What the shape of a structure tells the image form: whether it suits, and in which equivalent shape."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -48,7 +49,7 @@ def is_plain(problem: Problem) -> bool:
     return bool(np.bincount(structure.indices(size).ravel() + 1, minlength=size + 1)[1:].all())
 
 
-def layout(problem: Problem) -> tuple[str, Array | slice]:
+def layout(problem: Problem) -> tuple[Literal["C", "F"], Array | slice]:
     """An order, and the positions in p of the entries of a plain S(p), read in that order."""
     structure, size = problem.structure, problem.p.size
     assert isinstance(structure, IndexedStructure)

@@ -102,7 +102,7 @@ class Structured:
         return _estimate(Defect(self.products, p, self._image_under(self.products, p)))
 
     def descend(self, start: Estimate, limits: Limits) -> Found:
-        defect = Defect(self.products, start.state, start.image)
+        defect = self.defect_at(start)
         for penalty in _PENALTIES[1:]:
             if self.size(defect) <= _NEAR * defect.values[-1] and (restored := self.restored(defect)):
                 break
@@ -133,6 +133,9 @@ class Structured:
 
     def _image_under(self, products: Products, p: Array) -> Array:
         return _strongest(products, products.matrix(p), self.problem.rank, np.random.default_rng(0)).image
+
+    def defect_at(self, fit: Estimate) -> Defect:
+        return Defect(self.products, fit.state, fit.image)
 
     def size(self, defect: Defect) -> float:
         """The length of Cadzow's step, which is about ‖E‖."""
@@ -180,7 +183,7 @@ class Structured:
         """Whether no change of the missing elements alone keeps the rank."""
         if not (missing := self.problem.missing).size:
             return True
-        A = self.curvature(Defect(self.products, fit.state, fit.image))
+        A = self.curvature(self.defect_at(fit))
         is_missing, probe = np.zeros(self.p.size, bool), np.zeros_like(self.p)
         is_missing[missing], probe[missing] = True, np.random.default_rng(0).standard_normal(missing.size)
         rest = null_part(lambda x: is_missing * A(x), probe, FLAT, UNSEEN, MOST_PRODUCTS)[0]
