@@ -46,3 +46,10 @@ def test_a_saved_model_of_format_1_still_simulates():
     want = 20 + 3 * (1 - 0.9 ** np.maximum(np.arange(-5, 25), 0))
     assert model.simulate(10 + (np.arange(30) > 0), "steady")[:, 0] == pytest.approx(want, abs=0.01)
     assert model.dt == 0.5 and 0 < model.errors.gain < 0.01 and "2 (4 samples)" in str(model)
+
+
+def test_results_that_hold_an_image_still_give_their_kernel():
+    """They are of the matrix 2^i·3^j, as it is and under a window."""
+    for result in pickle.loads((FOLDER / "format-2" / "images.pickle").read_bytes()):
+        assert "kernel" not in vars(result) and result.p[3, 2] == pytest.approx(72)
+        assert abs(result.kernel @ result.structure.matrix(result.p)).max() < 1e-9

@@ -166,10 +166,11 @@ class Problem:
         return other
 
     def reweighted(self, weights: Array) -> "Problem":
-        """The same, in the same units, with these finite weights: 0 for each element that is missing."""
+        """The same, in the same units, with these weights: 0 for each element that is missing."""
         other = copy.copy(self)
         other.block_weights, other._weights, other.weight_matrix = None, weights, None
-        other._has_fixed, other.weight_span = False, checked_span(weights, greatest(weights))
+        other._has_fixed = greatest(weights) == math.inf
+        other.weight_span = checked_span(weights, float(weights.max(where=weights < math.inf, initial=0.0)))
         return other
 
     def column_window(self, first: int, last: int) -> tuple[MosaicHankel, list[slice]]:

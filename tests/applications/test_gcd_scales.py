@@ -184,3 +184,20 @@ def test_roots_of_high_degree_are_those_of_the_companion_matrix(is_complex):
     assert_allclose(
         unit(product := roots.divisor_of(found, 150, is_complex)), unit(p * product[-1] / p[-1]), atol=1e-9
     )
+
+
+@pytest.mark.parametrize("method", ["divisor", "cofactor", "sylvester"])
+@pytest.mark.parametrize("gain", [1e-6, 1e4, 1e12])
+def test_a_fixed_polynomial_holds_against_one_of_any_size(gain, method):
+    p = [[2, 3, 1], gain * np.array([3.01, 4, 1])]
+    found = approximate_gcd(p, tolerance=0.01 * gain, weights=[np.inf, 1], method=method)
+    assert found.divisor == pytest.approx([1, 1]) and found.cost == pytest.approx((0.01 * gain) ** 2 / 3)
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
+def test_a_missing_coefficient_hides_no_divisor(seed):
+    z = np.random.default_rng(seed).standard_normal((11, 2)) @ [1, 1j]
+    given = [polyfromroots(z[:7]), polyfromroots(z[4:])]
+    given[0][3] = np.nan
+    assert_allclose(approximate_gcd(given, 3).divisor, polyfromroots(z[4:7]), atol=1e-8)

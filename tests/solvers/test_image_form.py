@@ -240,3 +240,25 @@ def test_callback_limit_starts_and_pickles(structure):
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("structure", [Unstructured(), MultilevelHankel(7)])
+@pytest.mark.parametrize("heavy", [1e6, 1e10, 1e30])
+def test_a_few_heavy_weights_are_as_good_as_fixed(heavy, structure):
+    data, _ = plane_waves((16, 14), THREE_WAVES[:2], 0, 0.01)
+    is_heavy = np.isin(np.arange(data.size).reshape(data.shape), [20, 101, 170])
+    result, fixed = (solve(data, structure, 2, weights=np.where(is_heavy, w, 1)) for w in (heavy, np.inf))
+    assert result.converged and result.cost == pytest.approx(fixed.cost, rel=1e-3 if heavy < 1e8 else 1e-6)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_heavy_weights_do_not_lead_the_start_astray(seed):
+    _, clean = low_rank((50, 30), 1, seed=seed)
+    weights = np.where(np.random.default_rng(seed + 9).random(clean.shape) < 0.01, 1e4, 1)
+    assert_allclose(solve(clean, Unstructured(), 1, weights=weights).p, clean, atol=1e-9)
+
+
+def test_a_named_method_refuses_a_kernel_that_it_cannot_hold(monkeypatch):
+    monkeypatch.setattr(checks, "MEMORY_LIMIT", 1e9)
+    with pytest.raises(InputError, match=r"method: its steps would need .* use the default"):
+        solve(low_rank((120, 90), 2)[0], Unstructured(), 2, method="penalty")

@@ -100,7 +100,8 @@ def approximate_gcd(
         For each polynomial None, one weight, or one for each coefficient. Inf fixes a coefficient.
     relative : bool
         Whether each change is measured against the size of its coefficient, as suits polynomials in physical
-        units. `tolerance` and `cost` are then relative, and the roots do not depend on those units.
+        units. `tolerance` and `cost` are then relative, and the roots do not depend on those units. A
+        coefficient that is zero, or far smaller than its neighbours make likely, takes its size from them.
     method : str
         Optimize over the "divisor", over the cofactors ("cofactor"), or over the kernel of a "sylvester"
         matrix. "auto" takes the cheapest.

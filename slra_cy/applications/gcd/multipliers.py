@@ -24,8 +24,11 @@ def with_finite_weights(data: Polynomials, attempt: Callable[[Polynomials], tupl
     if data.is_plain:
         return attempt(data)[0]
     fixed, missing = data.weights == np.inf, data.weights == 0
-    lightest, heaviest = data.ordinary_weights.min(), data.ordinary_weights.max()
+    lightest = data.ordinary_weights.min()
     norms = np.repeat([abs(part).max() for part in data.split(data.p)], data.lengths)
+    # A small polynomial needs the greater weight, to hold its own against the large ones.
+    heaviest = np.max(np.where(fixed, 0, np.sqrt(data.weights)) * norms, initial=0) or norms.max()
+    heaviest = np.maximum(np.minimum(heaviest / norms, 1e40) ** 2, data.ordinary_weights.max())
     targets, multipliers = data.p.copy(), np.zeros_like(data.p[fixed])
     for stiffness in _STIFFNESS:
         weights = np.where(fixed, heaviest * stiffness, np.where(missing, lightest / stiffness, data.weights))

@@ -111,9 +111,14 @@ class Units:
         points = [(x, np.log2(w[x]) / 2) for x, w in rows]
         slopes = np.concatenate([np.diff(y) / np.diff(x) for x, y in points])
         tilt = round(np.median(slopes)) if slopes.size else 0
-        levels = [round(np.median(y - tilt * x)) if len(x) else None for x, y in points]
-        usual = max((level for level in levels if level is not None), default=0)
-        exponents = _exponents(data, [usual if level is None else level for level in levels], tilt)
+        tops = [
+            part.max() for part in data.split(_logarithms(data, _exponents(data, [0] * len(points), tilt)))
+        ]
+        levels = {k: round(np.median(y - tilt * x)) for k, (x, y) in enumerate(points) if len(x)}
+        greatest = max((tops[k] + level for k, level in levels.items()), default=0)
+        exponents = _exponents(
+            data, [levels.get(k, round(greatest - top)) for k, top in enumerate(tops)], tilt
+        )
         top = math.floor(_logarithms(data, exponents).max()) + 1
         return cls._made(data, exponents - top, tilt, top)
 

@@ -117,9 +117,11 @@ class _Moves:
             yield Move("shrunk", partial(self._shrunk, higher), self.price)
         yield from self.estimated
         while highest > self.degree:
+            self.search.charge(ROUGH)
             higher = int(self.search.random.integers(self.degree, highest)) + 1
             yield Move("swapped", partial(self._swapped, higher), self.price)
         while not self._is_near():
+            self.search.charge(0 if self.data.is_plain else _ROUNDS)  # each round sets its form up
             divisor = self.search.normal((self.degree + 1,), self.data.is_complex)
             yield Move("random", partial(self.descents.by_cheapest_form, divisor), self.price)
 

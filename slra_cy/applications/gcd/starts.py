@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,10 +13,11 @@ from ...errors import InputError
 from ...models.subspace import shift_matrix
 from .forms import completed, subresultant_indices
 from .polynomials import Polynomials
-from .roots import cheapest_divisor, roots_of
+from .roots import cheapest_divisor, divisor_of, roots_of, sharing_costs
 from .scales import GRADED, Units, spread
 
 SMALL = 200  # columns, up to which a full SVD is quicker than inverse iteration
+_SEEDS = 20  # roots from which missing coefficients are guessed
 _SOURCES = 3  # polynomials whose roots are tried
 # Work, in the operations of a dense factorization: an iteration's fixed part; its parts for each coefficient,
 # and for that times the unknowns squared; and the roots, for the degree squared.
@@ -56,7 +58,7 @@ class Estimates:
 
     def __init__(self, data: Polynomials, degree: int, with_variable: bool) -> None:
         self._data, self._degree, self._units = data, degree, Units.of_data(data, with_variable)
-        self._sources = np.argsort(data.lengths, kind="stable")[:_SOURCES]
+        self._sources = np.lexsort([data.lengths, [not w.all() for w in data.split(data.weights)]])[:_SOURCES]
         self._roots: dict[int, Array] = {}
 
     def kinds(self) -> list[tuple[str, float, Callable[[], Array | None]]]:
@@ -81,7 +83,7 @@ class Estimates:
         return sorted(priced, key=lambda kind: max(kind[1], _CHEAP))
 
     def roots(self, source: int) -> Array:
-        """Of one of the shortest polynomials."""
+        """Of one of the shortest polynomials; first those with no missing coefficient."""
         if source not in self._roots:
             units = self._units
             scaled = roots_of(units.data.split(units.data.p)[self._sources[source]])
@@ -98,7 +100,20 @@ class Estimates:
 
     def from_roots(self, source: int) -> Array:
         """The divisor from the cheapest of those."""
-        return cheapest_divisor(self._data, self.roots(source), self._degree)
+        data, roots = self._data, self.roots(source)
+        if not data.weights.all() and self._degree > 1:
+            # A missing coefficient can suit any one root. The right one is that which others agree with.
+            weights = np.where(data.weights > 0, data.weights, data.ordinary_weights.min())
+            seeds = roots[np.argsort(sharing_costs(data, roots))[:_SEEDS]]
+            factors = [
+                divisor_of(
+                    np.array([z, z.conjugate()]), 1 + bool(z.imag and not data.is_complex), data.is_complex
+                )
+                for z in seeds
+            ]
+            trials = [replace(completed(data, "divisor", h, len(h) - 1), weights=weights) for h in factors]
+            data = min(trials, key=lambda each: np.sort(sharing_costs(each, roots))[: self._degree].sum())
+        return cheapest_divisor(data, roots, self._degree)
 
     def _around_missing(self) -> Array | None:
         """From the subresultant's columns without a missing coefficient, if they determine the cofactors."""

@@ -61,7 +61,7 @@ def decompose_symmetric(
     rank : int
         The number of terms.
     real : bool
-        Whether the terms of a real tensor must be real. Otherwise it may get pairs of complex conjugate ones.
+        Whether the terms of a real tensor must be real. Otherwise it may get complex ones.
     effort, max_iterations, seed, callback
         As for `solve`. Where many decompositions exist, the seed selects one. The callback's third
         argument is `vectors`.

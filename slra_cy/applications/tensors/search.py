@@ -57,6 +57,7 @@ def search_terms(form: Form, rank: int, is_real: bool, settings: Settings) -> Se
         for turn in itertools.count():
             if _is_done(search, form, rank):
                 return
+            search.charge(ROUGH)
             is_own = turn % 2 or rank < 3 or _is_exact(search.best, form)
             name, vectors = next(starts) if is_own else ("swapped", _swapped(search, form, rank))
             yield Move(name, partial(descend, form, vectors, is_patient=False))
@@ -84,7 +85,7 @@ def _losses(terms: Terms, form: Form) -> Array:
 def _starts(search: Search[Terms], form: Form, rank: int, is_real: bool) -> Iterator[tuple[str, Array]]:
     """Without end. The completion of moments costs many descents, so random starts go before it."""
     rows, has_real_entries = completed_rows(form, rank), np.isrealobj(form.entries)
-    price = (rows / 4) ** 2
+    price = (rows / 3) ** 2
 
     def from_moments() -> Iterator[tuple[str, Array]]:
         if rows and price > search.left:

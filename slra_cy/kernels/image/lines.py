@@ -31,6 +31,17 @@ class Lines:
 
         return Lines(turned(self.values), None if self.weights is None else turned(self.weights).data)
 
+    def capped(self, weight: float) -> "Lines":
+        """With no weight above this."""
+        assert self.weights is not None
+        return Lines(self._data, np.minimum(self.weights, weight))
+
+    def loosened(self, table: Array, roots: Array) -> "Lines":
+        """With each weight times one less its leverage in its line, whose `inverse_roots` are given."""
+        assert self.weights is not None
+        leverage = sum(abs(self.residuals(None, row, table)) ** 2 for row in roots.conj().swapaxes(0, 1))
+        return Lines(self._data, self.weights * np.maximum(1 - self.weights * leverage, 1e-12))
+
     def line_sums(self, values: Array, table: Array) -> Array:
         """Σ w·value·v̄ for each line, over the rows v of the table at its entries."""
         return self._sums(self._pattern.line_sums, values, table)

@@ -22,6 +22,7 @@ from ..search import Limits
 UNSEEN, FLAT = 1e-3, 1e-9
 MOST_PRODUCTS = 2000  # for one linear system
 _ZERO = 1e-26  # of the data's squared norm: a cost that is rounding
+_SURE = 1e-10  # of the cost: what a converged run may have left to gain
 _SPARE = 3  # vectors beyond those wanted, for the subspace iteration
 _SWEEPS = 2  # of that iteration; what follows it goes on improving the vectors
 
@@ -92,11 +93,18 @@ def widened(image: Array, rank: int) -> Array:
     return orthonormal_rows(np.vstack([image, np.zeros((rank - len(image), image.shape[1]))]))[0]
 
 
-def run_from(start: Any, limits: Limits, problem: Problem, image: Callable[[Estimate], Array]) -> Found:
-    """A descent over points that have an `estimate()`. The callback is shown the `image` of each."""
+def run_from(
+    start: Any, limits: Limits, problem: Problem, image: Callable[[Estimate], Array], excess: float
+) -> Found:
+    """A descent over points that have an `estimate()`. The callback is shown the `image` of each.
+
+    With weights up to `excess` times the usual, a step may promise that many times too little.
+    """
     trail, floor = [start], _ZERO * problem.squared_norm()
     run = limits.new_run(lambda: widened(image(trail[0].estimate()), problem.rank))
-    return Found(limited_memory.minimize(trail, run, floor).estimate(), run.history[:, 1], run.status)
+    run.epsf = min(run.epsf, _SURE / excess)
+    fit = limited_memory.minimize(trail, run, floor).estimate()
+    return Found(fit, run.history[:, 1], run.status)
 
 
 def strongest_directions(

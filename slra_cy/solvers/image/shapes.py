@@ -26,12 +26,10 @@ def suits_image(problem: Problem) -> bool:
     if is_plain(problem):
         # A step takes n·d³·r² operations over kernels, and n·m·r² here. Small kernels have a covariance.
         return d**3 > rows and (is_array or d * rows > MOST_COVARIANCE)
-    if columns * d < problem.p.size - problem.count_fixed() and d * rows <= MOST_COVARIANCE:
-        return False
     if isinstance(problem.structure, MultilevelHankel) and columns * d >= problem.p.size:
         return True
     sides = balanced(problem).shape(problem.p.size)
-    is_large = d * rows > MOST_COVARIANCE
+    is_large = d * rows > MOST_COVARIANCE or (is_array and columns * d > problem.p.size / 2)
     return is_large and _FAR_BELOW * rank <= min(rows, columns) and max(sides) <= _SLENDER * min(sides)
 
 

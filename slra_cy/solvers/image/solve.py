@@ -8,7 +8,7 @@ import numpy as np
 from ...checks import Array
 from ...errors import InputError
 from ...models.recurrence import image_of
-from ...results import LargeKernel, Result
+from ...results import LargeKernel, Result, restate
 from ...status import Status
 from ..problem import Problem
 from ..search import Search, Settings
@@ -19,6 +19,7 @@ from .structured import Structured
 from .unstructured import Unstructured
 
 _MOST_SHOWN = 2**22  # entries of a kernel that is made for each call of the callback
+_HEAVIEST = 1e10  # times the median weight, beyond which rounding hides the light elements
 _DENSE = 500  # the shorter side, up to which a full SVD is quicker than Lanczos's iteration
 
 
@@ -26,6 +27,11 @@ def solve_image(problem: Problem, settings: Settings, kernel0: Array | None) -> 
     """`solve_problem` in the problem's own units, where `suits_image`."""
     if problem.count_fixed() == problem.p.size - problem.missing.size:
         return _completed(problem, settings, kernel0)
+    if problem.weight_span > _HEAVIEST and problem.weight_matrix is None:
+        weights = problem.element_weights()
+        cap = _HEAVIEST * np.median(weights[(weights > 0) & (weights < np.inf)])
+        if (is_heavy := (weights > cap) & (weights < np.inf)).any():
+            return _with_heavy_elements(problem, is_heavy, cap, settings, kernel0)
     search: Search[Found] = Search(settings.reporting(_with_kernel), exploration.BUDGET, problem.exact_cost())
     is_even = is_plain(problem) and not problem.missing.size and problem.weight_span == 1
     if not problem.rank or (is_even and kernel0 is None):
@@ -58,6 +64,20 @@ def _completed(problem: Problem, settings: Settings, kernel0: Array | None) -> R
             "weights",
             f"the fixed elements are infeasible: no p̂ of rank {problem.rank} that keeps them was found",
         )
+    return result
+
+
+def _with_heavy_elements(
+    problem: Problem, is_heavy: Array, cap: float, settings: Settings, kernel0: Array | None
+) -> Result:
+    """With their weights cut to the cap. That changes nothing if they are then kept, or were all equal."""
+    weights = problem.element_weights()
+    result = solve_image(problem.reweighted(np.where(is_heavy, cap, weights)), settings, kernel0)
+    if np.linalg.norm((problem.p - result.p)[is_heavy]) <= np.linalg.norm(problem.p) / _HEAVIEST:
+        result.p[is_heavy] = problem.p[is_heavy]
+    elif result.converged and np.ptp(weights[is_heavy]):
+        restate(result, Status.STALLED, "the heaviest weights conflict, and are too far from the rest")
+    result.cost = result.history[-1] = problem.distance(result.p)
     return result
 
 

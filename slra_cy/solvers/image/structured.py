@@ -62,6 +62,7 @@ class Structured:
         self.counts = np.where(products.counts > 0, products.counts, products.counts.max() or 1)
         self.root = self.is_free / np.sqrt(self.counts)  # D^(−1/2), for the elements that may change
         usual = np.median(self.weights[self.weights > 0]) if self.weights.any() else 1.0
+        self._excess = float(self.weights.max() / usual) or 1.0
         self.trust = np.minimum(weights / usual, 1)
         self.penalty = usual * self.trust.mean() / self.counts.mean()
 
@@ -114,7 +115,7 @@ class Structured:
             if limits.callback is not None:
                 limits.callback(0, found.cost, widened(self._image(found.fit), self.problem.rank))
             return found
-        found = run_from(_OfRank(self, restored), limits, self.problem, self._image)
+        found = run_from(_OfRank(self, restored), limits, self.problem, self._image, self._excess)
         return found if self._has_rank(found.fit) else found._replace(status=Status.INFEASIBLE)
 
     def result(self, found: Found) -> Result:
@@ -151,12 +152,14 @@ class Structured:
         Off the set, A has eigenvalues of (‖E‖/σᵣ)² in place of its zeros, and a full step would shrink p̂ to
         nothing. A damping of ‖E‖/σᵣ prevents that, and keeps the convergence quadratic.
         """
-        last = math.inf
+        last, least = math.inf, _LEAST_DAMPING
         for _ in range(steps):
             size, whole = self.size(defect), float(np.linalg.norm(defect.values))
             if size <= _RESTORED * whole or last / 2 < size <= LOW_RANK / 10 * whole:
                 return defect
-            damping, A = max(size / max(size, defect.values[-1]), _LEAST_DAMPING), self.curvature(defect)
+            damping, A = size / max(size, defect.values[-1]), self.curvature(defect)
+            least /= 10 if damping < _LEAST_DAMPING and size > last / 4 else 1  # a weak direction holds it up
+            damping = max(damping, least)
             step = solution(
                 lambda x: (1 - damping) * A(x) + damping * x,  # noqa: B023
                 self.root * defect.slope,

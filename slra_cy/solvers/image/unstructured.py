@@ -5,6 +5,8 @@ preconditioner is the same kind of problem for the other factor, so a first step
 squares, and later ones add the curvature that alternation ignores. The work follows the known entries.
 """
 
+import copy
+import math
 from functools import cached_property
 
 import numpy as np
@@ -30,6 +32,7 @@ _STAGES, _STEPS, _ROUGH = 20, 30, 1e-4  # at most; steps in each; the share of t
 _RESTART_STEPS, _DAMPING, _SOLVED = 80, 0.1, 1e-3  # of a restart. Rougher solutions lose its wide basin
 _MOST_FOR_STEP = 300  # products
 _STEADY = 1e-9  # added to the preconditioner, so that rounding does not move what no entry shows
+_TAME, _STIFFEN = 5.0, 30.0  # times the median: the greatest weight for a start; and its factor a stage
 _WILD = 3.0  # a fit whose entries are so many times as large as the known ones is on its way to infinity
 
 
@@ -48,33 +51,51 @@ class Unstructured:
         data = problem.p[positions].take(known), places, starts
         weights = None if problem.has_unit_weights else problem.element_weights()[positions].take(known)
         lines = Lines(sparse.csr_array(data, (count, length)), weights)
-        self._rows, self._columns = (lines, lines.transposed())[:: 1 if order == "C" else -1]
         self.is_tall = problem.rows > problem.columns
-        self.inner, self.outer = (self._rows, self._columns)[:: 1 if self.is_tall else -1]
-        self._mean_weight = (len(known) if weights is None else float(weights.sum())) / problem.p.size
+        self._usual = 1.0 if weights is None else float(np.median(weights))
+        self._weigh(*(lines, lines.transposed())[:: 1 if order == "C" else -1])
+
+    def _weigh(self, rows: Lines, columns: Lines) -> None:
+        self._rows, self._columns = rows, columns
+        self.inner, self.outer = (rows, columns)[:: 1 if self.is_tall else -1]
+        weights = np.ones(1) if rows.weights is None else rows.weights
+        self._mean_weight = float(weights.mean()) * len(rows.values) / self.problem.p.size
+        self.excess = float(weights.max()) / self._usual
+
+    def _capped(self, excess: float) -> "Unstructured":
+        """With no weight over so many times the usual one."""
+        if self.excess <= excess:
+            return self
+        other = copy.copy(self)
+        other._weigh(*(lines.capped(excess * self._usual) for lines in (self._rows, self._columns)))
+        return other
 
     def neglected(self, fit: Estimate | None, count: int, random: np.random.Generator) -> Estimate:
-        lines = self.inner
+        tame = self._capped(_TAME)
+        lines = tame.inner
         rest = lines.values if fit is None else fit.state.residual
         across, down = (lines.place_sums, lines.line_sums)[:: 1 if self.is_tall else -1]
         shape = self.problem.rows, self.problem.columns
         found = strongest_directions(
             lambda U: across(rest, U.T).T, lambda L: down(rest, L.T).T, shape, count, random
         )
-        return found._replace(values=found.values / self._mean_weight)
+        return found._replace(values=found.values / tame._mean_weight)
 
     def is_wild(self, fit: Estimate) -> bool:
         """A line with no entry to spare is left out: it is fitted exactly, whatever that takes."""
         sides = (fit.state.factor, self.inner), (fit.state.x, self.outer)
         first, second = (factor[lines.counts > len(fit.image)] for factor, lines in sides)
         squares = np.sum((first.conj().T @ first) * (second.conj().T @ second)).real
-        return bool(squares * self._mean_weight > _WILD**2 * self.inner.norm(self.inner.values))
+        tame = self._capped(_TAME)
+        return bool(squares * tame._mean_weight > _WILD**2 * tame.inner.norm(tame.inner.values))
 
     def rough(self, image: Array, near: Estimate | None = None) -> Estimate:
         """The minima of the cost plus λ·(‖U‖² + ‖L‖²), which bounds the nuclear norm, as λ falls.
 
         Without λ, a line with few entries gets large values early, and leads the fit off to infinity.
         """
+        if (tame := self._capped(_TAME)) is not self:
+            return self._stiffened(tame.rough(image))
         lines, unit = self._columns, self._mean_weight
         U, values, L = _singular(image.T, lines.line_sums(lines.values, image.T) / unit)
         level = _FIRST * max(values[-1], 1e-8 * values[0])  # what λ takes from each singular value
@@ -91,9 +112,21 @@ class Unstructured:
         """Wiberg's method, damped alike in all directions. It is slower than `rough`, but finds the minimum
         of a banded pattern, such as tracks in a film leave, from almost anywhere.
         """
+        if (tame := self._capped(_TAME)) is not self:
+            return self._stiffened(tame.restarted(image))
         start = self.given(image)
         damping = _DAMPING * self.inner.norm(self.inner.values) / len(image)
         return damped.minimize([start.state], Run(_RESTART_STEPS, epsf=1e-10), damping).estimate()
+
+    def _stiffened(self, fit: Estimate) -> Estimate:
+        """From a fit with tame weights, as the heavy ones rise. They would lead a start to fit them alone."""
+        x, excess = fit.state.x, _TAME * _STIFFEN
+        while excess < self.excess:
+            x = limited_memory.minimize(
+                [_Point(self._capped(excess), x)], Run(_STEPS, epsf=_ROUGH / excess)
+            ).x
+            excess *= _STIFFEN
+        return _Point(self, x).estimate()
 
     def given(self, image: Array) -> Estimate:
         table, lines = image.T, self._columns
@@ -102,7 +135,7 @@ class Unstructured:
         return _Point(self, orthonormal_rows(table.T)[0].T).estimate()
 
     def descend(self, start: Estimate, limits: Limits) -> Found:
-        return run_from(start.state, limits, self.problem, lambda fit: fit.image)
+        return run_from(start.state, limits, self.problem, lambda fit: fit.image, self.excess)
 
     def result(self, found: Found) -> Result:
         point: _Point = found.fit.state
@@ -128,6 +161,12 @@ class _Point:
         self.form, self.x, self.ridge = form, x.astype(form.inner.values.dtype, "C"), ridge
         self._inner_roots = inverse_roots(form.inner.grams(self.x), ridge)
         self.factor, self.residual = self._fitted(form.inner.values)
+        for _ in range(
+            int(math.log10(form.excess)) // 6
+        ):  # what the normal equations lose of the light entries
+            if not ridge:
+                change, self.residual = self._fitted(self.residual)
+                self.factor += change
         size = np.vdot(x, x) + np.vdot(self.factor, self.factor)
         self.value = form.inner.norm(self.residual) + ridge * size.real
 
@@ -169,7 +208,11 @@ class _Point:
 
     @cached_property
     def _grams(self) -> Array:
-        return self.form.outer.grams(self.factor)
+        """Of the outer lines. A heavy entry counts only as far as its inner line cannot absorb it."""
+        inner, outer = self.form.inner, self.form.outer
+        if self.form.excess <= _TAME:
+            return outer.grams(self.factor)
+        return inner.loosened(self.x, self._inner_roots).transposed().grams(self.factor)
 
     @cached_property
     def _roots(self) -> Array:

@@ -1,6 +1,6 @@
 """What the named methods on the Grassmann manifold share with the default one, and what they refuse."""
 
-from ...checks import Array
+from ...checks import Array, require_memory
 from ...errors import InputError
 from ...results import Attempt, Result
 from ..problem import Problem
@@ -40,6 +40,8 @@ def descend(
             f"{problem.rank} gives n·d = {problem.columns * problem.d} equations for {problem.p.size} "
             f"parameters, too many for this method; {_ADVICE}",
         )
+    unknowns = problem.d * problem.rows * (1 + problem.is_complex) if constraint is None else len(constraint)
+    require_memory("method", 12.0 * unknowns**2, "its steps", "use the default method")
     try:
         result = descend_by(method, problem, constraint, kernel0, limits)
     except Infeasible as error:
