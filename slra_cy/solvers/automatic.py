@@ -30,7 +30,7 @@ BEYOND_PRECISION = (
     "leads to a kernel too ill-conditioned to evaluate, as many close poles on a long record are; "
     "take every few samples"
 )
-_MOST_FACTORIZED = 10**5  # entries of S(p) for the factorization as a last resort, which then takes seconds
+MOST_FACTORIZED = 10**5  # entries of S(p) for the factorization as a last resort, which then takes seconds
 _DEPENDENT = 1e-12  # a singular value this small, beside the largest, is rounding
 _IMAGE_PRICE = 3.0  # an iteration of the factorization takes at least so many of variable projection
 
@@ -106,7 +106,7 @@ def _lost_too_much_rank(problem: Problem, result: Result) -> bool:
 
     The stacked Sylvester matrix of three polynomials is such a case. Descent cannot find those kernels.
     """
-    if not (result.converged and problem.rank) or problem.rows * problem.columns > _MOST_FACTORIZED:
+    if not (result.converged and problem.rank) or problem.rows * problem.columns > MOST_FACTORIZED:
         return False
     if is_series(problem) or _is_trajectory(problem) or result.cost <= problem.exact_cost():
         return False
@@ -157,10 +157,8 @@ def _around_fixed_elements(
         psi = left[:, spanned:].conj().T @ basis
         if _project(search, problem, psi, kernel0, ()):
             return partial(descend_by, DEFAULT, problem, psi)
-    if constraint is None and problem.rows * problem.columns <= _MOST_FACTORIZED:
+    if constraint is None and problem.rows * problem.columns <= MOST_FACTORIZED:
         descend = run_method(search, problem, _factorization(problem), kernel0)
         if search.best.status is not Status.INFEASIBLE:
             return descend
-    raise InputError(
-        "weights", f"the fixed elements are infeasible: no p̂ of rank {rank} that keeps them was found"
-    )
+    raise problem.infeasibility()

@@ -131,6 +131,11 @@ class Problem:
             return 0
         return int(np.count_nonzero(self.element_weights() == math.inf))
 
+    def infeasibility(self) -> InputError:
+        """The error for fixed elements that every attempt has failed to keep."""
+        cause = f"the fixed elements are infeasible: no p̂ of rank {self.rank} that keeps them was found"
+        return InputError("weights", cause)
+
     def squared_norm(self) -> float:
         """The scale of the cost: the squared norm of p, times the least positive weight."""
         given = self._given_weights

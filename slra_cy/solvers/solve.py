@@ -64,7 +64,7 @@ def solve(
         The data, real or complex, read column by column. NaN marks a missing element.
         The index and names of a Series or DataFrame come back in `result.p`.
     structure : Structure
-        The map S, such as ``Hankel(rows=5)``.
+        The map S, such as ``Hankel(rows=5)``; ``MultilevelHankel(window)`` for an image; or ``Unstructured()``.
     rank : int
         The bound on the rank, less than the number of rows m.
     weights : array_like or sparse matrix, optional
@@ -96,7 +96,7 @@ def solve(
     Returns
     -------
     Result
-        With `p`, `kernel`, `poles`, `cost`, `status`, `attempts`, `history` and `covariance`.
+        With `p`, `kernel`, `image`, `poles`, `cost`, `status`, `attempts`, `history` and `covariance`.
 
     Raises
     ------
@@ -169,9 +169,7 @@ def solve_problem(
         )
         return _as_given(result, problem)
     if psi is None and not (short or estimates or admits) and suits_image(problem):
-        from .image.solve import solve_image
-
-        return _as_given(solve_image(problem, _scaled(problem, settings), kernel), problem)
+        return _in_image_form(problem, settings, kernel)
     if short:
         start = None if kernel is None else short.short_kernel(kernel)
         result = solve_problem(short.problem, short.reporting(settings), kernel0=start)
@@ -179,6 +177,20 @@ def solve_problem(
         return result
     search = _new_search(problem, settings, admits)
     return _finished(search, problem, automatic.run(search, problem, psi, kernel, estimates))
+
+
+def _in_image_form(problem: Problem, settings: Settings, kernel0: Array | None) -> Result:
+    """The factorization's exact steps are the last resort of a small problem whose rank was not reached."""
+    from .image.solve import solve_image
+
+    result = _as_given(solve_image(problem, _scaled(problem, settings), kernel0), problem)
+    if result.status is Status.INFEASIBLE and problem.rows * problem.columns <= automatic.MOST_FACTORIZED:
+        other = solve_problem(problem, settings, kernel0=kernel0, method="factorization")
+        other.attempts = (*result.attempts, *(each._replace(name="factorization") for each in other.attempts))
+        result = other
+    if result.status is Status.INFEASIBLE and problem.count_fixed():
+        raise problem.infeasibility()
+    return result
 
 
 def solve_by(

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from ..blas import single_threaded_blas
-from ..checks import Array
+from ..checks import Array, require_memory
 from ..errors import NumericalError
 from ..kernels.banded.rows import row_triangle
 from ..structures import MosaicHankel
@@ -14,6 +14,7 @@ from .kernel.constraint import nearest_kernel, orthonormal
 from .problem import Problem
 
 MOST_ENTRIES = 10**7  # of a matrix S(p) that is formed for a start's sake: 80 MB
+_TALL = 1000  # rows, beyond which a kernel is worth a check of memory
 
 
 def row_root(problem: Problem, p: Array) -> Array:
@@ -42,6 +43,10 @@ def weakest(matrix: Array, d: int, psi: Array | None = None) -> Array:
     if psi is not None and psi.shape[1] == len(matrix):
         basis = orthonormal(psi)
         return weakest(basis @ matrix, d) @ basis
+    if len(matrix) > _TALL:
+        require_memory(
+            "rank", 3.0 * len(matrix) ** 2, "the kernel", "transpose the problem, or lower the rank"
+        )
     svd = lapack.zgesvd if matrix.dtype.kind == "c" else lapack.dgesvd
     with single_threaded_blas() if 2000 < matrix.size < 10**5 else contextlib.nullcontext():
         left, _, _, failed = svd(matrix, full_matrices=matrix.shape[1] < len(matrix))

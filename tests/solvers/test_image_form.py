@@ -64,7 +64,7 @@ def test_plane_waves_reach_the_weighted_minimum(shape, window, wavenumbers, is_c
 
 @pytest.mark.slow
 def test_a_large_image_forms_neither_its_matrix_nor_its_kernel(monkeypatch):
-    monkeypatch.setattr(checks, "MEMORY_LIMIT", 2e7)
+    monkeypatch.setattr(checks, "MEMORY_LIMIT", 1e8)
     data, clean = plane_waves((128, 128))
     shown = []
     result = solve(data, MultilevelHankel(64), 3, callback=lambda *state: shown.append(state[2].shape))
@@ -262,3 +262,15 @@ def test_a_named_method_refuses_a_kernel_that_it_cannot_hold(monkeypatch):
     monkeypatch.setattr(checks, "MEMORY_LIMIT", 1e9)
     with pytest.raises(InputError, match=r"method: its steps would need .* use the default"):
         solve(low_rank((120, 90), 2)[0], Unstructured(), 2, method="penalty")
+
+
+@pytest.mark.slow
+def test_fixed_entries_that_barely_fit_and_that_do_not():
+    rng = np.random.default_rng(0)
+    clean = rng.standard_normal((60, 2)) @ rng.standard_normal((2, 60))
+    is_fixed = rng.random(clean.shape) < 0.1
+    data, weights = clean + 0.01 * rng.standard_normal(clean.shape), np.where(is_fixed, np.inf, 1)
+    result = solve(np.where(is_fixed, clean, data), Unstructured(), 2, weights=weights)
+    assert result.converged and abs(result.p - clean).max() < 0.05
+    with pytest.raises(InputError, match="weights: the fixed elements are infeasible"):
+        solve(data, Unstructured(), 2, weights=weights, effort="quick")

@@ -30,7 +30,8 @@ def suits_image(problem: Problem) -> bool:
         return True
     sides = balanced(problem).shape(problem.p.size)
     is_large = d * rows > MOST_COVARIANCE or (is_array and columns * d > problem.p.size / 2)
-    return is_large and _FAR_BELOW * rank <= min(rows, columns) and max(sides) <= _SLENDER * min(sides)
+    is_slender = max(sides) > _SLENDER * min(sides) and problem.p.size < rows * columns
+    return is_large and _FAR_BELOW * rank <= min(rows, columns) and not is_slender
 
 
 def is_plain(problem: Problem) -> bool:

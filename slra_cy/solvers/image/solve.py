@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ...checks import Array
-from ...errors import InputError
 from ...models.recurrence import image_of
 from ...results import LargeKernel, Result, restate
 from ...status import Status
@@ -60,10 +59,7 @@ def _completed(problem: Problem, settings: Settings, kernel0: Array | None) -> R
     if result.cost <= loose.exact_cost():
         result.p, result.cost = np.where(loose.element_weights() > 0, problem.p, result.p), 0.0
     elif result.status.is_settled:
-        raise InputError(
-            "weights",
-            f"the fixed elements are infeasible: no p̂ of rank {problem.rank} that keeps them was found",
-        )
+        raise problem.infeasibility()
     return result
 
 

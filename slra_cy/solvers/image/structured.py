@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...checks import Array
+from ...checks import Array, require_memory
 from ...kernels.image.defect import Defect
 from ...kernels.image.products import Products, products_of
 from ...optimizers import limited_memory
@@ -44,13 +44,15 @@ _NEAR = 0.1  # of σᵣ: from a defect this small, Newton's iteration converges
 _LEAST_DAMPING = 1e-7  # under it, the rounding of S*(E) would move p̂ along the set
 _RESTORED = 1e-14  # of ‖S(p̂)‖
 _NEWTON_STEPS = 12
-_PROJECTED = 1e-8
+_PROJECTED = 1e-8  # the gradient's Rayleigh quotient under A, at which it counts as a tangent
 
 
 class Structured:
     """A `Form`."""
 
     def __init__(self, problem: Problem) -> None:
+        doubles = (16.0 * problem.rank + 40) * problem.p.size * (1 + problem.is_complex)
+        require_memory("rank", doubles, "the products with S", "lower it, or use less data")
         self.problem = problem
         self._structure = balanced(problem)
         self.products = products = products_of(self._structure, problem.p.size, problem.is_complex)
