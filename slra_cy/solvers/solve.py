@@ -64,7 +64,7 @@ def solve(
         The data, real or complex, read column by column. NaN marks a missing element.
         The index and names of a Series or DataFrame come back in `result.p`.
     structure : Structure
-        The map S, such as ``Hankel(rows=5)``; ``MultilevelHankel(window)`` for an image; or ``Unstructured()``.
+        The map S, such as ``Hankel(rows=5)``, ``MultilevelHankel(window)`` or ``Unstructured()``.
     rank : int
         The bound on the rank, less than the number of rows m.
     weights : array_like or sparse matrix, optional

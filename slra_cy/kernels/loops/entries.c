@@ -55,7 +55,8 @@ SIZED void samples_of(double *out, const Entries *K, const double *values, const
             const Vector sums = add(PICK(a, b, 0, 1, 4, 5), PICK(a, b, 2, 3, 6, 7));
             AT(out + e) = sub(values ? AT(values + e) : splat(0), sums);
         }
-        for (; e < end; e++) out[e] = (values ? values[e] : 0) - total(lanewise_dot(own, ROW(table, K, e, width), width));
+        for (; e < end; e++)
+            out[e] = (values ? values[e] : 0) - total(lanewise_dot(own, ROW(table, K, e, width), width));
     }
 }
 

@@ -24,7 +24,9 @@ _THINNEST = 2.0**-24  # the least ratio of a box's sides
 
 def branch_and_bound(form: LeastNorm, atlas: Atlas, best: Incumbent, budget: Budget) -> float:
     """Improve `best` until its gap closes or the budget ends, and return a lower bound of the cost."""
-    search = _Search(form, atlas, best)
+    if budget.spent:
+        return 0.0
+    search = _Search(form, atlas, best, budget)
     boxes = np.zeros(atlas.count, search.box)
     boxes["chart"], boxes["radius"] = np.arange(atlas.count), 1
     while len(boxes := search.open_only(boxes)) and not budget.spent:
@@ -58,12 +60,14 @@ def _reserves(problem: Problem, form: LeastNorm, variables: int) -> Iterator[tup
 
 
 class _Search:
-    def __init__(self, form: LeastNorm, atlas: Atlas, best: Incumbent) -> None:
+    def __init__(self, form: LeastNorm, atlas: Atlas, best: Incumbent, budget: Budget) -> None:
         self.atlas, self.best = atlas, best
         vector = (float, (atlas.variables,))
         self.box = np.dtype([("chart", int), ("lower", float), ("centre", *vector), ("radius", *vector)])
         self.minorant = Minorant(form, atlas.variables)
-        self.reserves = list(_reserves(best.problem, form, atlas.variables))
+        self.reserves, reserves = [], _reserves(best.problem, form, atlas.variables)
+        while not budget.spent and (reserve := next(reserves, None)):  # each may take half a second to make
+            self.reserves.append(reserve)
         self.batch = max(2, _BATCH_WORK // self.minorant.work)
         self.closed = math.inf  # the least bound of the boxes that are done with
         self.batches = 0
