@@ -58,7 +58,8 @@ class Estimates:
 
     def __init__(self, data: Polynomials, degree: int, with_variable: bool) -> None:
         self._data, self._degree, self._units = data, degree, Units.of_data(data, with_variable)
-        self._sources = np.lexsort([data.lengths, [not w.all() for w in data.split(data.weights)]])[:_SOURCES]
+        has_gaps = np.array([not weights.all() for weights in data.split(data.weights)])
+        self._sources = np.lexsort([data.lengths, has_gaps])[:_SOURCES]
         self._roots: dict[int, Array] = {}
 
     def kinds(self) -> list[tuple[str, float, Callable[[], Array | None]]]:
