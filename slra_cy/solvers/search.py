@@ -42,9 +42,7 @@ class Settings:
     callback: Callback | None = None
     starts: int = 1
     workers: int | None = None
-    deadline: float = (
-        math.inf
-    )  # by `time.monotonic`, for further moves: only where the caller limits the time
+    deadline: float = math.inf  # for moves, by `time.monotonic`: only where the caller limits the time
 
     @property
     def multiple(self) -> int:

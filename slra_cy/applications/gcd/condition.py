@@ -11,9 +11,7 @@ from .polynomials import Polynomials
 from .scales import Units
 
 _LONGEST = 3000  # divisor, for which it takes a few seconds
-_STIFF = (
-    1e12  # the weight of a fixed coefficient beside the heaviest, and of the lightest beside a missing one
-)
+_STIFF = 1e12  # a fixed coefficient's weight over the heaviest, and the lightest over a missing one's
 
 
 def condition_number(exact: Polynomials, divisor: Array) -> float:

@@ -40,9 +40,9 @@ class Minimum(NamedTuple):
     def factors(self, data: Polynomials, degree: int) -> tuple[Array, Array]:
         """The divisor and the cofactors."""
         divisor = self.divisor(data, degree)
-        return divisor, data.cofactors(
-            self.p, divisor
-        ) if self.known_cofactors is None else self.known_cofactors
+        if self.known_cofactors is None:
+            return divisor, data.cofactors(self.p, divisor)
+        return divisor, self.known_cofactors
 
     @property
     def has_both_factors(self) -> bool:

@@ -40,9 +40,14 @@ class Polynomials:
         return bool(self.weights.min() > 0 and self.weights.max() < np.inf)
 
     @property
+    def is_ordinary(self) -> Array:
+        """Which coefficients are neither fixed nor missing."""
+        return np.asarray((self.weights > 0) & (self.weights < np.inf))
+
+    @property
     def ordinary_weights(self) -> Array:
         """Those that are finite and positive; or a 1, if there are none."""
-        ordinary = self.weights[(self.weights > 0) & (self.weights < np.inf)]
+        ordinary = self.weights[self.is_ordinary]
         return ordinary if ordinary.size else np.ones(1)
 
     def require_moderate(self) -> "Polynomials":

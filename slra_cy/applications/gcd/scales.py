@@ -79,7 +79,7 @@ def resolvable(data: Polynomials) -> Iterator[Polynomials]:
     """
     shares, least = _shares(data), 0.0
     while shares.max() > least + _WIDEST or least:
-        excess = np.where(np.isin(data.weights, (0, np.inf)), 0, shares - shares.clip(least, least + _WIDEST))
+        excess = np.where(data.is_ordinary, shares - shares.clip(least, least + _WIDEST), 0)
         weights = np.where(excess, _times(data.weights, -2 * excess).clip(1e-300, 1e300), data.weights)
         yield Polynomials(data.p, weights, data.lengths)
         if shares.max() <= least + _WIDEST:
@@ -90,7 +90,7 @@ def resolvable(data: Polynomials) -> Iterator[Polynomials]:
 
 def _shares(data: Polynomials) -> Array:
     """log₂(√w·size), from the least; 0 for a fixed or missing coefficient."""
-    is_ordinary = (data.weights > 0) & (data.weights < np.inf)
+    is_ordinary = data.is_ordinary
     shares = np.log2(sizes(data.split(data.p))) + np.log2(np.where(is_ordinary, data.weights, 1)) / 2
     return np.where(is_ordinary, shares - shares.min(where=is_ordinary, initial=shares.max()), 0)
 
@@ -107,13 +107,11 @@ class Units:
     @classmethod
     def of_weights(cls, data: Polynomials) -> "Units":
         """Whole powers of two, which round nothing, that leave the weights as even as they can be."""
-        rows = [(np.flatnonzero((w > 0) & (w < np.inf)), w) for w in data.split(data.weights)]
+        rows = zip(map(np.flatnonzero, data.split(data.is_ordinary)), data.split(data.weights), strict=True)
         points = [(x, np.log2(w[x]) / 2) for x, w in rows]
         slopes = np.concatenate([np.diff(y) / np.diff(x) for x, y in points])
         tilt = round(np.median(slopes)) if slopes.size else 0
-        tops = [
-            part.max() for part in data.split(_logarithms(data, _exponents(data, [0] * len(points), tilt)))
-        ]
+        tops = _tops(data, tilt)
         levels = {k: round(np.median(y - tilt * x)) for k, (x, y) in enumerate(points) if len(x)}
         greatest = max((tops[k] + level for k, level in levels.items()), default=0)
         exponents = _exponents(
@@ -126,15 +124,13 @@ class Units:
     def of_data(cls, data: Polynomials, with_variable: bool = True) -> "Units":
         """Each polynomial of about unit size, and the usual root too."""
         tilt = usual_root(data.split(data.p)) if with_variable else 0
-        tops = data.split(_logarithms(data, _exponents(data, [0] * len(data.lengths), tilt)))
-        return cls._made(data, _exponents(data, [-part.max() for part in tops], tilt), tilt, 0)
+        return cls._made(data, _exponents(data, [-top for top in _tops(data, tilt)], tilt), tilt, 0)
 
     @classmethod
     def _made(cls, data: Polynomials, exponents: Array, tilt: float, cost_exponent: float) -> "Units":
-        is_ordinary = (data.weights > 0) & (data.weights < np.inf)
         weights = np.clip(_times(data.weights, -2 * (exponents + cost_exponent)), 1e-300, 1e300)
         scaled = Polynomials(
-            _times(data.p, exponents), np.where(is_ordinary, weights, data.weights), data.lengths
+            _times(data.p, exponents), np.where(data.is_ordinary, weights, data.weights), data.lengths
         )
         return cls(scaled, exponents, tilt, cost_exponent)
 
@@ -165,6 +161,12 @@ def _exponents(data: Polynomials, levels: list[float], tilt: float) -> Array:
     return np.concatenate(
         [level + tilt * np.arange(n) for level, n in zip(levels, data.lengths, strict=True)]
     )
+
+
+def _tops(data: Polynomials, tilt: float) -> list[float]:
+    """log₂ of each polynomial's largest coefficient, once the variable is scaled."""
+    logarithms = _logarithms(data, _exponents(data, [0] * len(data.lengths), tilt))
+    return [part.max() for part in data.split(logarithms)]
 
 
 def _logarithms(data: Polynomials, exponents: Array) -> Array:

@@ -60,7 +60,7 @@ def _searched(
     if start is not None:
         search.attempt("given", partial(moves.descents.descend, start))
     else:
-        if scales.spread(data) > scales.GRADED:
+        if moves.is_graded:
             search.attempt("relative", moves.relative)
         while not search.has_answer and (move := next(moves.estimated, None)):
             search.attempt(move.name, move.descend)
@@ -90,7 +90,7 @@ def _unchanged(data: Polynomials, found: Minimum) -> Minimum:
 
 
 def _evenly_relative(data: Polynomials) -> Polynomials:
-    weights = np.where((data.weights > 0) & (data.weights < np.inf), 1, data.weights)
+    weights = np.where(data.is_ordinary, 1, data.weights)
     return scales.relative_weights(Polynomials(data.p, weights, data.lengths))
 
 
@@ -103,7 +103,8 @@ class _Moves:
     def __init__(self, search: Search[Minimum], data: Polynomials, degree: int, name: str) -> None:
         self.search, self.data, self.degree = search, data, degree
         self.descents = Descents(data, degree, name)
-        self.estimates = Estimates(data, degree, scales.spread(data) <= scales.GRADED)
+        self.is_graded = scales.spread(data) > scales.GRADED
+        self.estimates = Estimates(data, degree, not self.is_graded)
         self.price = 1 if data.is_plain else 1 / _ROUNDS
         self.estimated = self._estimated()
 
@@ -164,7 +165,7 @@ class _Moves:
 
     def _shrunk(self, higher: int, limits: Limits) -> Minimum | Attempt:
         """Some of the roots of a divisor of a higher degree, which cost no more than it."""
-        _, price, make = Estimates(self.data, higher, scales.spread(self.data) <= scales.GRADED).kinds()[0]
+        _, price, make = Estimates(self.data, higher, not self.is_graded).kinds()[0]
         self.search.charge(price)
         pool = self._roots_near(make(), higher)
         return self.descents.descend(roots.cheapest_divisor(self.data, pool, self.degree), limits)

@@ -25,15 +25,10 @@ class Incumbent:
 
     def __init__(self, problem: Problem, tolerance: float, settings: Settings, budget: Budget) -> None:
         self.problem, self.tolerance, self._budget = problem, tolerance, budget
-        self._callback, self._settings = (
-            settings.callback,
-            replace(settings, callback=None, deadline=budget.deadline),
-        )
-        grace = time.monotonic() + _GRACE
-        if not problem.is_banded:  # whose one descent may take seconds
-            self._settings = replace(
-                self._settings, callback=lambda *_: time.monotonic() > max(budget.deadline, grace)
-            )
+        end = max(budget.deadline, time.monotonic() + _GRACE)
+        is_late = None if problem.is_banded else lambda *_: time.monotonic() > end  # a descent may be slow
+        self._callback = settings.callback
+        self._settings = replace(settings, callback=is_late, deadline=budget.deadline)
         self.function = make_cost(problem)
         self.zero = _ZERO * problem.squared_norm()
         self.history: list[float] = []

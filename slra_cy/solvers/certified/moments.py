@@ -30,12 +30,11 @@ from .rational import Rational
 _REPAIRS = 8
 
 
-def require_solver() -> Any:
+def require_solver() -> None:
     try:
-        import clarabel
+        import clarabel  # noqa: F401
     except ImportError:
         raise ImportError("method 'moments' needs Clarabel: pip install clarabel") from None
-    return clarabel
 
 
 def bound(form: LeastNorm, atlas: Atlas, best: Incumbent, budget: Budget) -> float:

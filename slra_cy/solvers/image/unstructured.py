@@ -161,12 +161,10 @@ class _Point:
         self.form, self.x, self.ridge = form, x.astype(form.inner.values.dtype, "C"), ridge
         self._inner_roots = inverse_roots(form.inner.grams(self.x), ridge)
         self.factor, self.residual = self._fitted(form.inner.values)
-        for _ in range(
-            int(math.log10(form.excess)) // 6
-        ):  # what the normal equations lose of the light entries
-            if not ridge:
-                change, self.residual = self._fitted(self.residual)
-                self.factor += change
+        # Further passes win back what the normal equations lose of the light entries.
+        for _ in range(0 if ridge else int(math.log10(form.excess)) // 6):
+            change, self.residual = self._fitted(self.residual)
+            self.factor += change
         size = np.vdot(x, x) + np.vdot(self.factor, self.factor)
         self.value = form.inner.norm(self.residual) + ridge * size.real
 
