@@ -2,6 +2,7 @@ cdef enum Kind:
     PSEUDO
     GAUSS_NEWTON
     HESSIAN
+    KAUFMAN
 
 
 cdef class Cost:
@@ -18,6 +19,8 @@ cdef class Cost:
     cdef double compute_value(self) except? -1 nogil
     cdef double rounding(self) noexcept nogil
     cdef int sharpen(self, double share) except -1 nogil
+    cdef void relax(self) noexcept nogil
+    cdef int weigh(self, double* E, Py_ssize_t k) except -1 nogil
     cdef int compute_gradient(self, double* gradient) except -1 nogil
     cdef int compute_root(
         self, Kind kind, const double* E, Py_ssize_t k, double* C, double* c

@@ -2,7 +2,7 @@ from typing import Literal
 
 from ..checks import Array
 
-Kind = Literal["pseudo", "gauss-newton", "hessian"]
+Kind = Literal["pseudo", "gauss-newton", "hessian", "kaufman"]
 
 class Cost:
     d: int

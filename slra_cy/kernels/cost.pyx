@@ -9,7 +9,7 @@ from libc.string cimport memcmp, memcpy
 
 from .dense cimport solve_lower
 
-KINDS = ("pseudo", "gauss-newton", "hessian")
+KINDS = ("pseudo", "gauss-newton", "hessian", "kaufman")
 
 
 cdef class Cost:
@@ -58,6 +58,7 @@ cdef class Cost:
     def gram(self, R, kind, directions=None):
         """JᵀJ for the "pseudo" or the true ("gauss-newton") J, or half the "hessian".
 
+        "kaufman" may leave out of the true JᵀJ what vanishes with the residual, where that saves work.
         It is over vec(R), or along `directions`, which has a row vec(E) for each.
         """
         self.require_feasible(R)
@@ -131,15 +132,23 @@ cdef class Cost:
         """If the gradient is too inexact to find a fall of this share of f, grow exact, and return 1."""
         return 0
 
+    cdef void relax(self) noexcept nogil:
+        """Undo `sharpen`, for another descent."""
+
+    cdef int weigh(self, double* E, Py_ssize_t k) except -1 nogil:
+        """E ← E·VᵀV, and return 1, if this matrix of banded/normal.pyx, or one like it, costs little."""
+        return 0
+
     cdef int compute_gradient(self, double* gradient) except -1 nogil:
         with gil:
             np.asarray(<double[:self.d * self.m]> gradient)[:] = self._gradient().ravel("F")
         return 0
 
     cdef int compute_gram(self, Kind kind, const double* E, Py_ssize_t k, double* H) except -1 nogil:
+        cdef Kind meant = GAUSS_NEWTON if kind == KAUFMAN else kind
         with gil:
             directions = np.asarray(<double[:k, :self.d * self.m]> <double*> E)
-            np.asarray(<double[:k, :k]> H)[:] = self._gram(KINDS[kind], directions)
+            np.asarray(<double[:k, :k]> H)[:] = self._gram(KINDS[meant], directions)
         return 0
 
     cdef int compute_root(

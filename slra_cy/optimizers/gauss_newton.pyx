@@ -1,5 +1,6 @@
 """A trust-region Gauss-Newton method on a manifold, which finishes with Newton steps.
 
+In a curved valley it leaps: a long step, which may go uphill, and short ones back to the valley's floor.
 Where it creeps and the Hessian is indefinite, it takes turns with a method that follows negative curvature.
 Its tests compare costs with costs, so they do not depend on the scale of the data.
 """
@@ -18,6 +19,11 @@ cdef int STALL = 25  # Gauss-Newton steps in a row that each gain under CREEP of
 cdef double CREEP = 1e-4
 cdef double SHARP = 1e-20  # of the cost: what is left to gain when the point has ten digits of its own error
 cdef double BLUR = 1e-10  # of the cost: a rise that is put down to rounding
+cdef double CRAMPED = 0.1  # of the promise: a damped step that gains less is held back by the valley's bend
+cdef double FLAT = 1e-7  # of the cost: a promise that is not worth following round such a bend
+cdef double NARROW = 3e-3  # the radius under which a leap repays the several models that it takes
+cdef double LEAP = 10, LANDING = 0.03  # the least ratio of a leap to the radius, and of the next step to it
+cdef int CORRECTIONS = 3
 cdef double LARGEST = 4, SMALLEST = 1e-17  # radii, in coordinates whose unit is the manifold's size
 
 
@@ -28,9 +34,9 @@ def minimize(Objective objective, Run run):
     cdef double* x = run.arena.doubles(n * n + 2 * n)
     cdef double* gradient = x + n
     cdef TrustStep trust = TrustStep(n)
-    cdef double f, f_trial, f_widened = INFINITY, radius = 1, promise, predicted, ratio = 1
+    cdef double f, f_trial, f_widened = INFINITY, radius = 1, reach = 0, promise, predicted, ratio = 1
     cdef bint newton = False
-    cdef int wait = 0, patience = 1, slow = 0
+    cdef int wait = 0, patience = 1, slow = 0, cramped = 0, rest = 0
     with nogil:
         f = objective.value(x)
         run.record(f, 0)
@@ -48,12 +54,24 @@ def minimize(Objective objective, Run run):
             if objective.sharpen(promise / f):
                 f = objective.value(x)
                 continue
-            if promise <= run.epsf * f:
+            if promise <= run.epsf * f or (cramped > 1 and promise <= FLAT * f):
                 run.stop(SMALL_DECREASE)
                 break
+            if cramped > 1 and radius < NARROW and objective.mark():
+                reach = min(max(reach, LEAP * radius), 1)
+                f_trial = leap(objective, trust, f, reach)
+                if f_trial < f:
+                    cramped *= f - f_trial < CRAMPED * promise
+                    f, reach, rest = f_trial, 3 * reach, 0
+                    run.record(f, 0)
+                    continue
+                objective.retreat()
+                f, reach = objective.value(x), reach / 9
+                if reach < LEAP * radius:
+                    cramped, rest = -rest, min(2 * rest + 1, 15)
+                continue
             while True:
-                trust.solve(radius)
-                predicted = trust.image() + 2 * trust.damping * trust.length * trust.length
+                predicted = trust.fall_within(radius)
                 f_trial = objective.value(trust.step)
                 ratio = (f - f_trial) / predicted
                 radius = min(next_radius(radius, trust.length, ratio, 0.5 if ratio > 0 else 0.25), LARGEST)
@@ -70,6 +88,9 @@ def minimize(Objective objective, Run run):
                     continue
                 run.stall(objective, f, promise, dot(trust.C, trust.C, n * n))
                 break
+            cramped = cramped + 1 if trust.damping > 0 and f - f_trial < CRAMPED * promise else 0
+            if trust.damping > 0 and 0.95 < ratio < 1.05:  # the model is good far beyond this step
+                radius = min(max(radius, 4 * trust.length), LARGEST)
             wait -= 1
             slow = 0 if newton or f - f_trial > CREEP * f else slow + 1
             newton = newton or (wait < 0 and f - f_trial < 0.01 * f and not 0.9 < ratio < 1.1)
@@ -84,6 +105,31 @@ def minimize(Objective objective, Run run):
                 objective.model(trust.C, trust.c)
     if run.status.converged and f > objective.floor:
         run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
+
+
+cdef double leap(Objective objective, TrustStep trust, double f, double reach) except? -1 nogil:
+    """Move the origin by a step of this length and its corrections, until the cost there is under f."""
+    cdef double there, trial, predicted, radius
+    cdef int _step, _trial
+    trust.solve(reach)
+    radius, there = LANDING * trust.length, objective.value(trust.step)
+    for _step in range(CORRECTIONS + 1 if there < INFINITY else 0):
+        objective.recenter(trust.step)
+        if there < f or _step == CORRECTIONS:
+            break
+        objective.model(trust.C, trust.c)
+        for _trial in range(4):
+            predicted = trust.fall_within(radius)
+            if there - 2 * predicted > f:
+                return INFINITY
+            trial = objective.value(trust.step)
+            radius = next_radius(radius, trust.length, (there - trial) / predicted)
+            if trial < there:
+                break
+        else:
+            return INFINITY
+        there = trial
+    return there
 
 
 def sharpen(Objective objective):

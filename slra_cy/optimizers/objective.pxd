@@ -9,3 +9,5 @@ cdef class Objective:
     cdef double rounding(self) noexcept nogil
     cdef int sharpen(self, double share) except -1 nogil
     cdef int recenter(self, double* x) except -1 nogil
+    cdef bint mark(self) noexcept nogil
+    cdef void retreat(self) noexcept nogil

@@ -13,6 +13,7 @@ cdef class Objective:
     rounding   the relative error to expect in f from plain arithmetic in these coordinates
     sharpen    returns 1 if, to resolve a fall of this share of f, it has just become more accurate
     recenter   on a manifold: move the chart's origin to the last x, and set x to its new coordinates
+    mark       returns 1 if it has kept that origin, so that `retreat` can bring it back
 
     A subclass in Python defines `_value(x)`, `_gradient()`, `_model()` and, if it can, `_hessian()` and
     `_recenter(x)`, which return these.
@@ -55,3 +56,9 @@ cdef class Objective:
     cdef int recenter(self, double* x) except -1 nogil:
         with gil:
             return copy_in(x, self._recenter(copy_out(x, self.n)), self.n)
+
+    cdef bint mark(self) noexcept nogil:
+        return False
+
+    cdef void retreat(self) noexcept nogil:
+        pass

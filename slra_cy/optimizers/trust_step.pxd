@@ -20,6 +20,7 @@ cdef class TrustStep:
     cdef double damping, length
 
     cdef void solve(self, double radius) noexcept nogil
+    cdef double fall_within(self, double radius) noexcept nogil
     cdef void solve_damped(self) noexcept nogil
     cdef double scaled_norm(self, const double* x) noexcept nogil
     cdef double curvature(self, const double* triangle, Index ld) noexcept nogil

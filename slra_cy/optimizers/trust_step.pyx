@@ -77,6 +77,11 @@ cdef class TrustStep:
                 upper = min(upper, self.damping)
             self.damping = max(lower, self.damping + excess / radius / self.curvature(self.damped, self.ld))
 
+    cdef double fall_within(self, double radius) noexcept nogil:
+        """Solve, and return by how much the model falls."""
+        self.solve(radius)
+        return self.image() + 2 * self.damping * self.length * self.length
+
     cdef void solve_damped(self) noexcept nogil:
         """Solve by the QR factorization of [C c; √damping·D 0]."""
         cdef Index n = self.n, ld = self.ld, i

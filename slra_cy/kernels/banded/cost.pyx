@@ -10,7 +10,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, fabs, fma, frexp, ldexp, sqrt
 from libc.string cimport memcpy, memset
 
-from ..cost cimport GAUSS_NEWTON, PSEUDO, Cost, Kind
+from ..cost cimport GAUSS_NEWTON, KAUFMAN, PSEUDO, Cost, Kind
 from ..dense cimport dot, multiply, solve_lower, transpose
 from ..dispatch cimport Index, Mosaic, loops, padded
 from .extended cimport ExtendedProjection
@@ -18,10 +18,11 @@ from .layout cimport Layout
 from ..memory cimport Arena
 from .normal cimport NormalMatrix
 from .projection cimport Projection
-from .sweep cimport STORE
+from .sweep cimport STORE, correlate
 
 cdef double LEAST_NORM = 1e-20  # the weight that picks the smallest of many fillings
 cdef double SOUND = 1e-9  # a fast factorization with this error stands, even if the stable one fails
+cdef double ROUGH = 1e-6  # of the cost: a promise this small is checked on a model in all its digits
 cdef double SHARP = 1e-7  # a gradient with this relative error finds the minimum to the cost's last digits
 
 
@@ -49,12 +50,14 @@ cdef class BandedCost(Cost):
     cdef Mosaic* S
     cdef const double[:, ::1] phi
     cdef double tolerance, model_tolerance, final_tolerance, trust, ridge
-    cdef bint refine, mixed, plain, has_gradient
+    cdef double usual[2]
+    cdef bint refine, mixed, plain, has_gradient, is_rough, is_exact
     cdef double* R
     cdef double* U
     cdef double* metric
     cdef double* half_gradient
     cdef double* scratch
+    cdef double* correlation
     cdef Index* block
     cdef Index* lag
     cdef Index* place
@@ -78,6 +81,7 @@ cdef class BandedCost(Cost):
         # A mode that rounding has swamped shows in the error only by its own share of a long record's cost.
         self.tolerance = min(self.tolerance, 0.5 / (layout.columns * S.d))
         self.model_tolerance = min(self.model_tolerance, 3.0 / (layout.columns * S.d))
+        self.usual[0], self.usual[1] = self.tolerance, self.model_tolerance
         self.mixed = phi is not None
         if self.mixed:
             self.phi = np.ascontiguousarray(phi)
@@ -87,6 +91,7 @@ cdef class BandedCost(Cost):
         self.metric = self.U + S.d * S.d
         self.block = <Index*> self.arena.take(3 * S.M, sizeof(Index))
         self.lag, self.place = self.block + S.M, self.block + 2 * S.M
+        self.correlation = self.arena.doubles(S.d * (S.d * S.mu + 2 * S.M))
         S.R = self.R
         for i in range(S.q):
             largest = max(largest, layout.segments.variance[i])
@@ -146,7 +151,7 @@ cdef class BandedCost(Cost):
         return total
 
     cdef double compute_value(self) except? -1 nogil:
-        self.stable = self.ill_conditioned = self.singular = self.has_gradient = False
+        self.stable = self.ill_conditioned = self.singular = self.has_gradient = self.is_rough = False
         self.S.ridge = self.S.gap_ridge = 0
         if not self.normalize(self.plain):
             return INFINITY
@@ -191,6 +196,9 @@ cdef class BandedCost(Cost):
 
     cdef int sharpen(self, double share) except -1 nogil:
         cdef double error = self.projection.error
+        if self.is_rough and share < ROUGH:
+            self.is_rough, self.is_exact = False, True
+            return 1
         if error <= SHARP or self.model_tolerance <= SHARP:
             return 0
         if share == 0:  # a stall: the fast path may have hidden a mode from the model, or from trial steps
@@ -201,6 +209,13 @@ cdef class BandedCost(Cost):
         self.stabilize()
         return 1
 
+    cdef void relax(self) noexcept nogil:
+        self.tolerance, self.model_tolerance, self.is_exact = self.usual[0], self.usual[1], False
+
+    cdef bint may_round(self) noexcept nogil:
+        """Whether the stable factor, rounded, will do for the Jacobian. It then has half the lost digits."""
+        return not (self.is_exact or self.layout.gaps or self.singular)
+
     cdef const double* elementary_gradient(self) noexcept nogil:
         if not self.has_gradient:
             self.projection.gradient(self.half_gradient)
@@ -208,18 +223,51 @@ cdef class BandedCost(Cost):
         return self.half_gradient
 
     cdef int compute_gradient(self, double* gradient) except -1 nogil:
-        """2·Uᵀ·(the kernels' half gradient)·Φᵀ"""
+        self.gather(self.elementary_gradient(), 2, gradient)
+        return 0
+
+    cdef void gather(self, const double* rows, double factor, double* vector) noexcept nogil:
+        """vector ← vec(factor·Uᵀ·rows·Φᵀ), which turns the kernels' slopes into the caller's."""
         cdef Index d = self.d, M = self.S.M, a, e, j
-        cdef const double* half = self.elementary_gradient()
-        cdef double* out = self.scratch if self.mixed else gradient
+        cdef double* out = self.scratch if self.mixed else vector
         for j in range(M):
             for a in range(d):
                 out[j * d + a] = 0
                 for e in range(a + 1):
-                    out[j * d + a] += 2 * self.U[e * d + a] * half[e * M + j]
+                    out[j * d + a] += factor * self.U[e * d + a] * rows[e * M + j]
         if self.mixed:
-            multiply(gradient, d, &self.phi[0, 0], M, out, d, self.m, M, d)
-        return 0
+            multiply(vector, d, &self.phi[0, 0], M, out, d, self.m, M, d)
+
+    cdef int weigh(self, double* E, Py_ssize_t k) except -1 nogil:
+        """As if each block row had one weight. With one lag there is no frequency, and it is not offered."""
+        cdef Mosaic* S = self.S
+        cdef Index d = self.d, M = S.M, mu = S.mu, direction, i, j, l, a, e
+        cdef double* sums = self.correlation
+        cdef double* rows = sums + d * d * mu
+        cdef double* out = rows + d * M
+        cdef const double* block
+        cdef double total
+        if S.lags == 1:
+            return 0
+        memset(sums, 0, d * d * mu * sizeof(double))
+        for j in range(self.layout.count):
+            correlate(S, self.layout.segments + j, self.projection.y, self.projection.series, sums)
+        for direction in range(k):
+            self.spread(E + direction * d * self.m, out)
+            multiply(rows, M, self.U, d, out, M, d, d, M)
+            for i in range(S.q):
+                for a in range(d):
+                    for j in range(S.m[i]):
+                        total = 0
+                        for e in range(d):
+                            block = rows + e * M + S.offset[i]
+                            for l in range(j):
+                                total += sums[(e * d + a) * mu + j - l] * block[l]
+                            for l in range(j, S.m[i]):
+                                total += sums[(a * d + e) * mu + l - j] * block[l]
+                        out[a * M + S.offset[i] + j] = self.metric[S.offset[i]] * total
+            self.gather(out, 1, E + direction * d * self.m)
+        return 1
 
     cdef Index translate(self, const double* E, Index k) except -1 nogil:
         """Find the mosaic rows that the directions touch, and write T, the directions U·E·Φ over them."""
@@ -299,7 +347,10 @@ cdef class BandedCost(Cost):
         cdef const double* half
         cdef bint triangular = n <= k
         kind = self.meant(kind)
-        if self.ill_conditioned or not self.normal.root(kind, self.trust):
+        self.is_rough = self.ill_conditioned and kind == KAUFMAN and self.may_round()
+        if self.is_rough:
+            self.extended.round_factor(self.projection.factor.F)
+        if (self.ill_conditioned and not self.is_rough) or not self.normal.root(kind, self.trust):
             if not self.stable:
                 self.stabilize()
             self.normal.extended_gram(kind, self.extended, True)

@@ -16,5 +16,6 @@ cdef class ExtendedProjection:
     cdef bint determined, singular
 
     cdef double compute(self, double* y, double* correction) except -1 nogil
+    cdef void round_factor(self, double* F) noexcept nogil
     cdef int add_gram(self, const Columns* E, double sign, double* H, double* ring) except -1 nogil
     cdef int add_shift_gram(self, const Columns* E, double sign, double* H, double* ring) except -1 nogil

@@ -78,6 +78,17 @@ cdef class ExtendedProjection:
             self.determined &= fabs(correction[j]) <= UNSEEN * self.largest
         return cost
 
+    cdef void round_factor(self, double* F) noexcept nogil:
+        """Put the factor in the place of `Factor`'s."""
+        cdef Index ld = self.S.b + 1, segment, j
+        cdef Segment* g
+        for segment in range(self.layout.count):
+            g = self.layout.segments + segment
+            if g.owner == segment:
+                g.settled = g.n
+                for j in range(g.rows * ld):
+                    F[g.f0 * ld + j] = self.F[g.x0 * ld + j].hi
+
     cdef int add_gram(self, const Columns* E, double sign, double* H, double* ring) except -1 nogil:
         """H += sign·JᵀJ. H has rows of 2·width, and the ring b + 1 of them."""
         cdef Mosaic* S = self.S

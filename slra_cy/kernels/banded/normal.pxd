@@ -21,6 +21,7 @@ cdef class NormalMatrix:
 
     cdef void choose(self, const Index* block, const Index* lag, Index count) noexcept nogil
     cdef const Columns* columns(self, double alpha, double beta, double gamma) noexcept nogil
+    cdef const Columns* jacobian(self, Kind kind) noexcept nogil
     cdef int run_both(self) except -1 nogil
     cdef int reduce(self, const Columns* E, Reduction reduction) except -1 nogil
     cdef int gram(self, Kind kind) except -1 nogil

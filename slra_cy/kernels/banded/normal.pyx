@@ -4,6 +4,7 @@ With u = L⁻¹·vec(E·S(p̂)), v = W^(−1/2)·G'ᵀ·y and b = L⁻¹·G·W^(
 
     pseudo          JᵀJ for J = L⁻¹·(ds − ½·dΓ·y)
     gauss-newton    UᵀU + VᵀV − BᵀB, which is JᵀJ for the true Jacobian of the weighted correction
+    kaufman         UᵀU, in one sweep and not two. Descents take about as many iterations with it
     hessian         (U − B)ᵀ(U − B) − VᵀV, half the Hessian
 """
 
@@ -14,7 +15,7 @@ cimport cython
 from cpython.ref cimport PyObject
 from libc.string cimport memcpy, memset
 
-from ..cost cimport GAUSS_NEWTON, HESSIAN, PSEUDO
+from ..cost cimport GAUSS_NEWTON, HESSIAN, KAUFMAN, PSEUDO
 from ..dense cimport cholesky, least_pivot
 from ..dispatch cimport loops, padded
 from .sweep cimport GRAM, TRIANGLE
@@ -61,6 +62,10 @@ cdef class NormalMatrix:
         self.E.alpha, self.E.beta, self.E.gamma = alpha, beta, gamma
         return &self.E
 
+    cdef const Columns* jacobian(self, Kind kind) noexcept nogil:
+        """Of the kinds whose matrix is the square of one sweep."""
+        return self.columns(1, 0.5, 0.5) if kind == PSEUDO else self.columns(1, 1, 0)
+
     cdef int run_both(self) except -1 nogil:
         """Run the first sweep; and the second beside it, returning 1, if a thread is to be had."""
         cdef Helper helper
@@ -103,8 +108,8 @@ cdef class NormalMatrix:
 
     cdef int gram(self, Kind kind) except -1 nogil:
         cdef Index j, end = self.layout.columns
-        if kind == PSEUDO:
-            return self.reduce(self.columns(1, 0.5, 0.5), GRAM)
+        if kind == PSEUDO or kind == KAUFMAN:
+            return self.reduce(self.jacobian(kind), GRAM)
         if kind == HESSIAN:
             self.reduce(self.columns(1, 1, 1), GRAM)
             self.sweep.add_shift_gram(self.H, -1)
@@ -123,8 +128,8 @@ cdef class NormalMatrix:
     cdef int triangle(self, Kind kind) except -1 nogil:
         """The root by QR, which does not square J's condition number. No element may be missing."""
         cdef Index j, width = self.E.width, k = self.E.count * self.layout.S.d
-        if kind == PSEUDO:
-            return self.reduce(self.columns(1, 0.5, 0.5), TRIANGLE)
+        if kind == PSEUDO or kind == KAUFMAN:
+            return self.reduce(self.jacobian(kind), TRIANGLE)
         self.reduce(self.columns(1, 1, 0), TRIANGLE)
         self.sweep.plan(self.columns(0, 0, 1), GRAM, self.other, 0, self.layout.columns)
         self.sweep.run()
@@ -139,10 +144,7 @@ cdef class NormalMatrix:
         """H ← a triangular root, by Cholesky if its pivots stay above `trust`. Returns 0 if there is none."""
         cdef Index k = self.E.count * self.layout.S.d
         if not self.by_qr:
-            if self.layout.gaps:  # Kaufman's UᵀU takes about as many iterations there, in one sweep each
-                self.reduce(self.columns(1, 1, 0), GRAM)
-            else:
-                self.gram(kind)
+            self.gram(KAUFMAN if self.layout.gaps else kind)
             if cholesky(self.H, k, self.E.width, 0) > trust:
                 return 1
             if self.layout.gaps:
@@ -155,8 +157,8 @@ cdef class NormalMatrix:
         """`gram` or its root, rounded from double-double arithmetic."""
         cdef Index j, width = self.E.width, k = self.E.count * self.layout.S.d
         memset(self.H, 0, 2 * width * width * sizeof(double))
-        if kind == PSEUDO:
-            extended.add_gram(self.columns(1, 0.5, 0.5), 1, self.H, self.ring)
+        if kind == PSEUDO or kind == KAUFMAN:
+            extended.add_gram(self.jacobian(kind), 1, self.H, self.ring)
         else:
             extended.add_gram(self.columns(1, 1, kind == HESSIAN), 1, self.H, self.ring)
             extended.add_shift_gram(&self.E, -1 if kind == HESSIAN else 1, self.H, self.ring)

@@ -11,6 +11,11 @@ cdef enum Reduction:
     STORE  # result ← J
 
 
+cdef void correlate(
+    const Mosaic* S, const Segment* g, const double* y, Series* series, double* out
+) noexcept nogil
+
+
 cdef class Sweep:
     cdef Layout layout
     cdef Factor factor

@@ -11,6 +11,21 @@ cdef enum:
     CHUNK = 2048
 
 
+cdef void correlate(
+    const Mosaic* S, const Segment* g, const double* y, Series* series, double* out
+) noexcept nogil:
+    """out[a, e, l] += Σₜ y[a, t]·y[e, t − l], in rows of the greatest height. `series` is work space."""
+    cdef Index t0 = 0, n, a, e, l
+    while t0 < g.n:
+        n = min(<Index> CHUNK, g.n - t0)
+        for e in range(S.d):
+            for l in range(S.lags):
+                series[l] = y + e * S.plane + g.y0 + t0 - l
+            for a in range(S.d):
+                loops.dots(out + (a * S.d + e) * S.mu, y + a * S.plane + g.y0 + t0, n, series, S.lags)
+        t0 += n
+
+
 @cython.final
 cdef class Sweep:
     """Reduces J = D^(−1/2)·L⁻¹·X, for the right-hand sides X that `Columns` describes (see loops.h).
@@ -204,20 +219,10 @@ cdef class Sweep:
         """With one weight a block, VᵀV holds the correlations Σₜ y[a, t]·y[e, t − l]."""
         cdef Mosaic* S = self.S
         cdef Columns* E = &self.E
-        cdef Index d = S.d, t0 = 0, a, e, l, r, s
-        cdef const double* y = E.y + g.y0
+        cdef Index d = S.d, a, e, l, r, s
         cdef double* correlation = self.shifts
         memset(correlation, 0, d * d * S.mu * sizeof(double))
-        while t0 < g.n:
-            for e in range(d):
-                for l in range(S.lags):
-                    self.series[l] = y + e * S.plane + t0 - l
-                for a in range(d):
-                    loops.dots(
-                        correlation + (a * d + e) * S.mu, y + a * S.plane + t0, min(<Index> CHUNK, g.n - t0),
-                        self.series, S.lags,
-                    )
-            t0 += CHUNK
+        correlate(S, g, E.y, self.series, correlation)
         for r in range(E.count):
             for s in range(r, self.starts[E.block[r] + 1]):
                 l = E.lag[s] - E.lag[r]

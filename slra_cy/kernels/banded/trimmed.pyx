@@ -94,6 +94,12 @@ cdef class TrimmedCost(Cost):
         self.f = self.inner.f
         return sharpened
 
+    cdef void relax(self) noexcept nogil:
+        self.inner.relax()
+
+    cdef int weigh(self, double* E, Py_ssize_t k) except -1 nogil:
+        return self.inner.weigh(E, k)
+
     cdef int compute_gradient(self, double* gradient) except -1 nogil:
         return self.inner.compute_gradient(gradient)
 

@@ -21,6 +21,7 @@ cdef class Chart(Objective):
         Objective.__init__(self, n, floor)
         self.cost, self.kind, self.size, self.arena = cost, KINDS.index(kind), cost.d * cost.m, Arena()
         require_chart_memory(n, self.size)
+        cost.relax()
         self.origin = self.arena.doubles((n + 3) * self.size)
         self.point, self.slope = self.origin + self.size, self.origin + 2 * self.size
         self.E = self.origin + 3 * self.size

@@ -72,7 +72,7 @@ class SubspaceChart(Chart):
         kernel = self._normalized(kernel)
         cosines, _ = self._split(kernel)
         self._idle = int(np.count_nonzero(cosines > 1 - 1e-12))
-        super().__init__(cost, len(self._basis) - self._idle, "gauss-newton", floor)
+        super().__init__(cost, len(self._basis) - self._idle, "kaufman", floor)
         self._follow(kernel)
 
     def _split(self, kernel: Array) -> tuple[Array, Array]:

@@ -8,6 +8,7 @@ from ...kernels.cost cimport Cost
 from ...kernels.dense cimport cholesky, dot, multiply, norm, solve_upper, transpose
 from ...kernels.memory cimport copy_in
 from .charts cimport Chart
+from .gauge cimport Gauge
 
 
 cdef class GrassmannChart(Chart):
@@ -15,7 +16,8 @@ cdef class GrassmannChart(Chart):
 
     A direction E and E + A·Q are the same tangent vector. The basis takes the representatives that are
     zero in d pivot columns of Q, so the Jacobian needs d·(m − d) columns and not d·m. It is triangular in
-    the others, so a triangular model stays triangular. Steps go along the representatives orthogonal to Q.
+    the others, so a triangular model stays triangular. Steps go along the representatives that the
+    `Gauge` chooses, or else along those orthogonal to Q.
     """
 
     cdef Py_ssize_t d, m
@@ -23,17 +25,23 @@ cdef class GrassmannChart(Chart):
     cdef double* rows
     cdef double* K
     cdef double* work
+    cdef double* marked
     cdef Py_ssize_t* free
+    cdef Gauge gauge
+    cdef bint is_new, is_gauged
 
     def __init__(self, Cost cost, kernel, double floor):
         cdef Py_ssize_t d = cost.d, m = cost.m, r = m - d
-        Chart.__init__(self, cost, d * r, "gauss-newton", floor)
+        Chart.__init__(self, cost, d * r, "kaufman", floor)
         self.d, self.m = d, m
-        self.Q = self.arena.doubles(2 * d * m + r * r + m + d)
+        self.Q = self.arena.doubles(4 * d * m + r * r + m + d)
         self.rows = self.Q + d * m
-        self.K = self.rows + d * m
+        self.marked = self.rows + d * m
+        self.K = self.marked + 2 * d * m
         self.work = self.K + r * r
         self.free = <Py_ssize_t*> self.arena.take(m, sizeof(Py_ssize_t))
+        if 1 < d <= r:  # with more rows, its d² unknowns would outnumber those of the step
+            self.gauge = Gauge(cost, self.n)
         copy_in(self.rows, kernel, d * m)
         self.orthonormalize()
         if d == 1:  # a 44-bit factor keeps a row of small integers, such as a trend's, in exact proportion
@@ -75,12 +83,43 @@ cdef class GrassmannChart(Chart):
     cdef void locate(self, const double* x) noexcept nogil:
         cdef Py_ssize_t j
         self.tangent(x, self.point)
+        if self.is_gauged:
+            self.gauge.add_mixing(self.rows, self.point, self.Q)
         for j in range(self.size):
             self.rows[j] += self.Q[j]
         if dot(x, x, self.n) > 0:
             self.orthonormalize()
         else:
             memcpy(self.point, self.origin, self.size * sizeof(double))
+
+    cdef int choose_gauge(self) except -1 nogil:
+        """Derivatives are asked for at the origin, and before any step from it."""
+        if self.is_new and self.gauge is not None:
+            self.is_new, self.is_gauged = False, self.gauge.choose(self.Q)
+        return 0
+
+    cdef int model(self, double* C, double* c) except -1 nogil:
+        self.choose_gauge()
+        return Chart.model(self, C, c)
+
+    cdef int hessian(self, double* H) except -1 nogil:
+        self.choose_gauge()
+        if not Chart.hessian(self, H):
+            return 0
+        if self.is_gauged:
+            self.cost.compute_gradient(self.slope)
+            self.gauge.add_curvature(H, self.E, self.n, self.slope)
+        return 1
+
+    cdef bint mark(self) noexcept nogil:
+        memcpy(self.marked, self.origin, self.size * sizeof(double))
+        memcpy(self.marked + self.size, self.Q, self.size * sizeof(double))
+        return True
+
+    cdef void retreat(self) noexcept nogil:
+        memcpy(self.point, self.marked, self.size * sizeof(double))
+        memcpy(self.rows, self.marked + self.size, self.size * sizeof(double))
+        self.follow()
 
     cdef int recenter(self, double* x) except -1 nogil:
         self.locate(x)
@@ -93,6 +132,7 @@ cdef class GrassmannChart(Chart):
         cdef Py_ssize_t d = self.d, m = self.m, r = m - d, i, j, a
         memcpy(self.origin, self.point, d * m * sizeof(double))
         memcpy(self.Q, self.rows, d * m * sizeof(double))
+        self.is_new, self.is_gauged = True, False
         self.choose_pivots()
         # Off the pivots, the unit vectors' projections have the Gram matrix I − QᵀQ = KᵀK; use K⁻¹.
         for i in range(r):
