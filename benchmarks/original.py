@@ -1,11 +1,12 @@
 """Timing, of this package and of the copy of the original that SLRA_ORIGINAL names."""
 
+import contextlib
 import os
 import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,27 +15,30 @@ from scipy import io
 
 BUDGET = 0.5  # seconds: a call is repeated until they are spent, and at least twice
 
+# Each line of the input is the number of a call and its budget. Octave's own reading would wait for more.
 _SCRIPT = """
-addpath(getenv('SLRA_ORIGINAL'));
 load('calls.mat');
-out = nan(numel(calls), 3);
-for k = 1:numel(calls)
-  [name, a] = deal(calls{k}{1}, calls{k}(2:end));
+while true
+  request = input('');
+  if isempty(request), break; end
+  [call, budget] = deal(calls{request(1)}, request(2));
+  [name, a] = deal(call{1}, call(2:end));
   try
     if ~strcmp(name, 'slra'), obj = slra_mex_obj('new', a{1:3}); end
     [least, count, all] = deal(Inf, 0, tic);
-    while count < 1 + (budget > 0) || toc(all) < budget
+    while count < 1 || toc(all) < budget
       info = struct('fmin', NaN, 'iter', NaN);
       t = tic;
       if strcmp(name, 'slra'), [ph, info] = slra(a{:}); else, v = slra_mex_obj(name, obj, a{4:end}); end
       least = min(least, toc(t));
       count = count + 1;
     end
-    out(k, :) = [least, info.fmin, info.iter];
+    printf('\\ntiming %.17g %.17g %g\\n', least, info.fmin, info.iter);
   catch
+    printf('\\ntiming NaN NaN NaN\\n');
   end
+  fflush(stdout);
 end
-save('-v6', 'out.mat', 'out');
 """
 
 
@@ -46,25 +50,50 @@ class Timing(NamedTuple):
     iterations: float
 
 
+Timer = Callable[[int, float], Timing]
+"""Repeats the call of this index for so many seconds, or once."""
+
+
 def why_no_original() -> str | None:
     if not os.environ.get("SLRA_ORIGINAL"):
         return "SLRA_ORIGINAL does not name a built copy of the original package"
     return None if shutil.which("octave-cli") else "Octave is not installed"
 
 
-def time_original(calls: Sequence[Sequence[Any]], budget: float = BUDGET) -> list[Timing]:
-    """Time each call: ("slra", p, s, r, opt), or a command of slra_mex_obj with p, s, r and its operands."""
-    if why_no_original():
-        return [Timing(np.nan, np.nan, np.nan)] * len(calls)
+@contextlib.contextmanager
+def octave_timer(calls: Sequence[Sequence[Any]], folder: str | Path | None = None) -> Iterator[Timer]:
+    """An Octave that waits to time calls, with the functions in this folder, by default the original's.
+
+    A call is ("slra", p, s, r, opt), or a command of slra_mex_obj with p, s, r and its operands.
+    """
+    if folder is None and why_no_original():
+        yield lambda index, budget: Timing(np.nan, np.nan, np.nan)
+        return
+    path = Path(folder or os.environ["SLRA_ORIGINAL"]).resolve()
     # The original is quickest with BLAS on one thread.
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    environment["SLRA_ORIGINAL"] = os.path.abspath(environment["SLRA_ORIGINAL"])
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as home:
         cells = _cell([_cell([_for_octave(value) for value in call]) for call in calls])
-        io.savemat(Path(folder, "calls.mat"), {"calls": cells, "budget": float(budget)}, oned_as="column")
-        command = ["octave-cli", "--quiet", "--norc", "--eval", _SCRIPT]
-        subprocess.run(command, cwd=folder, env=environment, check=True, capture_output=True)
-        return [Timing(*row) for row in io.loadmat(Path(folder, "out.mat"))["out"]]
+        io.savemat(Path(home, "calls.mat"), {"calls": cells}, oned_as="column")
+        command = ["octave-cli", "--quiet", "--norc", "--path", str(path), "--eval", _SCRIPT]
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(command, cwd=home, env=environment, text=True, **pipes) as octave:
+
+            def timer(index: int, budget: float) -> Timing:
+                print(f"[{index + 1} {budget}]", file=octave.stdin, flush=True)
+                line = next(line for line in octave.stdout if line.startswith("timing"))
+                return Timing(*map(float, line.split()[1:]))
+
+            try:
+                yield timer
+            finally:
+                octave.kill()
+
+
+def time_original(calls: Sequence[Sequence[Any]], budget: float = BUDGET) -> list[Timing]:
+    """The least time of each call."""
+    with octave_timer(calls) as timer:
+        return [min(timer(k, budget / 2) for _ in range(1 + (budget > 0))) for k in range(len(calls))]
 
 
 def _cell(values: list[Any]) -> Any:
@@ -83,7 +112,7 @@ def _for_octave(value: Any) -> Any:
 def least_time(function: Callable[[], Any], budget: float = BUDGET) -> tuple[float, Any]:
     """The shortest time of repeated calls, as for the original, and the value."""
     times, end = [], time.perf_counter() + budget
-    while len(times) < 2 or time.perf_counter() < end:
+    while len(times) < 1 + (budget >= BUDGET) or time.perf_counter() < end:
         start = time.perf_counter()
         value = function()
         times.append(time.perf_counter() - start)

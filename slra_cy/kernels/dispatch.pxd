@@ -53,6 +53,12 @@ cdef extern from "loops.h" nogil:
         double* state
         double* mix
 
+    ctypedef struct Fourier:
+        Index size
+        const double* twiddles
+        const Index* order
+        double turn[8]
+
     ctypedef struct Entries:
         Index lines
         const int* starts
@@ -71,13 +77,18 @@ cdef extern from "loops.h" nogil:
         void schur(double*, Index, Index, Index, double*, double*) nogil
         void forward(double*, const double*, Index, Index, Index) nogil
         double backward(double*, const double*, Index, Index, Index) nogil
-        void forward_block(double*, Index, const double*, Index, Index, Index) nogil
-        void scale_rows(double*, const double*, Index, const double*, Index, Index, int) nogil
+        void forward_block(
+            double*, double*, Index, const double*, Index, Index, Index, const double*, Index
+        ) nogil
+        void pivot_roots(double*, const double*, Index, Index) nogil
         void gram(double*, const double*, const double*, Index, Index) nogil
         void cross(double*, const double*, const double*, Index, Index, Index) nogil
         void cascade(
             double*, Index, Index, const double*, Index, const Section*, Index, double*, Index, int
         ) nogil
+        void spectrum(double*, const Fourier*, const double*, const double*, Index, Index, double) nogil
+        void add_power(double*, const double*, const Fourier*, double) nogil
+        void correlation(double*, double*, Index, double*, const double*, const Fourier*) nogil
         void bank(double*, Index, Index, const double*, Index, const Bank*, int) nogil
         void row_sums(double*, const double*, Index, Index, const double*, Index, int) nogil
         Index gather(double*, Index, const double*, Index, Index, Index, const double*) nogil

@@ -29,7 +29,7 @@ class Accuracy(NamedTuple):
 
 BEST = Accuracy(3e-5, 1e-3, 1e-9, 1e-12)
 # Retracing the original takes accurate steps, but a cost no more accurate than its own: some of its runs
-# end where the cost's rounding hides their progress.
-RETRACE = Accuracy(1e-3, 1e-3, 1e-6, 1e-7, refine=False)
+# end where the cost's rounding hides their progress. Its steps keep six digits in J's weakest direction.
+RETRACE = Accuracy(1e-3, 1e-3, 1e-6, 1e-10, refine=False)
 # An unstable kernel magnifies what p̂ misses of the fixed elements' equations.
 RETRACE_FIXED = RETRACE._replace(final_tolerance=BEST.final_tolerance)

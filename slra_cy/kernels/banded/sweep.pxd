@@ -25,6 +25,7 @@ cdef class Sweep:
     cdef Index span, block_rows
     cdef double* X
     cdef double* Y
+    cdef double* roots
     cdef double* data
     cdef double* shifts
     cdef double* images
@@ -47,6 +48,7 @@ cdef class Sweep:
         self, const Columns* E, Reduction reduction, double* result, Index begin, Index end
     ) noexcept nogil
     cdef int run(self) except -1 nogil
+    cdef void solve(self, double* X, const double* F, Index n, Index b) noexcept nogil
     cdef void fill(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil
     cdef void block_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil
     cdef void element_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil

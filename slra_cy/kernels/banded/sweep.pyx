@@ -47,7 +47,7 @@ cdef class Sweep:
         self.span = min(S.tile, layout.columns) + S.mu
         self.block_rows = min(tile_rows, max(48, 1024 // width))
         self.X = arena.doubles((S.b + tile_rows) * width)
-        self.Y = arena.doubles(self.block_rows * width)
+        self.Y, self.roots = arena.doubles(self.block_rows * width), arena.doubles(self.block_rows)
         self.data = arena.doubles((S.q + 1) * self.span)
         self.zeros = self.data + S.q * self.span
         self.images = arena.doubles((width if S.variance else min(width, S.q * S.d)) * self.span)
@@ -95,12 +95,8 @@ cdef class Sweep:
                 while done < rows:
                     n = rows - done
                     n = n // ((n + self.block_rows - 1) // self.block_rows)
-                    loops.forward_block(X + done * width, width, F + done * ld, n, b, ld)
+                    self.solve(X + done * width, F + done * ld, n, b)
                     if column + t0 >= self.begin:
-                        loops.scale_rows(
-                            self.stored if self.reduction == STORE else self.Y, X + done * width, width,
-                            F + done * ld, n, ld, self.reduction != GRAM,
-                        )
                         if self.reduction == GRAM:
                             loops.gram(self.result, X + done * width, self.Y, n, width)
                         elif self.reduction == TRIANGLE:
@@ -117,6 +113,16 @@ cdef class Sweep:
             if column >= self.end:
                 break
         return 0
+
+    cdef void solve(self, double* X, const double* F, Index n, Index b) noexcept nogil:
+        """X ← L⁻¹·X for n rows, with D⁻¹·X beside it for a Gram matrix, or else the rows of J."""
+        cdef Index ld = self.S.b + 1
+        cdef double* Y = self.stored if self.reduction == STORE else self.Y
+        if self.reduction == GRAM:
+            loops.forward_block(X, Y, self.E.width, F, n, b, ld, F, ld)
+        else:
+            loops.pivot_roots(self.roots, F, n, ld)
+            loops.forward_block(X, Y, self.E.width, F, n, b, ld, self.roots, 1)
 
     cdef void fill(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil:
         """Write a tile's right-hand sides."""

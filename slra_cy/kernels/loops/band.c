@@ -197,43 +197,79 @@ double LOOP(backward)(double *x, const double *F, Index n, Index b, Index ld)
     return form;
 }
 
-SIZED void forward_vectors(double *X, Index width, const double *F, Index n, Index b, Index ld, const int count)
+/* What forward_block does to `count` vectors of each row. */
+typedef struct {
+    double *X, *Y;
+    const double *F, *scales;
+    Index width, b, ld, step;
+} Block;
+
+SIZED void forward_row(Block B, Index j, const int count)
 {
-    Vector last[6], sum[6];
-    UNROLL for (int v = 0; v < count; v++) last[v] = AT(X - width + v * LANES);
-    for (Index j = 0; j < n; j++, X += width, F += ld) {
-        UNROLL for (int v = 0; v < count; v++) sum[v] = AT(X + v * LANES);
-        const double *l = F + b - b * ld;
-        for (const double *row = X - b * width; row != X - width; row += width, l += ld - 1)
-            UNROLL for (int v = 0; v < count; v++) sum[v] = sub_mul(sum[v], splat(*l), AT(row + v * LANES));
-        UNROLL for (int v = 0; v < count; v++) AT(X + v * LANES) = last[v] = sub_mul(sum[v], splat(*l), last[v]);
+    UNROLL for (int v = 0; v < count; v++) {
+        double *x = B.X + j * B.width + v * LANES;
+        Vector sum = AT(x);
+        for (Index c = B.b; c > 0; c--) sum = sub_mul(sum, splat(B.F[(j - c) * B.ld + c]), AT(x - c * B.width));
+        AT(x) = sum, AT(B.Y + j * B.width + v * LANES) = mul(splat(B.scales[j * B.step]), sum);
     }
 }
 
-/* X ← L⁻¹·X. The recurrence runs down the rows, so vectors run across the columns. */
-void LOOP(forward_block)(double *X, Index width, const double *F, Index n, Index b, Index ld)
+/* Two rows at a time are two chains, which share the rows that they read. The last two stay in registers. */
+SIZED void forward_pairs(Block B, Index n, const int count)
 {
-    for (Index v = 0, count; b && v < width / LANES; v += count)
-        switch (count = group(width / LANES - v, 6)) {
-#define CASE(size) case size: forward_vectors(X + v * LANES, width, F, n, b, ld, size); break;
-            CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6)
+    const Index width = B.width, b = B.b, ld = B.ld;
+    Vector older[3], last[3], even[3], odd[3];
+    UNROLL for (int v = 0; v < count; v++)
+        older[v] = AT(B.X - 2 * width + v * LANES), last[v] = AT(B.X - width + v * LANES);
+    for (; n > 0; n -= 2, B.X += 2 * width, B.Y += 2 * width, B.F += 2 * ld, B.scales += 2 * B.step) {
+        UNROLL for (int v = 0; v < count; v++) even[v] = AT(B.X + v * LANES), odd[v] = AT(B.X + width + v * LANES);
+        if (b > 2) {
+            const double *l = B.F + b - b * ld, *row = B.X - b * width;
+            UNROLL for (int v = 0; v < count; v++) even[v] = sub_mul(even[v], splat(*l), AT(row + v * LANES));
+            for (row += width, l += ld - 1; row != B.X - 2 * width; row += width, l += ld - 1)
+                UNROLL for (int v = 0; v < count; v++) {
+                    const Vector x = AT(row + v * LANES);
+                    even[v] = sub_mul(even[v], splat(l[0]), x), odd[v] = sub_mul(odd[v], splat(l[1]), x);
+                }
+            UNROLL for (int v = 0; v < count; v++) odd[v] = sub_mul(odd[v], splat(l[1]), older[v]);
+        }
+        UNROLL for (int v = 0; v < count; v++) {
+            older[v] = sub_mul(sub_mul(even[v], splat(B.F[2 - 2 * ld]), older[v]), splat(B.F[1 - ld]), last[v]);
+            last[v] = sub_mul(sub_mul(odd[v], splat(B.F[2 - ld]), last[v]), splat(B.F[1]), older[v]);
+        }
+        const Vector first = splat(B.scales[0]), second = splat(B.scales[B.step]);
+        UNROLL for (int v = 0; v < count; v++) {
+            AT(B.X + v * LANES) = older[v], AT(B.Y + v * LANES) = mul(first, older[v]);
+            AT(B.X + width + v * LANES) = last[v], AT(B.Y + width + v * LANES) = mul(second, last[v]);
+        }
+    }
+}
+
+SIZED void forward_vectors(Block B, Index n, const int count)
+{
+    const Index paired = B.b > 1 ? n - n % 2 : 0;
+    if (paired) forward_pairs(B, paired, count);
+    for (Index j = paired; j < n; j++) forward_row(B, j, count);
+}
+
+/* X ← L⁻¹·X, and row j of Y is that of X times scales[j·step]. The recurrence runs down the rows, so vectors
+ * run across the columns. */
+void LOOP(forward_block)(double *X, double *Y, Index width, const double *F, Index n, Index b, Index ld,
+                         const double *scales, Index step)
+{
+    for (Index c = 0, count; c < width; c += count * LANES) {
+        const Block B = {X + c, Y + c, F, scales, width, b, ld, step};
+        switch (count = group((width - c) / LANES, 3)) {
+#define CASE(size) case size: forward_vectors(B, n, size); break;
+            CASE(1) CASE(2) CASE(3)
 #undef CASE
         }
-}
-
-SIZED void scale_rows(double *Y, const double *X, const Index width, const double *F, Index n, Index ld, int root)
-{
-    for (Index j = 0; j < n; j++) {
-        const Vector scale = splat(root ? sqrt(F[j * ld]) : F[j * ld]);
-        for (Index c = 0; c < width; c += LANES) AT(Y + j * width + c) = mul(scale, AT(X + j * width + c));
     }
 }
 
-/* Y ← D⁻¹·X, or with `root` D^(−1/2)·X */
-void LOOP(scale_rows)(double *Y, const double *X, Index width, const double *F, Index n, Index ld, int root)
+/* out ← D^(−1/2) */
+void LOOP(pivot_roots)(double *out, const double *F, Index n, Index ld)
 {
-    if (root) scale_rows(Y, X, width, F, n, ld, 1);
-    else if (width == LANES) scale_rows(Y, X, LANES, F, n, ld, 0);
-    else if (width == 2 * LANES) scale_rows(Y, X, 2 * LANES, F, n, ld, 0);
-    else scale_rows(Y, X, width, F, n, ld, 0);
+    for (Index j = 0; j < n; j++) out[j] = F[j * ld];
+    for (Index j = 0; j < n; j++) out[j] = sqrt(out[j]);
 }

@@ -54,6 +54,7 @@ SIZED Extended exact(double x) { return (Extended){x, 0}; }
 SIZED Extended negated(Extended x) { return (Extended){-x.hi, -x.lo}; }
 SIZED Extended times(Extended a, Extended b) { return add_product(exact(0), a, b); }
 SIZED Extendeds splats(Extended x) { return (Extendeds){splat(x.hi), splat(x.lo)}; }
+SIZED Extended lane(Extendeds x, int c) { return (Extended){LANE(x.hi, c), LANE(x.lo, c)}; }
 
 SIZED Extended reciprocal(Extended x)
 {

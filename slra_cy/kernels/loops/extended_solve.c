@@ -31,15 +31,18 @@ void LOOP(extended_assemble)(const Mosaic *S, const Segment *g, Extended *F, Ext
                     F[column * ld + first_row(S, g, t + lag) + e - column] = entry;
                 }
             }
-        for (Index i = 0; i < S->q; i++)
-            for (Index j = 0; j < S->m[i]; j++) {
-                const Extended r = exact(S->R[a * S->M + S->offset[i] + j]);
-                const double *p = S->p + block_start(S, g, i) + j;
-                for (Index t = t0; t < t1; t++) {
-                    Extended *s = x + first_row(S, g, t) + a;
-                    *s = add_product(*s, r, exact(p[t]));
+        for (Index t = t0; t < t1; t += LANES) {
+            const Index last = smaller(LANES, t1 - t) - 1;
+            Extendeds sum = splats(exact(0));
+            for (Index i = 0; i < S->q; i++)
+                for (Index j = 0; j < S->m[i]; j++) {
+                    const double *p = S->p + block_start(S, g, i) + t + j;
+                    const Vector data = last == 3 ? AT(p) : VECTOR(p[0], p[last > 0], p[last], 0);
+                    sum = add_products(sum, splats(exact(S->R[a * S->M + S->offset[i] + j])), (Extendeds){data, splat(0)});
                 }
-            }
+            UNROLL for (int c = 0; c < LANES; c++)
+                if (c <= last) x[first_row(S, g, t + c) + a] = lane(sum, c);
+        }
     }
     for (Index k = gaps_before(S, g, t0); k < gaps_before(S, g, smaller(t1 + S->mu - 1, g->n)); k++) {
         const Index i = g->gap_block[k], tau = g->gap_time[k];
@@ -118,19 +121,35 @@ void LOOP(extended_backward)(const Mosaic *S, const Segment *g, const Extended *
     }
 }
 
+/* The multipliers of the columns from t on, one a lane; 0 outside the record. */
+SIZED Extendeds multipliers(const Mosaic *S, const Segment *g, const Extended *x, Index t)
+{
+    static const Extended none = {0, 0};
+    const Extended *at[LANES];
+    if (RARELY(g->first || t < 0 || t + LANES > g->n))
+        UNROLL for (int c = 0; c < LANES; c++) at[c] = t + c < 0 || t + c >= g->n ? &none : x + first_row(S, g, t + c);
+    else
+        UNROLL for (int c = 0; c < LANES; c++) at[c] = x + (t + c) * S->d;
+    return regrouped(VECTOR(at[0]->hi, at[0]->lo, at[2]->hi, at[2]->lo), VECTOR(at[1]->hi, at[1]->lo, at[3]->hi, at[3]->lo));
+}
+
 /* Δp = W⁻¹·Gᵀ·y, and the missing elements' own values; returns the cost. */
 double LOOP(extended_correct)(const Mosaic *S, const Segment *g, const Extended *x, double *correction)
 {
-    Extended cost = exact(0);
+    Extendeds costs = splats(exact(0));
     for (Index i = 0; i < S->q; i++)
-        for (Index tau = 0; tau < g->n + S->m[i] - 1; tau++) {
-            Extended z = exact(0);
-            for (Index t = larger(0, tau - S->m[i] + 1); t < smaller(g->n, tau + 1); t++)
+        for (Index tau = 0, length = g->n + S->m[i] - 1; tau < length; tau += LANES) {
+            Extendeds z = splats(exact(0)), change = z;
+            for (Index j = S->m[i] - 1; j >= 0; j--)
                 for (Index a = 0; a < S->d; a++)
-                    z = add_product(z, exact(S->R[a * S->M + S->offset[i] + tau - t]), x[first_row(S, g, t) + a]);
-            const double change = correction[block_start(S, g, i) + tau] = variance_of(S, g, i, tau) * z.hi;
-            cost = add_product(cost, exact(change), z);
+                    z = add_products(z, splats(exact(S->R[a * S->M + S->offset[i] + j])), multipliers(S, g, x + a, tau - j));
+            UNROLL for (int c = 0; c < LANES; c++)
+                if (tau + c < length)
+                    correction[block_start(S, g, i) + tau + c] = LANE(change.hi, c) = variance_of(S, g, i, tau + c) * LANE(z.hi, c);
+            costs = add_products(costs, change, z);
         }
+    Extended cost = exact(0);
+    UNROLL for (int c = 0; c < LANES; c++) cost = add_product(cost, exact(1), lane(costs, c));
     for (Index t = 0; S->ridge != 0 && t < g->n; t++)
         for (Index j = first_row(S, g, t); j < first_row(S, g, t) + S->d; j++)
             cost = add_product(cost, exact(S->ridge * x[j].hi), x[j]);

@@ -82,6 +82,15 @@ typedef struct {
     double *own, *other, *gain, *state, *mix;
 } Bank;
 
+/* Fourier transforms of length LANES·size, a power of two. `twiddles` has size/2 complex numbers, and `order`
+ * the bit reversal of each place. `turn` is exp(−2πi·l/length) in lane l: the real parts, then the imaginary. */
+typedef struct {
+    Index size;
+    const double *twiddles;
+    const Index *order;
+    double turn[2 * LANES];
+} Fourier;
+
 /* The known entries of a matrix. Line j has those from starts[j] up to starts[j + 1], at the given places. */
 typedef struct {
     Index lines;
@@ -100,12 +109,17 @@ typedef struct {
     X(schur, void, (double *F, Index n, Index b, Index ld, double *u, double *v)) \
     X(forward, void, (double *x, const double *F, Index n, Index b, Index ld)) \
     X(backward, double, (double *x, const double *F, Index n, Index b, Index ld)) \
-    X(forward_block, void, (double *X, Index width, const double *F, Index n, Index b, Index ld)) \
-    X(scale_rows, void, (double *Y, const double *X, Index width, const double *F, Index n, Index ld, int root)) \
+    X(forward_block, void, (double *X, double *Y, Index width, const double *F, Index n, Index b, Index ld, \
+                            const double *scales, Index step)) \
+    X(pivot_roots, void, (double *out, const double *F, Index n, Index ld)) \
     X(gram, void, (double *H, const double *X, const double *Y, Index n, Index width)) \
     X(cross, void, (double *H, const double *Y, const double *X, Index n, Index count, Index width)) \
     X(cascade, void, (double *rows, Index ld, Index n, const double *u, Index step, const Section *sections, \
                       Index count, double *state, Index width, int is_complex)) \
+    X(spectrum, void, (double *Z, const Fourier *plan, const double *re, const double *im, Index step, Index n, \
+                       double ratio)) \
+    X(add_power, void, (double *power, const double *Z, const Fourier *plan, double factor)) \
+    X(correlation, void, (double *re, double *im, Index n, double *Z, const double *other, const Fourier *plan)) \
     X(bank, void, (double *rows, Index ld, Index n, const double *u, Index step, const Bank *bank, \
                    int with_slopes)) \
     X(row_sums, void, (double *out, const double *rows, Index ld, Index n, const double *a, Index width, \
