@@ -6,6 +6,7 @@ The last needs Java in Octave, and processx 3.9 in R. The DAISY comparison needs
 """
 
 import compileall
+import itertools
 import statistics
 import sys
 import tempfile
@@ -17,12 +18,14 @@ import numpy as np
 import psutil
 from scipy.io import savemat
 
+from benchmarks.original import octave_timer, why_no_original
 from legacy_tests import hosts
 from legacy_tests.agreement import daisy_call
 from legacy_tests.records import load
 from slra_cy import compat
 
 CALLS, ROUNDS = 500, 15  # A machine's speed can drift by more than the overhead, so the rounds are many.
+RECORDS = 100  # in a Monte Carlo loop
 
 # Each host's code is: set up, then print the median seconds of a call.
 SETUP = {
@@ -72,6 +75,26 @@ def small_calls() -> None:
     print("First call, with the worker's start: " + ", ".join(f"{h} {t:.2f} s" for h, t in first.items()))
 
 
+def monte_carlo() -> None:
+    """Loops of `slra` in Octave on noisy sinusoids, ours and the original's by turns."""
+    if reason := why_no_original():
+        print(f"The comparison with the original is skipped: {reason}")
+        return
+    rng = np.random.default_rng(2026)
+    for samples, rank in itertools.product((20, 100), (2, 4)):
+        frequencies, phases = rng.uniform(0.3, 2.8, (2, RECORDS, rank // 2, 1))
+        records = np.sin(frequencies * np.arange(samples) + phases).sum(axis=1)
+        loop = [("loop", (records + rng.normal(0, 0.2, records.shape)).T, {"m": rank + 1}, rank)]
+        with octave_timer(loop) as theirs, octave_timer(loop, hosts.octave_folder()) as ours:
+            rounds = np.array([(theirs(0, 0), ours(0, 0)) for _ in range(3 * ROUNDS)])
+        (original, cost, iterations), (time_, our_cost, _) = rounds.min(axis=0) / RECORDS
+        assert abs(our_cost / cost - 1) < 1e-6
+        print(
+            f"{samples} samples, rank {rank}, {iterations:.1f} iterations: the original {1e6 * original:.0f} µs, "
+            f"ours {1e6 * time_:.0f} µs, {original / time_:.2f} times as fast"
+        )
+
+
 def daisy() -> None:
     problems = [daisy_call(case) for case in load("daisy") or [] if "error" not in case["result"]]
     if not problems:
@@ -119,6 +142,7 @@ if __name__ == "__main__":
     for gateway in sys.argv[1:] or hosts.GATEWAYS[:2]:
         hosts.gateway = gateway
         print(f"The {gateway} gateway")
+        monte_carlo()
         small_calls()
         daisy()
         memory()

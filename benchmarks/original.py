@@ -24,12 +24,20 @@ while true
   [call, budget] = deal(calls{request(1)}, request(2));
   [name, a] = deal(call{1}, call(2:end));
   try
-    if ~strcmp(name, 'slra'), obj = slra_mex_obj('new', a{1:3}); end
+    if ~any(strcmp(name, {'slra', 'loop'})), obj = slra_mex_obj('new', a{1:3}); end
     [least, count, all] = deal(Inf, 0, tic);
     while count < 1 || toc(all) < budget
       info = struct('fmin', NaN, 'iter', NaN);
       t = tic;
-      if strcmp(name, 'slra'), [ph, info] = slra(a{:}); else, v = slra_mex_obj(name, obj, a{4:end}); end
+      if strcmp(name, 'slra')
+        [ph, info] = slra(a{:});
+      elseif strcmp(name, 'loop')
+        [s, r, sums] = deal(a{2}, a{3}, 0);
+        for p = a{1}, [ph, info] = slra(p, s, r); sums += [info.fmin, info.iter]; end
+        [info.fmin, info.iter] = deal(sums(1), sums(2));
+      else
+        v = slra_mex_obj(name, obj, a{4:end});
+      end
       least = min(least, toc(t));
       count = count + 1;
     end
@@ -64,7 +72,8 @@ def why_no_original() -> str | None:
 def octave_timer(calls: Sequence[Sequence[Any]], folder: str | Path | None = None) -> Iterator[Timer]:
     """An Octave that waits to time calls, with the functions in this folder, by default the original's.
 
-    A call is ("slra", p, s, r, opt), or a command of slra_mex_obj with p, s, r and its operands.
+    A call is ("slra", p, s, r, opt); or ("loop", P, s, r), which sums over the columns of P; or a command of
+    slra_mex_obj with p, s, r and its operands.
     """
     if folder is None and why_no_original():
         yield lambda index, budget: Timing(np.nan, np.nan, np.nan)

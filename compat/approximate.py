@@ -11,6 +11,7 @@ from .banded import solve_banded, warn_above_constants
 from .factorized import solve_factorized, with_weights
 from .general import solve_general
 from .options import merge_options, method_name, read_options
+from .plain import plain_slra
 from .rounding import real_within_rounding
 from .translate import LEGACY_NAMES, Info, is_image_form, read_problem, renamed
 
@@ -28,7 +29,6 @@ SOLVERS: dict[str, Callable[[Problem, dict[str, Any]], tuple[Array, Info]]] = {
 }
 
 
-@real_within_rounding
 def slra(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
     """Structured low-rank approximation, as the original package's `slra` computes it.
 
@@ -51,6 +51,12 @@ def slra(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Arr
     info : dict
         `Rh`, `Vh`, `fmin`, `iter`, `time`, `RhK` and `iterinfo`, which also read as attributes.
     """
+    is_plain = len(opt) < 2 and not keywords
+    return (is_plain and plain_slra(p, s, r, opt[0] if opt else {})) or _any_slra(p, s, r, *opt, **keywords)
+
+
+@real_within_rounding
+def _any_slra(p: Any, s: Any, r: Any, /, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
     if isinstance(r, str) and r and len(opt) % 2:
         r, opt = None, (r, *opt)
     options = merge_options(opt, keywords)

@@ -191,6 +191,29 @@ static mxArray *decode_text(wire_value value)
     return text ? text : mxCreateString(value.text);
 }
 
+static mxArray *decode(const char **cursor);
+
+/* The first fields are made at once, since each that is added copies all those before it. */
+static mxArray *decode_struct(const char **cursor, size_t count)
+{
+    enum { AT_ONCE = 16 };
+    const char *names[AT_ONCE];
+    mxArray *members[AT_ONCE];
+    int first = count < AT_ONCE ? (int)count : AT_ONCE;
+    for (int i = 0; i < first; i++)
+        names[i] = wire_next(cursor).text, members[i] = decode(cursor);
+    mxArray *array = mxCreateStructMatrix(1, 1, first, names);
+    for (int i = 0; i < first; i++)
+        mxSetFieldByNumber(array, 0, i, members[i]);
+    for (size_t i = AT_ONCE; i < count; i++) {
+        int field = mxAddField(array, wire_next(cursor).text);
+        mxArray *member = decode(cursor);
+        if (field >= 0)
+            mxSetFieldByNumber(array, 0, field, member);
+    }
+    return array;
+}
+
 static mxArray *decode(const char **cursor)
 {
     wire_value value = wire_next(cursor);
@@ -206,14 +229,7 @@ static mxArray *decode(const char **cursor)
             mxSetCell(array, (mwIndex)i, decode(cursor));
         return array;
     case WIRE_STRUCT:
-        array = mxCreateStructMatrix(1, 1, 0, NULL);
-        for (size_t i = 0; i < value.count; i++) {
-            int field = mxAddField(array, wire_next(cursor).text);
-            mxArray *member = decode(cursor);
-            if (field >= 0)
-                mxSetFieldByNumber(array, 0, field, member);
-        }
-        return array;
+        return decode_struct(cursor, value.count);
     default:
         return decode_array(value);
     }

@@ -11,7 +11,7 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from . import wire
 
@@ -31,7 +31,7 @@ class Channel:
     """Whole messages in both directions. The process ends when the host does."""
 
     def __init__(
-        self, read_into: Callable[[memoryview], int | None], write: Callable[[bytes], object]
+        self, read_into: Callable[[Any], int | None], write: Callable[[bytes], object]
     ) -> None:
         self._read_into, self._write = read_into, write
         self.sending = threading.Lock()
@@ -55,7 +55,7 @@ class Channel:
         data, done = bytearray(length), 0
         while done < length:
             try:
-                done += self._read_into(memoryview(data)[done:]) or leave()
+                done += self._read_into(memoryview(data)[done:] if done else data) or leave()
             except OSError:
                 leave()
         return data
@@ -78,7 +78,8 @@ class Socket(Channel):
         self._socket = socket.socket(fileno=DESCRIPTOR)
         self._readable = select.poll()
         self._readable.register(self._socket, select.POLLIN)
-        super().__init__(self._socket.recv_into, self._socket.sendall)
+        reader = open(DESCRIPTOR, "rb", closefd=False)  # noqa: SIM115  # a small message then takes one read
+        super().__init__(reader.readinto, self._socket.sendall)
 
     def receive(self) -> Message:
         deadline = time.perf_counter() + SPIN_SECONDS

@@ -3,6 +3,7 @@
 A new function of `slra_cy.compat` needs a row here and a thin file in mex_shim/functions.
 """
 
+import functools
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
@@ -62,13 +63,17 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
 _FOR_HOSTS = {"ident": "identification.ident_matrices", "h2ss": "system_helpers.h2ss_matrices"}
 
 
+@functools.cache
+def _function(name: str) -> Any:
+    module, _, function = _FOR_HOSTS.get(name, name).rpartition(".")
+    return getattr(import_module(f"{compat.__name__}.{module}") if module else compat, function)
+
+
 def call(name: str, arguments: Sequence[Any]) -> dict[str, Any]:
     """The outputs of a function of the table, by name and in order."""
     if name not in OUTPUTS:
         raise InputError("name", f"the engine has no function {name!r}; run `slra-cy install` again")
-    module, _, function = _FOR_HOSTS.get(name, name).rpartition(".")
-    home = import_module(f"{compat.__name__}.{module}") if module else compat
-    outputs = getattr(home, function)(*arguments)
+    outputs = _function(name)(*arguments)
     if outputs is None:
         return {}
     return dict(zip(OUTPUTS[name], outputs if isinstance(outputs, tuple) else (outputs,), strict=False))

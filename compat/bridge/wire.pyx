@@ -31,9 +31,11 @@ from collections.abc import Mapping
 import numpy as np
 
 cimport cython
+from cpython.buffer cimport PyBUF_F_CONTIGUOUS, PyBuffer_Release, PyObject_GetBuffer
 from cpython.bytearray cimport PyByteArray_AsString
 from cpython.bytes cimport PyBytes_AsString, PyBytes_FromStringAndSize
 from libc.stdint cimport uint32_t, uint64_t
+from libc.stdlib cimport free, realloc
 from libc.string cimport memchr, memcpy
 
 
@@ -52,7 +54,7 @@ MAX_BYTES = 1 << 32
 DENSE_UP_TO = 1 << 20  # elements of a sparse matrix that is handed on as an ordinary array
 HEADER = struct.Struct("=QQ")
 
-cdef object _REAL = np.dtype(float), _COMPLEX = np.dtype(complex), ndarray = np.ndarray
+cdef object _REAL = np.dtype(float), _COMPLEX = np.dtype(complex), ndarray = np.ndarray, asarray = np.asarray
 cdef tuple _NUMBERS = (np.ndarray, np.generic, complex, float, bool)
 cdef dict _ARRAY_TAGS = {"f": REAL, "i": REAL, "u": REAL, "b": LOGICAL, "c": COMPLEX}
 
@@ -66,75 +68,102 @@ def opaque(host_class):
     return type(host_class, (), {})()
 
 
-def encode(kind, value):
+def encode(uint64_t kind, value):
     """One message."""
-    cdef list parts = [b""]
-    write(value, parts, 0)
-    length = sum(map(len, parts))
-    if length > MAX_BYTES:
-        raise WireError(f"a message of {length / 2**30:.1f} GiB is over the limit of {MAX_BYTES >> 30} GiB")
-    parts[0] = HEADER.pack(kind, length)
-    return b"".join(parts)
+    cdef Writer writer = Writer()
+    writer.extend(16)
+    writer.write(value, 0)
+    cdef uint64_t* header = <uint64_t*> writer.data
+    header[0], header[1] = kind, writer.length - 16
+    return PyBytes_FromStringAndSize(writer.data, writer.length)
 
 
-cdef bytes head(uint32_t tag, tuple shape):
-    """The caller has checked the rank."""
-    cdef uint64_t words[1 + MAX_RANK]
-    cdef uint32_t first[2]
-    first[0], first[1] = tag, len(shape)
-    memcpy(words, first, 8)
-    for i in range(first[1]):
-        words[1 + i] = shape[i]
-    return PyBytes_FromStringAndSize(<char*> words, 8 + 8 * first[1])
+@cython.final
+cdef class Writer:
+    """A message that grows. Every byte is reached through `extend`, which makes room for it."""
 
+    cdef char* data
+    cdef uint64_t length, capacity
 
-cdef int write(value, list parts, int depth) except -1:
-    cdef double number
-    if depth > MAX_DEPTH:
-        raise WireError(f"values are nested more than {MAX_DEPTH} deep")
-    if isinstance(value, (float, int)):
-        number = value
-        parts.append(head(LOGICAL if value is True or value is False else REAL, ()))
-        parts.append(PyBytes_FromStringAndSize(<char*> &number, 8))
-    elif isinstance(value, str):
-        write_text(value, parts)
-    elif isinstance(value, _NUMBERS):
-        write_array(value if type(value) is ndarray else np.asarray(value), parts)
-    elif isinstance(value, (dict, Mapping)):
-        parts.append(head(STRUCT, (len(value),)))
-        for name, item in value.items():
-            write_text(name, parts)
-            write(item, parts, depth + 1)
-    elif isinstance(value, (list, tuple)):
-        parts.append(head(LIST, (len(value),)))
-        for item in value:
-            write(item, parts, depth + 1)
-    elif value is None:
-        parts.append(head(NOTHING, ()))
-    else:
-        write(_fields(value), parts, depth)
-    return 0
+    def __dealloc__(self):
+        free(self.data)
 
+    cdef char* extend(self, uint64_t count) except NULL:
+        cdef uint64_t needed = self.length + count
+        cdef char* data
+        if needed > self.capacity:
+            if needed - 16 > MAX_BYTES:
+                raise WireError(f"a message of {needed / 2**30:.1f} GiB is over the limit of {MAX_BYTES >> 30} GiB")
+            data = <char*> realloc(self.data, needed + needed // 4 + 1024)
+            if data == NULL:
+                raise MemoryError
+            self.data, self.capacity = data, needed + needed // 4 + 1024
+        self.length = needed
+        return self.data + needed - count
 
-cdef int write_text(value, list parts) except -1:
-    cdef bytes text = f"{value}".replace("\0", " ").encode("utf-8", "replace")
-    parts.append(head(TEXT, (len(text),)))
-    parts.append(text)
-    parts.append(PyBytes_FromStringAndSize("\0\0\0\0\0\0\0\0", 8 - len(text) % 8))
-    return 0
+    cdef uint64_t* head(self, uint32_t tag, uint32_t rank) except NULL:
+        """Returns the place of the dimensions."""
+        cdef uint32_t* first = <uint32_t*> self.extend(8 + 8 * rank)
+        first[0], first[1] = tag, rank
+        return <uint64_t*> (first + 2)
 
+    cdef int write(self, value, int depth) except -1:
+        cdef double number
+        if depth > MAX_DEPTH:
+            raise WireError(f"values are nested more than {MAX_DEPTH} deep")
+        if type(value) is ndarray:
+            self.write_array(value)
+        elif isinstance(value, (float, int)):
+            number = value
+            self.head(LOGICAL if value is True or value is False else REAL, 0)
+            memcpy(self.extend(8), &number, 8)
+        elif isinstance(value, str):
+            self.write_text(value)
+        elif isinstance(value, (dict, Mapping)):
+            self.head(STRUCT, 1)[0] = len(value)
+            for name, item in value.items():
+                self.write_text(name)
+                self.write(item, depth + 1)
+        elif isinstance(value, _NUMBERS):
+            self.write_array(np.asarray(value))
+        elif isinstance(value, (list, tuple)):
+            self.head(LIST, 1)[0] = len(value)
+            for item in value:
+                self.write(item, depth + 1)
+        elif value is None:
+            self.head(NOTHING, 0)
+        else:
+            self.write(_fields(value), depth)
+        return 0
 
-cdef int write_array(array, list parts) except -1:
-    dtype, shape = array.dtype, array.shape
-    tag = _ARRAY_TAGS.get(dtype.kind)
-    if tag is None or len(shape) > MAX_RANK:
-        raise WireError(f"an array of {dtype} with {len(shape)} dimensions cannot be sent")
-    if array.size > MAX_COUNT:
-        raise WireError(f"an array of {array.size} elements is over the limit of {MAX_COUNT}")
-    wanted = _COMPLEX if tag == COMPLEX else _REAL
-    parts.append(head(tag, shape))
-    parts.append((array if dtype is wanted else array.astype(wanted, copy=False)).tobytes("F"))
-    return 0
+    cdef int write_text(self, value) except -1:
+        cdef bytes text = f"{value}".encode("utf-8", "replace")
+        cdef const char* letters = text
+        cdef Py_ssize_t count = len(text), size = count + 8 - count % 8, i
+        self.head(TEXT, 1)[0] = count
+        cdef char* out = self.extend(size)
+        for i in range(size):
+            out[i] = 0 if i >= count else letters[i] or ord(" ")
+        return 0
+
+    cdef int write_array(self, array) except -1:
+        cdef Py_buffer view
+        cdef uint64_t* shape
+        dtype = array.dtype
+        tag = REAL if dtype is _REAL else _ARRAY_TAGS.get(dtype.kind)
+        if tag is None or array.ndim > MAX_RANK:
+            raise WireError(f"an array of {dtype} with {array.ndim} dimensions cannot be sent")
+        if array.size > MAX_COUNT:
+            raise WireError(f"an array of {array.size} elements is over the limit of {MAX_COUNT}")
+        PyObject_GetBuffer(asarray(array, _COMPLEX if tag == COMPLEX else _REAL, "F"), &view, PyBUF_F_CONTIGUOUS)
+        try:
+            shape = self.head(tag, view.ndim)
+            for i in range(view.ndim):
+                shape[i] = view.shape[i]
+            memcpy(self.extend(view.len), view.buf, view.len)
+        finally:
+            PyBuffer_Release(&view)
+        return 0
 
 
 def _fields(value):

@@ -32,6 +32,10 @@ function [ph, info] = slra(varargin)
 %     [ph, info] = slra(p, struct('m', 3), 2);
 %
 %   See also MSLRA, SLRA_MEX_OBJ, SLRA_EXT, IDENT.
-[ph, info] = engine('slra', varargin);
+
+% This is engine('slra', varargin), whose own call would add a tenth to a small problem's time.
+[kind, outputs, ticket, handles] = gateway(1, {'slra', varargin});
+if kind ~= 4, outputs = converse('slra', kind, outputs, ticket, handles); end
+[ph, info] = outputs{:};
 if ~isfield(info, 'RhK'), info = history_rows(info); end
 end

@@ -1,3 +1,6 @@
+from .memory cimport Arena
+
+
 cdef enum Kind:
     PSEUDO
     GAUSS_NEWTON
@@ -7,7 +10,8 @@ cdef enum Kind:
 
 cdef class Cost:
     cdef readonly Py_ssize_t d, m
-    cdef double[::1] point  # vec(R) of the last evaluation
+    cdef Arena own
+    cdef double* point  # vec(R) of the last evaluation
     cdef double f
     cdef bint evaluated
     cdef readonly bint stable  # whether it took a slow path to stay accurate
@@ -19,6 +23,7 @@ cdef class Cost:
     cdef double compute_value(self) except? -1 nogil
     cdef double rounding(self) noexcept nogil
     cdef int sharpen(self, double share) except -1 nogil
+    cdef int restart(self) except -1
     cdef void relax(self) noexcept nogil
     cdef int weigh(self, double* E, Py_ssize_t k) except -1 nogil
     cdef int compute_gradient(self, double* gradient) except -1 nogil

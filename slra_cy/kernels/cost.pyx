@@ -8,6 +8,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcmp, memcpy
 
 from .dense cimport solve_lower
+from .memory cimport by_columns
 
 KINDS = ("pseudo", "gauss-newton", "hessian", "kaufman")
 
@@ -24,8 +25,8 @@ cdef class Cost:
     """
 
     def __init__(self, Py_ssize_t d, Py_ssize_t m):
-        self.d, self.m = d, m
-        self.point = np.zeros(d * m)
+        self.d, self.m, self.own = d, m, Arena()
+        self.point = self.own.doubles(d * m)
 
     def value(self, R):
         """f(R); infinite if no p̂ that keeps the fixed elements has this kernel."""
@@ -106,13 +107,13 @@ cdef class Cost:
 
     cdef object kernel(self):
         """The last R."""
-        return np.array(self.point).reshape(self.m, self.d).T
+        return by_columns(self.point, (self.d, self.m))
 
     cdef double value_at(self, const double* R) except? -1 nogil:
         cdef size_t size = self.d * self.m * sizeof(double)
-        if not self.evaluated or memcmp(R, &self.point[0], size):
+        if not self.evaluated or memcmp(R, self.point, size):
             self.evaluated = False
-            memcpy(&self.point[0], R, size)
+            memcpy(self.point, R, size)
             self.f = self.compute_value()
             if not self.f < INFINITY:
                 self.f = INFINITY
@@ -130,6 +131,11 @@ cdef class Cost:
 
     cdef int sharpen(self, double share) except -1 nogil:
         """If the gradient is too inexact to find a fall of this share of f, grow exact, and return 1."""
+        return 0
+
+    cdef int restart(self) except -1:
+        """Forget all that was computed, since the data have been written over."""
+        self.evaluated = False
         return 0
 
     cdef void relax(self) noexcept nogil:

@@ -73,8 +73,8 @@ cdef extern from "loops.h" nogil:
         void dots(double*, const double*, Index, Series*, Index) nogil
         void product(double*, const double*, const double*, Index) nogil
         void interleave(double*, const Index*, Index, Index, Series*, Series*) nogil
-        void factor(double*, const double*, Index, Index, Index, Index, double*, double) nogil
-        void schur(double*, Index, Index, Index, double*, double*) nogil
+        Index factor(double*, const double*, Index, Index, Index, Index, double*, double) nogil
+        Index schur(double*, Index, Index, Index, double*, double*) nogil
         void forward(double*, const double*, Index, Index, Index) nogil
         double backward(double*, const double*, Index, Index, Index) nogil
         void forward_block(

@@ -50,9 +50,12 @@ cdef inline Integer integer(Index count) noexcept nogil:
 cdef bint singular_values(
     double* A, Index n, double* sigma, double* U, double* Vt, double* work, Index size
 ) noexcept nogil:
-    """A = U·diag(σ)·Vᵀ, or False. A is destroyed, and `work` has `size` ≥ 5·n doubles."""
+    """A = U·diag(σ)·Vᵀ, or False. A is destroyed, `Vt` may be NULL, and `work` has `size` ≥ 5·n doubles."""
     cdef Integer order = integer(n), length = integer(size), info = 0
-    dgesvd("S", "S", &order, &order, A, &order, sigma, U, &order, Vt, &order, work, &length, &info)
+    cdef const char* right = b"S"
+    if Vt == NULL:
+        right = b"N"
+    dgesvd("S", right, &order, &order, A, &order, sigma, U, &order, Vt, &order, work, &length, &info)
     return info == 0
 
 

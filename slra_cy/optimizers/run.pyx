@@ -9,7 +9,7 @@ from libc.stdlib cimport free, realloc
 from libc.string cimport memcpy
 
 from ..kernels.dense cimport solve_lower, solve_upper
-from ..kernels.memory cimport copy_in, copy_out
+from ..kernels.memory cimport by_columns, copy_in, copy_out
 from ..kernels.threads cimport seconds
 
 cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
@@ -87,7 +87,7 @@ cdef class Run:
             inverse[j * n + j] = 1
             solve_lower(self.triangle + j * (n + 1), n - j, n, inverse + j * (n + 1))
             solve_upper(self.triangle, n, n, inverse + j * n)
-        return copy_out(inverse, n * n).reshape(n, n)
+        return by_columns(inverse, (n, n)).T
 
     @property
     def status(self):

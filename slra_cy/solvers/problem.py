@@ -15,7 +15,7 @@ from ..structures.base import IndexedStructure
 from .weights import checked_span, read_weights
 
 MAX_ELEMENTS = 2**31 - 1
-_SAFE = 1e30  # data and weights within this factor of 1 are used as they are
+SAFE = 1e30  # data and weights within this factor of 1 are used as they are
 _LARGEST_AFFINE = 1e120  # of data that an offset keeps from being rescaled
 _NEGLIGIBLE = 1e-18  # of the lightest weight: as good as missing, and far easier to solve as such
 _LOW_RANK = 1e-10  # the relative defect of a p̂ that has the rank to working accuracy
@@ -256,13 +256,13 @@ class Problem:
             raise InputError(
                 "p", f"reaches {largest:.3g}, so the squared distance would overflow; scale it down"
             )
-        if largest and not 1 / _SAFE < largest < _SAFE and self.is_linear():
+        if largest and not 1 / SAFE < largest < SAFE and self.is_linear():
             self.scale = _power_of_two(largest)
             self.p = self.p / self.scale
         elif largest > _LARGEST_AFFINE:
             raise InputError("p", f"reaches {largest:.3g}, and S(0) is not zero; scale both down")
         self.weight_span = checked_span(given, heaviest)
-        if heaviest and not 1 / _SAFE < heaviest < _SAFE:
+        if heaviest and not 1 / SAFE < heaviest < SAFE:
             self.weight_scale = _power_of_two(heaviest)
             self.block_weights, self._weights, self.weight_matrix = (
                 None if w is None else w / self.weight_scale

@@ -16,11 +16,6 @@ def cost_of_constants(problem: Problem) -> float:
     structure, p = problem.structure, problem.p
     assert isinstance(structure, MosaicHankel)
     lengths, count = np.asarray(structure.lengths(p.size)), len(structure.m)
-    if count == 1 and (weights := problem.block_weights) is not None and len(weights) == 1:
-        # The commonest problem, in a tenth of the time.
-        weight = weights.item()
-        if problem.rank and 0 < weight < math.inf and not problem.missing.size:
-            return float(weight * (np.einsum("i,i", p, p) - p.sum() ** 2 / p.size))
     starts, weights = np.cumsum(lengths) - lengths, problem.element_weights()
 
     def by_block_row(values: np.ndarray) -> np.ndarray:

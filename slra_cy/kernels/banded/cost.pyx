@@ -15,7 +15,7 @@ from ..dense cimport dot, multiply, solve_lower, transpose
 from ..dispatch cimport Index, Mosaic, loops, padded
 from .extended cimport ExtendedProjection
 from .layout cimport Layout
-from ..memory cimport Arena
+from ..memory cimport Arena, new_array
 from .normal cimport NormalMatrix
 from .projection cimport Projection
 from .sweep cimport STORE, correlate
@@ -118,7 +118,7 @@ cdef class BandedCost(Cost):
         cdef double* row
         cdef double* squares = self.scratch
         cdef int exponent
-        self.spread(&self.point[0], self.R)
+        self.spread(self.point, self.R)
         memset(self.U, 0, d * d * sizeof(double))
         for a in range(d - 1, -1, -1):
             row, self.U[a * d + a] = self.R + a * M, 1
@@ -183,7 +183,7 @@ cdef class BandedCost(Cost):
         cdef double* rows = self.scratch + d * M
         cdef const double* y = self.projection.y
         cdef double total = 0, share
-        self.spread(&self.point[0], rows)
+        self.spread(self.point, rows)
         for a in range(d):
             self.scratch[a] = self.inner(rows + a * M, rows + a * M)
         for e in range(d):
@@ -208,6 +208,12 @@ cdef class BandedCost(Cost):
         self.tolerance = SHARP
         self.stabilize()
         return 1
+
+    cdef int restart(self) except -1:
+        self.extended = None
+        if self.normal is not None:
+            self.normal.by_qr = False
+        return Cost.restart(self)
 
     cdef void relax(self) noexcept nogil:
         self.tolerance, self.model_tolerance, self.is_exact = self.usual[0], self.usual[1], False
@@ -393,8 +399,8 @@ cdef class BandedCost(Cost):
         cdef Index j
         cdef const double* p = self.S.p
         cdef const double* correction = self.projection.correction
-        result = np.empty(self.layout.size)
-        cdef double[::1] out = result
+        cdef double* out
+        result = new_array((self.layout.size,), &out)
         with nogil:
             self.finish()
             for j in range(self.layout.size):

@@ -24,5 +24,7 @@ cdef class Factor:
     cdef int factor_segment(self, Segment* g) except -1 nogil
     cdef void make_pattern(self, const Segment* g) noexcept nogil
     cdef void assemble(self, const Segment* g, double* F, Index t0, Index t1) noexcept nogil
-    cdef bint pivots_hold(self, const Segment* g, const double* F, Index t0, Index t1) noexcept nogil
+    cdef bint pivots_hold(
+        self, const Segment* g, const double* F, Index t0, Index t1, Index good
+    ) noexcept nogil
     cdef bint repeats(self, const double* end, Index b) noexcept nogil

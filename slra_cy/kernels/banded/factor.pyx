@@ -1,7 +1,7 @@
 """The banded LDLᵀ factorization of K, in double precision. layout.pyx defines K."""
 
 cimport cython
-from libc.math cimport INFINITY, fabs
+from libc.math cimport fabs
 from libc.string cimport memcpy, memset
 
 from ..dispatch cimport LANES, block_start, first_row, gaps_before, loops
@@ -50,7 +50,7 @@ cdef class Factor:
 
     cdef int factor_segment(self, Segment* g) except -1 nogil:
         cdef Mosaic* S = self.S
-        cdef Index d = S.d, ld = self.ld, t0 = 0, t1, rows, b, j
+        cdef Index d = S.d, ld = self.ld, t0 = 0, t1, rows, b, j, positive
         cdef bint toeplitz = S.variance == NULL and g.first == NULL
         cdef bint scalar = toeplitz and d == 1 and S.lags > SCHUR_BAND
         cdef double* F = self.F + g.f0 * ld
@@ -68,13 +68,13 @@ cdef class Factor:
             t1 = min(t0 + S.tile, g.n)
             rows, b = first_row(S, g, t1) - first_row(S, g, t0), tile_band(S, g, t0)
             if scalar:
-                loops.schur(F, rows, b, ld, self.window, self.window + ld)
+                positive = loops.schur(F, rows, b, ld, self.window, self.window + ld)
             elif toeplitz:
-                loops.factor(F, self.pattern, d, rows, b, ld, self.window, -1)
+                positive = loops.factor(F, self.pattern, d, rows, b, ld, self.window, -1)
             else:
                 self.assemble(g, F, t0, t1)
-                loops.factor(F, F, rows, rows, b, ld, self.window, IDLE_GAP / largest)
-            if not self.pivots_hold(g, F, t0, t1):
+                positive = loops.factor(F, F, rows, rows, b, ld, self.window, IDLE_GAP / largest)
+            if not self.pivots_hold(g, F, t0, t1, positive):
                 return 0
             beat(&self.pulse, rows * (b * b + 20.0))
             F += rows * ld
@@ -147,18 +147,17 @@ cdef class Factor:
                 for t in range(max(t0, tau - S.m[i] + 1), end):
                     out[base[t - t0] + a * (ld - 1)] = R[a * S.M - t]
 
-    cdef bint pivots_hold(self, const Segment* g, const double* F, Index t0, Index t1) noexcept nogil:
-        """Whether constraints have positive pivots, and missing elements have not.
+    cdef bint pivots_hold(
+        self, const Segment* g, const double* F, Index t0, Index t1, Index good
+    ) noexcept nogil:
+        """Whether constraints have positive pivots, and missing elements have not. `good` counts them all.
 
         A constraint that depends on the others has a pivot of rounding size and either sign. The cost would
         not show that, but the pseudo-Jacobian would be huge, and the steps small anywhere.
         """
         cdef Mosaic* S = self.S
-        cdef Index j, k, t, a, start = first_row(S, g, t0), good = 0, rows = first_row(S, g, t1) - start
+        cdef Index j, k, t, a, start = first_row(S, g, t0), rows = first_row(S, g, t1) - start
         cdef double inverse
-        for j in range(rows):
-            inverse = F[j * self.ld]
-            good += (inverse > 0) & (inverse < INFINITY)
         for k in range(gaps_before(S, g, t0), gaps_before(S, g, t1)):
             inverse = F[(g.gap_row[k] - start) * self.ld]
             good -= inverse > 0 and inverse * WRONG_SIGN > g.variance[g.gap_block[k]]

@@ -22,7 +22,7 @@ cdef class Layout:
         1/weight of each block, in the order of p; a typical value if elements have their own.
     variances : ndarray or None
         1/weight of each element, if that varies within a block.
-    missing : ndarray
+    missing : ndarray or None
         The positions of the missing elements, ascending.
     """
 
@@ -47,7 +47,7 @@ cdef class Layout:
         S.lags = min(S.mu, max(widths))
         S.b = d * S.lags - 1
         S.tile = 32 * max(1, min(8, 1024 // (d * d * S.M)))
-        self.count, self.gaps, self.tile_rows = len(widths), missing.shape[0], S.tile * d
+        self.count, self.gaps, self.tile_rows = len(widths), 0 if missing is None else missing.shape[0], S.tile * d
         self.segments = <Segment*> self.arena.take(self.count, sizeof(Segment))
         for j in range(self.count):
             g = self.segments + j

@@ -1,8 +1,12 @@
 """Products with a mosaic Hankel matrix H(p), which is never formed."""
 
+import numpy as np
+
+from libc.string cimport memcpy
+
 from ..dense cimport dot
 from ..dispatch cimport Index, Series, loops, padded
-from ..memory cimport Arena, copy_in, copy_out
+from ..memory cimport Arena, copy_in
 from ..threads cimport Pulse, beat
 
 
@@ -10,17 +14,17 @@ cdef class _Blocks:
     """Steps through H(p) in blocks of columns; series[r] is row r of the current block."""
 
     cdef Arena arena
-    cdef const double[::1] p
+    cdef const double* p
     cdef Index q, M, width, block, count, segment, start, t, n
     cdef Index* sizes
     cdef Series* series
     cdef Pulse pulse
 
-    def __cinit__(self, const double[::1] p, tuple heights, tuple widths):
+    def __cinit__(self, tuple heights, tuple widths):
         cdef Index i
-        self.arena, self.p, self.q, self.count, self.M = Arena(), p, len(heights), len(widths), sum(heights)
+        self.arena, self.q, self.count, self.M = Arena(), len(heights), len(widths), sum(heights)
         self.width = padded(self.M)
-        self.block = max(64, 2048 // self.width)
+        self.block = min(max(64, 2048 // self.width), max(widths))
         self.sizes = <Index*> self.arena.take(self.q + self.count, sizeof(Index))
         self.series = <Series*> self.arena.take(self.width, sizeof(Series))
         for i, size in enumerate(heights + widths):
@@ -47,9 +51,10 @@ cdef class _Blocks:
         return self.n
 
 
-def row_triangle(p, heights, widths):
-    """The M×M triangle C of the QR factorization of H(p)ᵀ, so that CᵀC = H(p)·H(p)ᵀ."""
-    cdef _Blocks H = _Blocks(p, heights, widths)
+cdef int write_triangle(const double* p, tuple heights, tuple widths, double* out) except -1:
+    """`row_triangle`, by rows."""
+    cdef _Blocks H = _Blocks(heights, widths)
+    H.p = p
     cdef double* C = H.arena.doubles((H.width + H.block) * H.width)
     cdef double* X = C + H.width * H.width
     cdef Index* at = <Index*> H.arena.take(H.block, sizeof(Index))
@@ -60,12 +65,23 @@ def row_triangle(p, heights, widths):
         while H.advance():
             loops.interleave(X, at, H.n, H.width, H.series, NULL)
             loops.fold(C, X, H.n, H.M, H.width, False)
-    return copy_out(C, H.M * H.width).reshape(H.M, H.width)[:, :H.M]
+        for j in range(H.M):
+            memcpy(out + j * H.M, C + j * H.width, H.M * sizeof(double))
+    return 0
 
 
-def product_norm(R, p, heights, widths):
+def row_triangle(const double[::1] p, heights, widths):
+    """The M×M triangle C of the QR factorization of H(p)ᵀ, so that CᵀC = H(p)·H(p)ᵀ."""
+    triangle = np.empty((sum(heights),) * 2)
+    cdef double[:, ::1] out = triangle
+    write_triangle(&p[0], heights, widths, &out[0, 0])
+    return triangle
+
+
+def product_norm(R, const double[::1] p, heights, widths):
     """The Frobenius norm of R·H(p)."""
-    cdef _Blocks H = _Blocks(p, heights, widths)
+    cdef _Blocks H = _Blocks(heights, widths)
+    H.p = &p[0]
     cdef Index d = len(R), a
     cdef double* line = H.arena.doubles(H.block + d * H.M)
     cdef double squares = 0

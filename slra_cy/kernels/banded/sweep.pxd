@@ -23,6 +23,7 @@ cdef class Sweep:
     cdef Mosaic* S
     cdef Pulse pulse
     cdef Index span, block_rows
+    cdef Index stride  # of `at`, while that is even
     cdef double* X
     cdef double* Y
     cdef double* roots

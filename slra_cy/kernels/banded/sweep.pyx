@@ -136,8 +136,10 @@ cdef class Sweep:
         if g.first:
             for t in range(n):
                 at[t] = (first[t0 + t] - start) * width
-        else:
-            for t in range(n):
+            self.stride = 0
+        elif self.stride != d * width:
+            self.stride = d * width
+            for t in range(self.span):
                 at[t] = t * d * width
         self.factors[0], self.factors[1] = E.alpha, -E.beta
         for r in range(E.count if E.alpha else 0):

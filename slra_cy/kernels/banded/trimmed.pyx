@@ -77,11 +77,11 @@ cdef class TrimmedCost(Cost):
         return exact and self.inner.is_determined(self.kernel())
 
     cdef double compute_value(self) except? -1 nogil:
-        cdef double f = self.inner.value_at(&self.point[0])
+        cdef double f = self.inner.value_at(self.point)
         if not self.checked and f < INFINITY:
             with gil:
                 self._fillers()
-            self.checked, f = True, self.inner.value_at(&self.point[0])
+            self.checked, f = True, self.inner.value_at(self.point)
         self.stable, self.ill_conditioned = self.inner.stable, self.inner.ill_conditioned
         self.singular = self.inner.singular
         return f

@@ -17,11 +17,14 @@ SIZED double invert(double pivot, double diagonal, double floor)
     return RARELY(fabs(pivot) <= floor) && diagonal == 0 ? 0 : 1 / pivot;
 }
 
-SIZED void factor_scalars(double *F, const double *K, Index period, Index n, Index ld, double *window, double floor,
+SIZED int is_positive(double inverse) { return (inverse > 0) & (inverse < INFINITY); }
+
+SIZED Index factor_scalars(double *F, const double *K, Index period, Index n, Index ld, double *window, double floor,
                          const int b)
 {
     const Index stride = ld + LANES;
     double w[SCALAR_BAND + 1][SCALAR_BAND + 1], a[SCALAR_BAND + 1];
+    Index positive = 0;
     UNROLL_WHILE(i, SCALAR_BAND, i < b)
         UNROLL_WHILE(c, SCALAR_BAND, i + c < b) w[i][c] = window[i * stride + c];
     for (Index j = 0, phase = 0; j < n; j++, F += ld) {
@@ -29,6 +32,7 @@ SIZED void factor_scalars(double *F, const double *K, Index period, Index n, Ind
         if (++phase == period) phase = 0;
         UNROLL_WHILE(c, SCALAR_BAND + 1, c <= b) a[c] = c < b ? column[c] + w[0][c] : column[c];
         const double inverse = F[0] = invert(a[0], column[0], floor);
+        positive += is_positive(inverse);
         UNROLL_WHILE(i, SCALAR_BAND, i < b) {
             const double l = F[i + 1] = a[i + 1] * inverse;
             UNROLL_WHILE(c, SCALAR_BAND, i + c < b)
@@ -37,16 +41,18 @@ SIZED void factor_scalars(double *F, const double *K, Index period, Index n, Ind
     }
     UNROLL_WHILE(i, SCALAR_BAND, i < b)
         UNROLL_WHILE(c, SCALAR_BAND, i + c < b) window[i * stride + c] = w[i][c];
+    return positive;
 }
 
 /* The same for a half-bandwidth of count·LANES − 1. A column is shifted in registers, since a load that
  * straddles two recent stores would wait for both. */
-SIZED void factor_vectors(double *F, const double *K, Index period, Index n, Index ld, double *window, double floor,
+SIZED Index factor_vectors(double *F, const double *K, Index period, Index n, Index ld, double *window, double floor,
                           const int count)
 {
     const int b = count * LANES - 1;
     const Index stride = ld + LANES;
     Vector w[NARROW + 1][4], a[5] = {0}, from[NARROW + 1]; /* from[c] is a[c..c + 3] */
+    Index positive = 0;
     UNROLL_WHILE(i, NARROW, i < b)
         UNROLL_WHILE(v, 4, i + v * LANES < b) w[i][v] = AT(window + i * stride + v * LANES);
     for (Index j = 0, phase = 0; j < n; j++, F += ld) {
@@ -60,7 +66,7 @@ SIZED void factor_vectors(double *F, const double *K, Index period, Index n, Ind
             from[v * LANES + 2] = middle, from[v * LANES + 3] = PICK(middle, a[v + 1], 1, 4, 3, 6);
             AT(F + v * LANES) = mul(a[v], inverse);
         }
-        F[0] = LANE(inverse, 0);
+        positive += is_positive(F[0] = LANE(inverse, 0));
         const double *volatile stored = F; /* a broadcast from memory is cheaper than one from a lane */
         const double *l = stored;
         UNROLL_WHILE(i, NARROW, i < b) {
@@ -73,52 +79,56 @@ SIZED void factor_vectors(double *F, const double *K, Index period, Index n, Ind
     }
     UNROLL_WHILE(i, NARROW, i < b)
         UNROLL_WHILE(v, 4, i + v * LANES < b) AT(window + i * stride + v * LANES) = w[i][v];
+    return positive;
 }
 
-static void factor_wide(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window,
+static Index factor_wide(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window,
                   double floor)
 {
     const Index stride = ld + LANES;
     double *a = window + ld * stride;
+    Index positive = 0;
     memset(a, 0, stride * sizeof *a);
     for (Index j = 0; j < n; j++, F += ld) {
         const double *column = K + j % period * ld;
         for (Index c = 0; c <= b; c++) a[c] = column[c] + window[c];
         const double inverse = invert(a[0], column[0], floor);
         for (Index c = 1; c <= b; c++) F[c] = a[c] * inverse;
-        F[0] = inverse;
+        positive += is_positive(F[0] = inverse);
         for (Index i = 0; i < b; i++) {
             const Vector l = splat(F[i + 1]);
             double *w = window + i * stride;
             for (Index c = 0; i + c < b; c += LANES) AT(w + c) = sub_mul(AT(w + stride + c), l, AT(a + i + 1 + c));
         }
     }
+    return positive;
 }
 
-/* Factor n more columns. K holds `period` columns that repeat, and may be F itself.
+/* Factor n more columns, and count their positive pivots. K holds `period` columns that repeat, and may be F itself.
  * window[i][c], with ld + 1 rows of ld + LANES, carries the update owed to entry (j + i + c, j + i). */
-void LOOP(factor)(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window,
+Index LOOP(factor)(double *F, const double *K, Index period, Index n, Index b, Index ld, double *window,
                   double floor)
 {
     switch (b > SCALAR_BAND ? b | (LANES - 1) : b) {
-#define CASE(size) case size: factor_scalars(F, K, period, n, ld, window, floor, size); break;
+#define CASE(size) case size: return factor_scalars(F, K, period, n, ld, window, floor, size);
         CASE(0) CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6)
 #undef CASE
-#define CASE(count) case count * LANES - 1: factor_vectors(F, K, period, n, ld, window, floor, count); break;
+#define CASE(count) case count * LANES - 1: return factor_vectors(F, K, period, n, ld, window, floor, count);
         CASE(2) CASE(3) CASE(4)
 #undef CASE
-    default: factor_wide(F, K, period, n, b, ld, window, floor);
+    default: return factor_wide(F, K, period, n, b, ld, window, floor);
     }
 }
 
 /* The same for a scalar Toeplitz K, in O(b) a column, by Schur's recursion in its stable mixed form.
  * The generators start as u = K's first column, and v = u without its first entry, followed by zeros. */
-void LOOP(schur)(double *F, Index n, Index b, Index ld, double *u, double *v)
+Index LOOP(schur)(double *F, Index n, Index b, Index ld, double *u, double *v)
 {
+    Index positive = 0;
     for (Index j = 0; j < n; j++, F += ld) {
         const double inverse = 1 / u[0], k = v[0] * inverse, shrink = (1 - k) * (1 + k);
         for (Index c = 0; c <= b; c++) F[c] = u[c] * inverse;
-        F[0] = inverse;
+        positive += is_positive(F[0] = inverse);
         u[0] *= shrink;
         for (Index c = 1; c <= b; c++) {
             const double next = v[c] - k * u[c];
@@ -126,6 +136,7 @@ void LOOP(schur)(double *F, Index n, Index b, Index ld, double *u, double *v)
             v[c - 1] = next;
         }
     }
+    return positive;
 }
 
 /* Here and in backward_narrow, the values move along in the loop that uses them. Clang would make a call of

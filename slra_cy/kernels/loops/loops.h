@@ -104,9 +104,9 @@ typedef struct {
     X(product, void, (double *out, const double *x, const double *y, Index n)) \
     X(interleave, void, (double *X, const Index *at, Index n, Index width, const Series *plus, \
                          const Series *minus)) \
-    X(factor, void, (double *F, const double *K, Index period, Index n, Index b, Index ld, double *window, \
+    X(factor, Index, (double *F, const double *K, Index period, Index n, Index b, Index ld, double *window, \
                      double floor)) \
-    X(schur, void, (double *F, Index n, Index b, Index ld, double *u, double *v)) \
+    X(schur, Index, (double *F, Index n, Index b, Index ld, double *u, double *v)) \
     X(forward, void, (double *x, const double *F, Index n, Index b, Index ld)) \
     X(backward, double, (double *x, const double *F, Index n, Index b, Index ld)) \
     X(forward_block, void, (double *X, double *Y, Index width, const double *F, Index n, Index b, Index ld, \

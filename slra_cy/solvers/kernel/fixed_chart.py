@@ -13,7 +13,7 @@ from ...optimizers.run import Run
 from .charts import Chart, RedundantChart, require_chart_memory
 from .constraint import general_form, nearest_kernel, orthonormal
 
-_SINGULAR = 1e-13  # a kernel's last block is singular if it is this small, once the rows are orthonormal
+SINGULAR = 1e-13  # a kernel's last block is singular if it is this small, once the rows are orthonormal
 
 
 def _simplex(objective: Objective, start: Array, run: Run, *, root_mean_square: bool, turn: bool) -> None:
@@ -78,7 +78,7 @@ def in_normal_form(kernels: Array, psi: Array | None) -> Array:
     d = kernels.shape[1]
     thetas = kernels if psi is None else kernels @ np.linalg.pinv(psi)
     last = thetas[:, :, -d:]
-    regular = np.linalg.norm(last, -2, (1, 2)) > _SINGULAR * np.linalg.norm(thetas, axis=(1, 2))
+    regular = np.linalg.norm(last, -2, (1, 2)) > SINGULAR * np.linalg.norm(thetas, axis=(1, 2))
     thetas = -np.linalg.solve(last[regular], thetas[regular])
     thetas[:, :, -d:] = -np.eye(d)
     kernels = kernels.copy()
@@ -98,9 +98,9 @@ def normal_form(kernel: Array, psi: Array | None) -> tuple[Array, Array, Array]:
     require_chart_memory(d * r, d * m)
     basis = np.eye(m) if psi is None else psi
     if d == 1:
-        regular = abs(theta.item(-1)) > _SINGULAR * greatest(abs(theta))
+        regular = abs(theta.item(-1)) > SINGULAR * greatest(abs(theta))
     else:
-        regular = np.linalg.svd(orthonormal(theta)[:, r:], compute_uv=False)[-1] > _SINGULAR
+        regular = np.linalg.svd(orthonormal(theta)[:, r:], compute_uv=False)[-1] > SINGULAR
     if not regular:
         from scipy.linalg import qr
 

@@ -20,14 +20,14 @@ if TYPE_CHECKING:
 
 # The kernels measure their error in the cost, which hardly feels the lightest elements. With weights
 # further apart than this, p̂ always comes from the stable factorization.
-_WIDE_SPAN = 1e7
+WIDE_SPAN = 1e7
 
 
 def make_cost(problem: Problem, accuracy: Accuracy = BEST, ridge: float = 0) -> Cost:
     """The cost f(R) of a real problem. `ridge` regularizes a banded Γ where the problem is infeasible."""
     structure = problem.structure
     if isinstance(structure, MosaicHankel) and problem.is_banded:
-        if problem.weight_span > _WIDE_SPAN:
+        if problem.weight_span > WIDE_SPAN:
             accuracy = accuracy._replace(final_tolerance=-1)
         return _banded_cost(problem, structure, accuracy, ridge)
     return general_cost(problem)

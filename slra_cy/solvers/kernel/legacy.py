@@ -27,7 +27,7 @@ from .inner import make_cost
 DEFAULT_ITERATIONS = 100
 # Where the original's arithmetic gets the cost wrong by more than this, its iterations follow rounding
 # errors. There is then no path to retrace, and `solve` goes on in their place.
-_MAX_ROUNDING = 1e-3
+MAX_ROUNDING = 1e-3
 _SAFE_SPAN = 1e12  # of the weights: within it, a double's digits resolve the lightest element
 _UNFINISHED = 1e-6  # of S(p): a defect R·S(p̂) that only a factorization cut short leaves
 
@@ -195,7 +195,7 @@ def _in_fixed_chart(problem: Problem, cost: Cost, options: LegacyOptions) -> Pat
     method = "ps" if whole and method[0] != "p" else method
     unit = problem.cost_scale
     run = options.new_run()
-    run.max_rounding = 0 if options.maxx else _MAX_ROUNDING
+    run.max_rounding = 0 if options.maxx else MAX_ROUNDING
     if (show := options.show) is not None:
         run.callback = lambda iteration, f, x, slope: show(iteration, unit * f, x, unit * slope)
     # A singular Γ stops the original, or with reggamma gives it another problem. The pseudo-Jacobian has no
