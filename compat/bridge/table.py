@@ -50,6 +50,8 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
     "R2th": ("th",),
     "m2c": ("c",),
     "tls": ("x", "ch"),
+    # MATLAB's vectors come as columns, but the original has its histories in rows.
+    **dict.fromkeys(("rows.slra", "rows.slra_ext", "rows.reg_slra"), SOLUTION),
     # Only R has this. It is named by its module, and is no part of compat's public names.
     "stls.stls": ("xh", "info", "vxh"),
     # Python has these in slra_cy itself.
@@ -63,9 +65,19 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
 _FOR_HOSTS = {"ident": "identification.ident_matrices", "h2ss": "system_helpers.h2ss_matrices"}
 
 
+def _with_rows(function: Any, *arguments: Any) -> tuple[Any, dict[str, Any]]:
+    ph, info = function(*arguments)
+    for name in ("F", "inner_iterations"):
+        if name in info:
+            info[name] = info[name].reshape(1, -1)
+    return ph, info
+
+
 @functools.cache
 def _function(name: str) -> Any:
     module, _, function = _FOR_HOSTS.get(name, name).rpartition(".")
+    if module == "rows":
+        return functools.partial(_with_rows, getattr(compat, function))
     return getattr(import_module(f"{compat.__name__}.{module}") if module else compat, function)
 
 

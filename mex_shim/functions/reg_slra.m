@@ -12,6 +12,5 @@ function [ph, info] = reg_slra(varargin)
 %     [ph, info] = reg_slra(p, struct('tts', hankel(1:8, 8:30)), 2);
 %
 %   See also SLRA.
-[ph, info] = engine('reg_slra', varargin);
-info = history_rows(info);
+[ph, info] = engine('rows.reg_slra', varargin);
 end

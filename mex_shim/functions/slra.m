@@ -1,4 +1,4 @@
-function [ph, info] = slra(varargin)
+function varargout = slra(varargin)
 %SLRA  Structured low-rank approximation.
 %   [PH, INFO] = SLRA(P, S, R, OPT) finds the vector PH nearest to P, in a weighted
 %   sum of squares, whose structured matrix S(PH) has rank at most R.
@@ -33,9 +33,7 @@ function [ph, info] = slra(varargin)
 %
 %   See also MSLRA, SLRA_MEX_OBJ, SLRA_EXT, IDENT.
 
-% This is engine('slra', varargin), whose own call would add a tenth to a small problem's time.
-[kind, outputs, ticket, handles] = gateway(1, {'slra', varargin});
-if kind ~= 4, outputs = converse('slra', kind, outputs, ticket, handles); end
-[ph, info] = outputs{:};
-if ~isfield(info, 'RhK'), info = history_rows(info); end
+% This is engine('rows.slra', varargin). Every statement here adds a twentieth to a small problem's time.
+[kind, varargout, ticket, handles] = gateway(1, {'rows.slra', varargin});
+if kind ~= 4, varargout = converse('slra', kind, varargout, ticket, handles); end
 end

@@ -25,6 +25,5 @@ for i = 9:min(nargin, 10)
     varargin{i} = @(th) given(reshape(th, 1, []));
   end
 end
-[ph, info] = engine('slra_ext', varargin);
-info = history_rows(info);
+[ph, info] = engine('rows.slra_ext', varargin);
 end
