@@ -1,9 +1,11 @@
 """Independent pieces of work on joblib: threads, unless `joblib.parallel_config` names another backend."""
 
+import contextlib
+import functools
 import pickle
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,7 +17,9 @@ from .errors import InputError
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
-_BATCHES_PER_WORKER = 16  # enough to even out the load, few enough to hide joblib's cost per task
+_BLOCKS_PER_WORKER = 16  # enough to even out the load, few enough to hide joblib's cost per task
+_MOST_IN_BLOCK = 200  # items, so that a long batch's progress shows
+_PATIENCE = 2.0  # seconds before it does
 _this_thread = threading.local()
 
 
@@ -30,19 +34,54 @@ def run_all(
     from a seed in each item, so that the values do not depend on the backend. BLAS keeps to one thread
     for any number of workers, since its rounding depends on its threads.
     """
+    return run_blocks(functools.partial(each_of, function), items, workers)
+
+
+def run_blocks(
+    function: Callable[[list[Item]], list[Value | Exception]],
+    items: Iterable[Item],
+    workers: int | None = None,
+    unit: str | None = None,
+) -> list[Value | Exception]:
+    """The same for a function of a list of items. With their `unit`, a terminal is shown the progress."""
     items = list(items)
     count = min(_count_workers(workers), len(items))
-    if count <= 1 or getattr(_this_thread, "is_worker", False):
-        with single_threaded_blas():
-            return [_attempt(function, item) for item in items]
+    is_nested = getattr(_this_thread, "is_worker", False)
+    size = min(-(-len(items) // (max(count, 1) * _BLOCKS_PER_WORKER)), _MOST_IN_BLOCK) or 1
+    blocks = [items[i : i + size] for i in range(0, len(items), size)]
+    values: list[Value | Exception] = []
+    with single_threaded_blas(), _progress(len(items), None if is_nested else unit) as advance:
+        for done in map(function, blocks) if count <= 1 or is_nested else _spread(function, blocks, count):
+            values += done
+            advance(len(done))
+    return values
 
+
+def each_of(function: Callable[[Item], Value], items: list[Item]) -> list[Value | Exception]:
+    """The function's value for each item, or the exception that it raised."""
+    return [_attempt(function, item) for item in items]
+
+
+def _spread(function: Callable[[list[Item]], list[Any]], blocks: list[list[Item]], count: int) -> Iterable[Any]:
+    """Each block's values as they come, if the backend can give them so."""
     import joblib
 
-    size = -(-len(items) // (count * _BATCHES_PER_WORKER))
-    tasks = (joblib.delayed(_run_batch)(function, items[i : i + size]) for i in range(0, len(items), size))
-    with single_threaded_blas():
-        batches = joblib.Parallel(count, prefer="threads", batch_size=1)(tasks)
-    return [value for batch in batches for value in batch]
+    tasks = (joblib.delayed(_run_block)(function, block) for block in blocks)
+    backend = joblib.parallel.get_active_backend(prefer="threads")[0]
+    form = "generator" if backend.supports_return_generator else "list"
+    values: Iterable[Any] = joblib.Parallel(count, prefer="threads", batch_size=1, return_as=form)(tasks)
+    return values
+
+
+@contextlib.contextmanager
+def _progress(total: int, unit: str | None) -> Iterator[Callable[[int], Any]]:
+    if unit is None or sys.stderr is None or not sys.stderr.isatty():
+        yield lambda count: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, unit=f" {unit}", delay=_PATIENCE, leave=False) as bar:
+        yield bar.update
 
 
 def shareable_seed(seed: Any) -> Any:
@@ -87,10 +126,10 @@ def _portable(error: Exception) -> Exception:
     return error
 
 
-def _run_batch(function: Callable[[Item], Value], items: list[Item]) -> _Batch:
+def _run_block(function: Callable[[list[Item]], list[Any]], items: list[Item]) -> _Batch:
     _this_thread.is_worker = True
     try:
         with single_threaded_blas():
-            return _Batch(_attempt(function, item) for item in items)
+            return _Batch(function(items))
     finally:
         _this_thread.is_worker = False

@@ -1,3 +1,5 @@
+from libc.math cimport hypot, sqrt
+
 from .dispatch cimport Index
 
 
@@ -15,3 +17,9 @@ cdef void solve_lower(const double* C, Index k, Index ld, double* x) noexcept no
 cdef double dot(const double* x, const double* y, Index n) noexcept nogil
 cdef double norm(const double* x, Index n) noexcept nogil
 cdef double norm1(const double* x, Index n) noexcept nogil
+
+
+cdef inline double modulus(double re, double im) noexcept nogil:
+    """`hypot` to about an ulp, in a quarter of the time."""
+    cdef double squares = re * re + im * im
+    return sqrt(squares) if 1e-280 < squares < 1e280 else hypot(re, im)

@@ -4,7 +4,7 @@ At these sizes a BLAS call costs more than its arithmetic, and may wake BLAS's o
 A triangle C is upper triangular. A zero on its diagonal marks a dependent column.
 """
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs
 from libc.string cimport memset
 
 from .dispatch cimport Series, loops

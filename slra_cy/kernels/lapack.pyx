@@ -59,7 +59,7 @@ cdef bint singular_values(
     return info == 0
 
 
-cdef bint eigenvalues(
+cdef bint general_eigenvalues(
     double* A, Index n, bint is_complex, double* out, double* work, Index size
 ) noexcept nogil:
     """A's eigenvalues, each as two doubles, or False. A is destroyed.

@@ -88,9 +88,3 @@ def free_response(F: Array, start: Array, output: Array, count: int) -> Array:
             table, power = np.vstack([table, table @ power]), power @ power
         tables, step = [*tables, table], power
     return np.asarray((tables[1] @ tables[0].T).ravel()[:count])
-
-
-def are_alike(one: Array, other: Array, length: int) -> bool:
-    """Whether on so many samples each pole of either is within a fraction of a line width of the other's."""
-    distances = abs(one[:, None] - other) / (abs(1 - abs(other)) + 1 / length)
-    return bool(max(distances.min(axis=0).max(), distances.min(axis=1).max()) < 0.3)

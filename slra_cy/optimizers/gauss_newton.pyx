@@ -11,9 +11,8 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from ..kernels.dense cimport cholesky, dot, solve_lower
-from .objective cimport Objective
-from .run cimport EXACT, SMALL_DECREASE, Run
-from .trust_step cimport TrustStep, next_radius
+from .run cimport EXACT, SMALL_DECREASE
+from .trust_step cimport next_radius
 
 cdef int STALL = 25  # Gauss-Newton steps in a row that each gain under CREEP of the cost
 cdef double CREEP = 1e-4
@@ -30,81 +29,87 @@ cdef double LARGEST = 4, SMALLEST = 1e-17  # radii, in coordinates whose unit is
 def minimize(Objective objective, Run run):
     """Start from the origin of the objective's chart, which follows the iterates."""
     cdef Py_ssize_t n = objective.n
-    run.begin(objective, [0.0] * n)
-    cdef double* x = run.arena.doubles(n * n + 2 * n)
-    cdef double* gradient = x + n
     cdef TrustStep trust = TrustStep(n)
+    run.begin(objective, [0.0] * n)
+    with nogil:
+        iterate(objective, run, trust)
+    if run.status.converged and run.cost_at(run.iterations) > objective.floor:
+        run.triangle = <double*> memcpy(run.arena.doubles(n * n), trust.C, n * n * sizeof(double))
+
+
+cdef int iterate(Objective objective, Run run, TrustStep trust) except -1 nogil:
+    """`minimize`, for a run that has begun."""
+    cdef double* x = run.point
     cdef double f, f_trial, f_widened = INFINITY, radius = 1, reach = 0, promise, predicted, ratio = 1
     cdef bint newton = False
     cdef int wait = 0, patience = 1, slow = 0, cramped = 0, rest = 0
-    with nogil:
-        f = objective.value(x)
+    trust.damping = 0
+    f = objective.value(x)
+    run.record(f, 0)
+    while f < INFINITY:
+        if f <= objective.floor:
+            run.stop(EXACT)
+        if not run.going():
+            break
+        if newton:
+            newton = newton_model(objective, trust)
+            wait, patience = patience, 1 if newton else min(2 * patience, 8)
+        if not newton:
+            objective.model(trust.C, trust.c)
+        promise = dot(trust.c, trust.c, trust.n)
+        if objective.sharpen(promise / f):
+            f = objective.value(x)
+            continue
+        if promise <= run.epsf * f or (cramped > 1 and promise <= FLAT * f):
+            run.stop(SMALL_DECREASE)
+            break
+        if cramped > 1 and radius < NARROW and objective.mark():
+            reach = min(max(reach, LEAP * radius), 1)
+            f_trial = leap(objective, trust, f, reach)
+            if f_trial < f:
+                cramped *= f - f_trial < CRAMPED * promise
+                f, reach, rest = f_trial, 3 * reach, 0
+                run.record(f, 0)
+                continue
+            objective.retreat()
+            f, reach = objective.value(x), reach / 9
+            if reach < LEAP * radius:
+                cramped, rest = -rest, min(2 * rest + 1, 15)
+            continue
+        while True:
+            predicted = trust.fall_within(radius)
+            f_trial = objective.value(trust.step)
+            ratio = (f - f_trial) / predicted
+            radius = min(next_radius(radius, trust.length, ratio, 0.5 if ratio > 0 else 0.25), LARGEST)
+            if ratio > 1e-4 or not (predicted > run.epsf * f and radius > SMALLEST):
+                break
+        if not ratio > 1e-4:
+            objective.value(x)
+            if objective.sharpen(0):
+                f, radius = objective.value(x), 1
+                continue
+            # Near a singular point the radius shrinks to the width of a crease, and hides longer steps.
+            if promise > CREEP * f and f < (1 - CREEP) * f_widened:
+                f_widened, radius, newton = f, 1, False
+                continue
+            run.stall(objective, f, promise, dot(trust.C, trust.C, trust.n * trust.n))
+            break
+        cramped = cramped + 1 if trust.damping > 0 and f - f_trial < CRAMPED * promise else 0
+        if trust.damping > 0 and 0.95 < ratio < 1.05:  # the model is good far beyond this step
+            radius = min(max(radius, 4 * trust.length), LARGEST)
+        wait -= 1
+        slow = 0 if newton or f - f_trial > CREEP * f else slow + 1
+        newton = newton or (wait < 0 and f - f_trial < 0.01 * f and not 0.9 < ratio < 1.1)
+        f = f_trial
+        memcpy(x, trust.step, trust.n * sizeof(double))
+        objective.recenter(x)
         run.record(f, 0)
-        while f < INFINITY:
-            if f <= objective.floor:
-                run.stop(EXACT)
-            if not run.going():
-                break
-            if newton:
-                newton = newton_model(objective, trust, gradient)
-                wait, patience = patience, 1 if newton else min(2 * patience, 8)
-            if not newton:
-                objective.model(trust.C, trust.c)
-            promise = dot(trust.c, trust.c, n)
-            if objective.sharpen(promise / f):
-                f = objective.value(x)
-                continue
-            if promise <= run.epsf * f or (cramped > 1 and promise <= FLAT * f):
-                run.stop(SMALL_DECREASE)
-                break
-            if cramped > 1 and radius < NARROW and objective.mark():
-                reach = min(max(reach, LEAP * radius), 1)
-                f_trial = leap(objective, trust, f, reach)
-                if f_trial < f:
-                    cramped *= f - f_trial < CRAMPED * promise
-                    f, reach, rest = f_trial, 3 * reach, 0
-                    run.record(f, 0)
-                    continue
-                objective.retreat()
-                f, reach = objective.value(x), reach / 9
-                if reach < LEAP * radius:
-                    cramped, rest = -rest, min(2 * rest + 1, 15)
-                continue
-            while True:
-                predicted = trust.fall_within(radius)
-                f_trial = objective.value(trust.step)
-                ratio = (f - f_trial) / predicted
-                radius = min(next_radius(radius, trust.length, ratio, 0.5 if ratio > 0 else 0.25), LARGEST)
-                if ratio > 1e-4 or not (predicted > run.epsf * f and radius > SMALLEST):
-                    break
-            if not ratio > 1e-4:
-                objective.value(x)
-                if objective.sharpen(0):
-                    f, radius = objective.value(x), 1
-                    continue
-                # Near a singular point the radius shrinks to the width of a crease, and hides longer steps.
-                if promise > CREEP * f and f < (1 - CREEP) * f_widened:
-                    f_widened, radius, newton = f, 1, False
-                    continue
-                run.stall(objective, f, promise, dot(trust.C, trust.C, n * n))
-                break
-            cramped = cramped + 1 if trust.damping > 0 and f - f_trial < CRAMPED * promise else 0
-            if trust.damping > 0 and 0.95 < ratio < 1.05:  # the model is good far beyond this step
-                radius = min(max(radius, 4 * trust.length), LARGEST)
-            wait -= 1
-            slow = 0 if newton or f - f_trial > CREEP * f else slow + 1
-            newton = newton or (wait < 0 and f - f_trial < 0.01 * f and not 0.9 < ratio < 1.1)
-            f = f_trial
-            memcpy(x, trust.step, n * sizeof(double))
-            objective.recenter(x)
-            run.record(f, 0)
-            if slow == STALL:
-                with gil:
-                    newton_trust_region.resume(objective, run, STALL)
-                f, slow = objective.value(x), 0
-                objective.model(trust.C, trust.c)
-    if run.status.converged and f > objective.floor:
-        run.triangle = <double*> memcpy(gradient + n, trust.C, n * n * sizeof(double))
+        if slow == STALL:
+            with gil:
+                newton_trust_region.resume(objective, run, STALL)
+            f, slow = objective.value(x), 0
+            objective.model(trust.C, trust.c)
+    return 0
 
 
 cdef double leap(Objective objective, TrustStep trust, double f, double reach) except? -1 nogil:
@@ -154,13 +159,13 @@ def sharpen(Objective objective):
             last = promise
 
 
-cdef int newton_model(Objective objective, TrustStep trust, double* gradient) except -1 nogil:
+cdef int newton_model(Objective objective, TrustStep trust) except -1 nogil:
     """Make the model from the Hessian, and return 1, if that is positive definite."""
     cdef Py_ssize_t n = trust.n, i
     if not objective.hessian(trust.C) or not cholesky(trust.C, n, n, 0) > 1e-14:
         return 0
-    objective.gradient(gradient)
+    objective.gradient(trust.c)
     for i in range(n):
-        trust.c[i] = gradient[i] / 2
+        trust.c[i] /= 2
     solve_lower(trust.C, n, n, trust.c)
     return 1

@@ -33,6 +33,8 @@ cdef class Run:
     cdef double* log
 
     cdef double* begin(self, Objective objective, x) except NULL
+    cdef void restart(self) noexcept nogil
+    cdef double cost_at(self, Py_ssize_t iteration) noexcept nogil
     cdef int record(self, double f, double slope) except -1 nogil
     cdef bint going(self) noexcept nogil
     cdef bint is_hopeless(self) noexcept nogil

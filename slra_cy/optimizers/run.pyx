@@ -95,11 +95,18 @@ cdef class Run:
 
     cdef double* begin(self, Objective objective, x) except NULL:
         """Start at a copy of x, and return that copy for the optimizer to move."""
-        self.n, self.iterations, self.reason, self.capacity = objective.n, -1, RUNNING, 0
-        self.arena, self.triangle, self.started = Arena(), NULL, seconds()
+        self.n, self.capacity, self.arena = objective.n, 0, Arena()
+        self.restart()
         self.point = self.arena.doubles(self.n)
         copy_in(self.point, x, self.n)
         return self.point
+
+    cdef void restart(self) noexcept nogil:
+        """Empty the log, for another run with as many variables."""
+        self.iterations, self.reason, self.triangle, self.started = -1, RUNNING, NULL, seconds()
+
+    cdef double cost_at(self, Py_ssize_t iteration) noexcept nogil:
+        return self.log[iteration * (self.n + 3) + 1]
 
     cdef int record(self, double f, double slope) except -1 nogil:
         """Log the start or a finished iteration."""
@@ -131,8 +138,8 @@ cdef class Run:
     cdef bint is_hopeless(self) noexcept nogil:
         if self.iterations < WINDOW:
             return False
-        cdef const double* f = self.log + self.iterations * (self.n + 3) + 1
-        cdef double pace = ((f - WINDOW * (self.n + 3))[0] - f[0]) / WINDOW, ahead = f[0] - self.target
+        cdef double f = self.cost_at(self.iterations)
+        cdef double pace = (self.cost_at(self.iterations - WINDOW) - f) / WINDOW, ahead = f - self.target
         return ahead > 0 and (HORIZON * pace < ahead or self.iterations >= self.patience)
 
     cdef bint in_bounds(self, Objective objective) noexcept nogil:

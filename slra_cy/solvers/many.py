@@ -1,20 +1,26 @@
 """Many independent problems in one call."""
 
 import functools
+import inspect
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from ..checks import as_array
 from ..errors import ConvergenceWarning, InputError, InputTypeError, warn
-from ..labels import is_labelled
-from ..parallel import run_all, shareable_seed
-from ..results import Result
-from ..structures import Structure
-from .search import checked_settings
-from .solve import solve, solve_silently
+from ..labels import is_labelled, labelled_like, unlabelled
+from ..parallel import each_of, run_blocks, shareable_seed
+from ..results import AnyResult, BaseResult, Result
+from ..structures import MosaicHankel, Structure
+from .problem import Problem
+from .search import Settings, checked_settings
+from .series import PlainSeries
+from .solve import compiled_path, solve, solve_silently
 
-_SHARED = "effort", "max_iterations", "seed", "callback", "starts", "workers"
+_OWN = "p", "structure", "rank"
+_SHARED = tuple(inspect.signature(checked_settings).parameters)
+_MOST_SHAPES = 16  # whose work space a block keeps
 
 
 def solve_many(
@@ -26,6 +32,8 @@ def solve_many(
     **options: Any,
 ) -> list[Result | Exception]:
     """Solve independent problems, several at a time.
+
+    Small series of one shape go through compiled code in blocks. A long batch shows its progress on a terminal.
 
     Parameters
     ----------
@@ -64,17 +72,56 @@ def solve_many(
     if "seed" in options:
         options["seed"] = shareable_seed(options["seed"])
     common = {"structure": structure, "rank": rank, **options}
-    results = run_all(functools.partial(_solve_one, common), problems, workers)
-    late = [k for k, result in enumerate(results) if isinstance(result, Result) and not result.converged]
-    if late:  # here, since a warning in another process would be lost
+    return warned_of_many(run_blocks(functools.partial(_solve_block, common), problems, workers, "problems"))
+
+
+def warned_of_many(results: list[AnyResult | Exception]) -> list[AnyResult | Exception]:
+    """One warning for all that have not converged. A warning in another process would be lost."""
+    late = [k for k, result in enumerate(results) if isinstance(result, BaseResult) and not result.converged]
+    if late:
         message = f"{len(late)} of {len(results)} results have not converged; the first is at index {late[0]}"
         warn(message, ConvergenceWarning)
     return results
 
 
-def _solve_one(common: dict[str, Any], problem: Any) -> Result:
-    if isinstance(problem, tuple) and len(problem) in (2, 3) and isinstance(problem[1], Structure):
-        problem = dict(zip(("p", "structure", "rank"), problem, strict=False))
-    arguments = {**common, **(problem if isinstance(problem, Mapping) else {"p": problem})}
-    keywords = {name: arguments.pop(name) for name in _SHARED if name in arguments}
-    return solve_silently(settings=checked_settings(**keywords), **arguments)
+def _solve_block(common: dict[str, Any], problems: list[Any]) -> list[Result | Exception]:
+    return each_of(_Block(common).solve, problems)
+
+
+class _Block:
+    """Problems that one thread solves in turn. Those of one shape share their checks and their work space."""
+
+    def __init__(self, common: dict[str, Any]) -> None:
+        self._common = common
+        self._is_plain = all(common.get(name) is None for name in ("kernel0", "constraint"))
+        self._is_plain &= isinstance(method := common.get("method", "auto"), str) and method == "auto"
+        self._paths: dict[tuple[Any, ...], PlainSeries | None] = {}
+
+    def solve(self, problem: Any) -> Result:
+        if isinstance(problem, tuple) and len(problem) in (2, 3) and isinstance(problem[1], Structure):
+            problem = dict(zip(_OWN, problem, strict=False))
+        own = problem if isinstance(problem, Mapping) else {"p": problem}
+        arguments = {**self._common, **own}
+        if self._is_plain and "p" in own and own.keys() <= set(_OWN) and (result := self._compiled(arguments)):
+            return result
+        return solve_silently(settings=_settings(arguments), **arguments)
+
+    def _compiled(self, arguments: dict[str, Any]) -> Result | None:
+        given, structure, rank = (arguments[name] for name in _OWN)
+        if type(rank) is not int or not isinstance(structure, MosaicHankel):
+            return None
+        p = as_array("p", unlabelled("p", given), allow_complex=True)
+        if (key := (p.shape, p.dtype, structure, rank)) not in self._paths:
+            if len(self._paths) == _MOST_SHAPES:
+                self._paths.clear()
+            settings = _settings(dict(arguments))
+            like = Problem(np.ones_like(p), structure, rank, arguments.get("weights"))
+            self._paths[key] = compiled_path(like, settings)
+        if result := (path := self._paths[key]) and path.solve(p):
+            result.p = labelled_like(given, result.p)
+        return result
+
+
+def _settings(arguments: dict[str, Any]) -> Settings:
+    """Takes their keywords out of the arguments."""
+    return checked_settings(**{name: arguments.pop(name) for name in _SHARED if name in arguments})

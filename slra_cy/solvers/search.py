@@ -29,7 +29,7 @@ PARTS = 4  # a long record's part is one of so many. Its poles are then near eno
 SAME = 1e-6  # costs this close, relatively, are one minimum found twice
 _NEAR = 1e-3  # an abandoned descent that came this close was on its way to the same minimum
 _AGREEMENT = 4  # so many more starts that all reach the first one's minimum show a problem to have no other
-_SET_UP = 2  # iterations that it costs to make a start and begin its descent
+SET_UP = 2  # iterations that it costs to make a start and begin its descent
 
 
 @dataclass(frozen=True)
@@ -244,7 +244,7 @@ class Search(Generic[Found]):
         is_live = self._best is None
         outcome, trail = _followed(self.settings.callback, is_live, limits, descend)
         leads = self._enter(name, outcome, trail, is_live)
-        self.left -= price * (self.attempts[-1].iterations + _SET_UP)
+        self.left -= price * (self.attempts[-1].iterations + SET_UP)
         return leads
 
     def explore(self, moves: Iterable[Move[Found]], doubts: bool = False) -> None:
@@ -253,7 +253,7 @@ class Search(Generic[Found]):
         It ends sooner if the first few all reach one minimum, unless it `doubts` that they are independent.
         """
         source = iter(moves)
-        while self.left > _SET_UP and not (self.is_over or (not doubts and self._is_unanimous())):
+        while self.left > SET_UP and not (self.is_over or (not doubts and self._is_unanimous())):
             if time.monotonic() > self.settings.deadline or (move := next(source, None)) is None:
                 break
             self.attempt(*move)

@@ -6,19 +6,41 @@ import numpy as np
 
 from ..checks import Array, require_memory
 from ..kernels.poles.cost import basis_of
-from ..kernels.poles.transfer import recurrence_of
+from ..kernels.poles.transfer import recurrence_covariance, recurrence_of
 from ..models.recurrence import annihilator, largest_first, poles_of
 from ..results import Attempt, Result, ending
 from ..status import Status
 from ..structures import MosaicHankel
 from .kernel.variable_projection import MOST_COVARIANCE
-from .poles.answer import recurrence_covariance, series, without_spare_poles
+from .poles.answer import series, without_spare_poles
 from .poles.descent import Fit, PoleProblem
 from .poles.exploration import explore, new_search
+from .poles.plain import PlainSearch, plain_search
 from .poles.records import Records
 from .problem import Problem
 from .search import Limits, Settings
 from .tall import tall_covariance
+
+_MOST_PLAIN_ROWS = 1000  # a taller kernel takes longer than the search, and needs a check of memory
+
+
+class PlainSeries:
+    """The compiled path, for any data of the size and type of a checked problem's. It serves one thread."""
+
+    def __init__(self, problem: Problem, search: PlainSearch) -> None:
+        self._problem, self._search = problem, search
+
+    def solve(self, p: Array) -> Result | None:
+        """With a p̂ of the same shape; None if these data need the general path."""
+        if (found := self._search.search(p)) is None:
+            return None
+        return _result(self._problem, *found, *self._search.answer(p.shape))
+
+
+def plain_series(problem: Problem, records: Records, settings: Settings) -> PlainSeries | None:
+    """If it serves."""
+    search = plain_search(records, problem.rank, settings)
+    return PlainSeries(problem, search) if search and problem.rows <= _MOST_PLAIN_ROWS else None
 
 
 def solve_series(problem: Problem, short: Problem, settings: Settings, kernel0: Array | None) -> Result:
@@ -26,6 +48,9 @@ def solve_series(problem: Problem, short: Problem, settings: Settings, kernel0: 
     assert isinstance(problem.structure, MosaicHankel)
     phi, rank, records = problem.structure.phi, problem.rank, Records.of(short)
     require_memory("structure", 2.0 * problem.d * problem.rows, "its kernel", "use fewer rows")
+    plain = plain_series(problem, records, settings) if kernel0 is None else None
+    if plain and (result := plain.solve(records.p)):
+        return result
     settings = settings.reporting(partial(_with_kernel, problem))
     fitting = PoleProblem(records)
     search = new_search(fitting, settings, rank)
@@ -34,18 +59,38 @@ def solve_series(problem: Problem, short: Problem, settings: Settings, kernel0: 
     search.attempt_all("random", [partial(_descend, records, poles_of(kernel)) for kernel in kernels])
     fit = search.finish()
 
-    has_gaps = bool(problem.missing.size)
+    has_gaps, remark, covariance = bool(problem.missing.size), "", None
     if has_gaps and fit.status is not Status.STOPPED:
         fit = without_spare_poles(fitting, fit, settings)
-    p, status, remark = series(fitting, fit.poles), fit.status, ""
+    p = series(fitting, fit.poles)
     if has_gaps and not fitting.cost.is_determined:
-        status, remark = status.without_determination()
+        status, remark = fit.status.without_determination()
+        fit = fit._replace(status=status)
+    if fit.status.converged and len(fit.poles) == rank and problem.d * problem.rows <= MOST_COVARIANCE:
+        freedom = records.known - (int(np.count_nonzero(records.lengths)) + 1) * rank
+        covariance = recurrence_covariance(fitting.cost, freedom)
     poles = largest_first(np.concatenate([fit.poles, np.zeros(rank - len(fit.poles))]))
-    kernel, covariance = kernel_of(problem, poles), None
-    if status.converged and len(fit.poles) == rank and kernel.size <= MOST_COVARIANCE:
-        covariance = recurrence_covariance(fitting, fit.poles)
-    if covariance is not None and (problem.d > 1 or phi is not None):
-        covariance = tall_covariance(covariance, recurrence_of(poles, records.is_complex)[0], kernel, phi)
+    row = recurrence_of(poles, records.is_complex)
+    return _result(problem, fit, search.record(), p, poles, row, covariance, remark)
+
+
+def _result(
+    problem: Problem,
+    fit: Fit,
+    attempts: tuple[Attempt, ...],
+    p: Array,
+    poles: Array,
+    row: Array,
+    covariance: Array | None,
+    remark: str = "",
+) -> Result:
+    """From the poles' recurrence, and its covariance."""
+    structure, kernel = problem.structure, row
+    assert isinstance(structure, MosaicHankel)
+    if problem.d > 1 or structure.phi is not None:
+        kernel = kernel_of(problem, poles)
+        is_kept = covariance is not None and kernel.size <= MOST_COVARIANCE
+        covariance = tall_covariance(covariance, row[0], kernel, structure.phi) if is_kept else None
     return Result(
         p,
         kernel,
@@ -53,9 +98,10 @@ def solve_series(problem: Problem, short: Problem, settings: Settings, kernel0: 
         fit.iterations,
         history=fit.history,
         covariance=covariance,
-        attempts=search.record(),
+        attempts=attempts,
+        structure=structure,
         _poles=poles,
-        **ending(status, remark),
+        **ending(fit.status, remark),
     )
 
 

@@ -19,10 +19,10 @@ from .automatic import Descend
 from .image.shapes import suits_image
 from .kernel.constraint import checked_constraint
 from .kernel.exploration import budget
-from .poles.records import suits_poles
+from .poles.records import Records, suits_poles
 from .problem import Problem
 from .search import Search, Settings, checked_settings, rescaled
-from .series import solve_series
+from .series import PlainSeries, plain_series, solve_series
 from .starts import Start
 from .tall import Shortened, is_tall_hankel
 
@@ -163,11 +163,8 @@ def solve_problem(
         return solve_by(partial(descend, problem, psi), problem, settings, kernel)
     short = Shortened(problem) if psi is None and is_tall_hankel(problem) else None
     settings = settings if kernel is None else settings.from_given_start()
-    if psi is None and problem.rank < problem.columns and suits_poles(short.problem if short else problem):
-        result = solve_series(
-            problem, short.problem if short else problem, _scaled(problem, settings), kernel
-        )
-        return _as_given(result, problem)
+    if psi is None and (series := _as_series(problem, short)):
+        return _as_given(solve_series(problem, series, _scaled(problem, settings), kernel), problem)
     if psi is None and not (short or estimates or admits) and suits_image(problem):
         return _in_image_form(problem, settings, kernel)
     if short:
@@ -177,6 +174,20 @@ def solve_problem(
         return result
     search = _new_search(problem, settings, admits)
     return _finished(search, problem, automatic.run(search, problem, psi, kernel, estimates))
+
+
+def _as_series(problem: Problem, short: Shortened | None) -> Problem | None:
+    """The problem with rank + 1 rows, if it asks just for a sum of exponentials."""
+    series = short.problem if short else problem
+    return series if problem.rank < problem.columns and suits_poles(series) else None
+
+
+def compiled_path(problem: Problem, settings: Settings) -> PlainSeries | None:
+    """What `solve_problem` tries first for a problem like this one, if it has no start, constraint or method."""
+    series = _as_series(problem, Shortened(problem) if is_tall_hankel(problem) else None)
+    if series is None or problem.weight_scale != 1:
+        return None
+    return plain_series(problem, Records.of(series), settings)
 
 
 def _in_image_form(problem: Problem, settings: Settings, kernel0: Array | None) -> Result:

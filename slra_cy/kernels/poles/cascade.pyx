@@ -7,9 +7,10 @@ poles. w is pushed out by a few Fourier bins, which keeps them nearly so on a fi
 """
 
 cimport cython
-from libc.math cimport exp, fabs, hypot, log
+from libc.math cimport exp, fabs, log
 from libc.string cimport memcpy, memset
 
+from ..dense cimport modulus
 from ..dispatch cimport loops
 
 cdef double WIDTH = 4  # over the record's length: the least distance from a pole to its mirror image
@@ -30,14 +31,14 @@ cdef class Cascade:
     cdef void add(self, double re, double im, double length, bint is_free) noexcept nogil:
         """Append a pole. In a real cascade one with an imaginary part brings its conjugate."""
         cdef Section* s = self.sections + self.count
-        cdef double size = hypot(re, im), growth = log(size + 1e-300)
+        cdef double size = modulus(re, im), growth = log(size + 1e-300)
         cdef double radius = exp(min(fabs(growth) + WIDTH / length, FARTHEST + max(growth, 0)))
         cdef double distance = radius - size
         cdef double cosine = re / size if size else 1, sine = im / size if size else 0
         s.order, s.gain, s.pass_ = 1, distance / radius, 1 / radius
         s.pole[0], s.pole[1], s.feed[0], s.feed[1] = re, im, -cosine, -sine
         if self.z == 1 and im:  # the states are Re x and a multiple of Im x that survives im → 0
-            s.order, s.coupling, s.pass_ = 2, hypot(im, s.gain), 1 / (radius * radius)
+            s.order, s.coupling, s.pass_ = 2, modulus(im, s.gain), 1 / (radius * radius)
             s.pole[1], s.feed[0] = -im * im / s.coupling, -2 * cosine / radius
             s.feed[1] = (distance * cosine * cosine + (radius + size) * sine * sine) / (s.coupling * radius)
         self.count, self.order = self.count + 1, self.order + s.order

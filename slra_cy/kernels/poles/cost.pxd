@@ -35,10 +35,17 @@ cdef class PoleCost:
 
     cdef int reserve(self, Index rank) except -1
     cdef int place(self, poles, known) except -1
+    cdef void restart(self) noexcept nogil
+    cdef double place_at(self, const double* poles, Index free, Index rank) except? -1 nogil
+    cdef void place_basis(self, const double* poles, Index rank) noexcept nogil
     cdef double value_at(self, const double* poles) except? -1 nogil
     cdef void arrange(self) noexcept nogil
     cdef void open_basis(self, Index n) noexcept nogil
     cdef void fill_basis(self, Index n, Index t0) noexcept nogil
+    cdef void write_basis(self, double* planes, Index n) noexcept nogil
+    cdef void write_fit(self, double* out) noexcept nogil
+    cdef void write_residual(self, double* out) noexcept nogil
+    cdef int factor_basis(self, Index k) except -1 nogil
     cdef double project(self, Index k) except? -1 nogil
     cdef int sweep(self, Index k, bint with_slopes, bint with_adjoint) except -1 nogil
     cdef int linearize(self, double* H) except -1 nogil

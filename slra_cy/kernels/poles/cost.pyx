@@ -20,12 +20,12 @@ import numpy as np
 from ...checks import require_memory
 
 cimport cython
-from libc.math cimport INFINITY, hypot, log, sqrt
+from libc.math cimport INFINITY, log, sqrt
 from libc.string cimport memcmp, memcpy, memset
 
-from ..dense cimport least_pivot, multiply, solve_lower, solve_upper, transpose
+from ..dense cimport least_pivot, modulus, multiply, solve_lower, solve_upper, transpose
 from ..dispatch cimport loops, padded
-from ..memory cimport copy_in, copy_out
+from ..memory cimport copy_in, copy_out, new_array
 from ..threads cimport beat
 from .triangle cimport Part
 
@@ -89,11 +89,25 @@ cdef class PoleCost:
         cdef Index free = len(poles), rank = free + len(known)
         self.reserve(rank)
         copy_in(self.scratch, np.concatenate([poles, known], dtype=complex).view(float), 2 * rank)
+        with nogil:
+            self.place_at(self.scratch, free, rank)
+        return 0
+
+    cdef double place_at(self, const double* poles, Index free, Index rank) except? -1 nogil:
+        """The same for no more poles than were reserved, the free ones first."""
         if rank != self.rank or free != self.free:
             self.rank, self.free, self.f = rank, free, -1
-        with nogil:
-            self.value_at(self.scratch)
-        return 0
+        return self.value_at(poles)
+
+    cdef void place_basis(self, const double* poles, Index rank) noexcept nogil:
+        """Take these poles for Φ alone, and fit nothing."""
+        memcpy(self.poles, poles, 2 * rank * sizeof(double))
+        self.rank, self.free, self.f = rank, rank, -1
+        self.arrange()
+
+    cdef void restart(self) noexcept nogil:
+        """Forget all that was computed, since the data have been written over."""
+        self.f, self.by_qr = -1, False
 
     def value(self, poles, known=()):
         """The cost with these free poles, and those known. The other methods refer to the last evaluated."""
@@ -119,7 +133,7 @@ cdef class PoleCost:
         for _step in range(5):
             gap = 1
             for j in range(self.rank):
-                size = self.longest * log(hypot(self.poles[2 * j], self.poles[2 * j + 1]) + 1e-300) - tried
+                size = self.longest * log(modulus(self.poles[2 * j], self.poles[2 * j + 1]) + 1e-300) - tried
                 gap = min(gap, max(size, -size))
             if gap > widest:
                 widest, threshold = gap, tried
@@ -131,7 +145,7 @@ cdef class PoleCost:
         self.cached = -1
         for j in range(self.rank):
             re, im = self.poles[2 * j], self.poles[2 * j + 1]
-            size = hypot(re, im)
+            size = modulus(re, im)
             if self.z == 1 and im < 0:
                 continue
             if self.longest * log(size + 1e-300) <= threshold:
@@ -150,6 +164,44 @@ cdef class PoleCost:
             self.basis_backward.fill(t0)
             self.cached = n if n <= self.block else -1
 
+    cdef void write_basis(self, double* planes, Index n) noexcept nogil:
+        """Φ for n samples by columns, each as its real parts and then any imaginary ones."""
+        cdef Index t0 = 0
+        self.open_basis(n)
+        while t0 < n:
+            self.fill_basis(n, t0)
+            transpose(planes + t0, n, self.basis, self.ld, min(self.block, n - t0), self.rank * self.z)
+            t0 += self.block
+
+    cdef void write_fit(self, double* out) noexcept nogil:
+        """ŷ like p, with zeros outside the records."""
+        cdef Index j
+        memcpy(out, self.early, self.p.shape[0] * sizeof(double))
+        for j in range(self.p.shape[0] if self.backward.count else 0):
+            out[j] += self.late[j]
+
+    cdef void write_residual(self, double* out) noexcept nogil:
+        """y − ŷ, times the squares of any roots."""
+        cdef Index j
+        self.write_fit(out)
+        for j in range(self.p.shape[0]):
+            out[j] = self.p[j] - out[j]
+        for j in range(self.p.shape[0] if self.roots is not None else 0):
+            out[j] *= self.roots[j // self.z] * self.roots[j // self.z]
+
+    cdef int factor_basis(self, Index k) except -1 nogil:
+        """Record k's triangle of [Φ y], which is kept among the `factors` without y."""
+        cdef Index size = self.rank * self.z, ld = self.ld, j
+        self.triangle.begin(size)
+        self.sweep(k, False, False)
+        if not self.triangle.finish() > SOUND_FIT or self.lengths[k] < self.rank:
+            self.triangle.begin_qr(NULL, 0, size)
+            self.sweep(k, False, False)
+            self.is_determined &= self.triangle.is_regular(size)
+        for j in range(size):
+            memcpy(self.factors + (k * ld + j) * ld, self.triangle.C + j * self.triangle.width, size * sizeof(double))
+        return 0
+
     cdef double project(self, Index k) except? -1 nogil:
         """Fit one record: its amplitudes, the part of ŷ from each cascade, and its cost."""
         cdef Index z = self.z, n = self.lengths[k], at = self.starts[k], size = self.rank * z, ld = self.ld
@@ -157,18 +209,10 @@ cdef class PoleCost:
         cdef double* a = self.amplitudes + k * ld
         cdef double* fit
         cdef const double* y
-        cdef const double* row
         cdef double total = 0, part
-        self.triangle.begin(size)
-        self.sweep(k, False, False)
-        if not self.triangle.finish() > SOUND_FIT or n < self.rank:
-            self.triangle.begin_qr(NULL, 0, size)
-            self.sweep(k, False, False)
-            self.is_determined &= self.triangle.is_regular(size)
+        self.factor_basis(k)
         for j in range(size):
-            row = self.triangle.C + j * self.triangle.width
-            a[j] = row[size]
-            memcpy(self.factors + (k * ld + j) * ld, row, size * sizeof(double))
+            a[j] = self.triangle.C[j * self.triangle.width + size]
         solve_upper(self.triangle.C, size, self.triangle.width, a)
         self.open_basis(n)
         while t0 < n:
@@ -321,10 +365,10 @@ cdef class PoleCost:
 
     def fitted(self):
         """ŷ in a new vector like p, with zeros outside the records."""
-        fit = copy_out(self.early, self.p.shape[0])
-        if self.backward.count:
-            fit += np.asarray(<double[:self.p.shape[0]]> self.late)
-        return self._typed(fit)
+        cdef double* out
+        fit = new_array((self.p.shape[0] // self.z,), &out, self.z == 2)
+        self.write_fit(out)
+        return fit
 
     def cascades(self):
         """(F, g, the number of free states) of the forward cascade, and of the backward one."""
@@ -347,20 +391,14 @@ cdef class PoleCost:
 
 def basis_of(poles, Index n, bint is_complex):
     """Φ for a record of n samples: a well-conditioned basis of the series with these poles."""
-    cdef Index t0 = 0, count, size = len(poles) * (1 + is_complex)
+    cdef double* planes
     zero = np.zeros(1, np.intp)
     cdef PoleCost cost = PoleCost(
         np.zeros(n, complex if is_complex else float), zero, zero + n, np.ones(1), None
     )
     cost.reserve(len(poles))
-    copy_in(cost.poles, np.array(poles, complex).view(float), 2 * len(poles))
-    cost.rank = cost.free = len(poles)
-    cost.arrange()
-    cost.open_basis(n)
-    out = np.empty((n, size))
-    while t0 < n:
-        count = min(cost.block, n - t0)
-        cost.fill_basis(n, t0)
-        out[t0 : t0 + count] = np.asarray(<double[:count, :cost.ld]> cost.basis)[:, :size]
-        t0 += count
-    return cost._typed(out)
+    copy_in(cost.scratch, np.array(poles, complex).view(float), 2 * len(poles))
+    cost.place_basis(cost.scratch, len(poles))
+    out = new_array((n, cost.z * len(poles)), &planes)
+    cost.write_basis(planes, n)
+    return out[:, ::2] + 1j * out[:, 1::2] if is_complex else out

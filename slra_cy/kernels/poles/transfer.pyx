@@ -3,13 +3,12 @@
 import numpy as np
 
 from libc.math cimport M_PI, cos, hypot, sin, sqrt
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from ..dense cimport dot, solve_lower
-from ..dispatch cimport Index, Section
-from ..memory cimport Arena, copy_out
+from ..dense cimport dot, solve_lower, transpose
+from ..dispatch cimport Section
+from ..memory cimport Arena, new_array
 from .cascade cimport Cascade
-from .cost cimport PoleCost
 
 ctypedef double complex Complex
 
@@ -57,10 +56,8 @@ cdef void evaluate(const double* poles, Index rank, Complex* values) noexcept no
             values[k] *= scale
 
 
-cdef object coefficients(const Complex* values, Index rows, Index count, bint is_complex):
-    """Of each row of values round the unit circle, lowest degree first."""
-    cdef Arena arena = Arena()
-    cdef Complex* out = <Complex*> arena.doubles(2 * (rows + 1) * count)
+cdef void coefficients(Complex* out, const Complex* values, Index rows, Index count) noexcept nogil:
+    """Of each row of values round the unit circle, lowest degree first. `out` has a further row."""
     cdef Complex* turns = out + rows * count
     cdef Complex total, shift
     cdef Index i, j, k, at
@@ -73,12 +70,17 @@ cdef object coefficients(const Complex* values, Index rows, Index count, bint is
             for k in range(count):
                 total += values[i * count + k] * turns[at]
                 at += j - (count if at + j >= count else 0)
-            if is_complex:
-                out[i * count + j] = total * shift
-            else:
-                (<double*> out)[i * count + j] = (total * shift).real
-    found = copy_out(<double*> out, (1 + is_complex) * rows * count)
-    return (found.view(complex) if is_complex else found).reshape(rows, count)
+            out[i * count + j] = total * shift
+
+
+cdef void write_recurrence(
+    double* row, const double* poles, Index rank, bint is_complex, double* work
+) noexcept nogil:
+    cdef Complex* values = <Complex*> work
+    cdef Index count = rank + 1
+    evaluate(poles, rank, values)
+    coefficients(values + count, values, 1, count)
+    transpose(row, 1, work + 2 * count, 2 - is_complex, count * (1 + is_complex), 1)
 
 
 def recurrence_of(poles, bint is_complex):
@@ -86,66 +88,109 @@ def recurrence_of(poles, bint is_complex):
     cdef bytes given = np.asarray(poles, complex).tobytes()
     cdef Index rank = len(poles)
     cdef Arena arena = Arena()
-    cdef Complex* values = <Complex*> arena.doubles(4 * (rank + 1))
-    evaluate(<const double*> <const char*> given, rank, values)
-    return coefficients(values, 1, rank + 1, is_complex)
+    cdef double* out
+    row = new_array((1, rank + 1), &out, is_complex)
+    write_recurrence(out, <const double*> <const char*> given, rank, is_complex, arena.doubles(6 * (rank + 1)))
+    return row
 
 
-def recurrence_slopes(PoleCost cost):
-    """That kernel A in the last row, and above it A·φ: minus its change for each coordinate of the cost."""
-    cdef Index rank = cost.rank, count = rank + 1, j, k
-    cdef Arena arena = Arena()
-    cdef Complex* rows = <Complex*> arena.doubles(2 * (rank + 3) * count)
+cdef int write_covariance(double* out, PoleCost cost, double freedom, double* work) except -1 nogil:
+    """E[δ·δᴴ] by columns, for that kernel A of the last poles, all free. Returns 0 if they have none.
+
+    A step c changes A by −A·cᵀφ, of which only the part orthogonal to A counts.
+    """
+    cdef Index z = cost.z, rank = cost.rank, count = rank + 1, ld = cost.ld, i, j, k
+    cdef Complex* rows = <Complex*> work
     cdef Complex* values = rows + rank * count
-    cdef Complex* x = values + 2 * count
+    cdef Complex* slopes = values + 2 * count
+    cdef Complex* A = slopes + rank * count
+    cdef const double* C
+    cdef Complex share
+    if not cost.has_model:
+        cost.linearize(NULL)
+    for j in range(rank * z):
+        if freedom <= 0 or cost.total[j * (ld + 1)] == 0:
+            return 0
     evaluate(cost.poles, rank, values)
     for k in range(count):
-        transfer(cost.forward, 0, values[count + k], values[k], x)
-        transfer(cost.backward, 0, values[count + k].conjugate(), values[k], x + cost.forward.order)
+        transfer(cost.forward, 0, values[count + k], values[k], slopes)
+        transfer(cost.backward, 0, values[count + k].conjugate(), values[k], slopes + cost.forward.order)
         for j in range(rank):
-            rows[j * count + k] = x[j]
-    return coefficients(rows, count, count, cost.z == 2)
+            rows[j * count + k] = slopes[j]
+    coefficients(slopes, rows, count, count)
+    for j in range(rank):  # the slopes become C⁻ᵀ times their orthogonal parts
+        share = 0
+        for k in range(count):
+            share += slopes[j * count + k] * A[k].conjugate()
+        for k in range(count):
+            slopes[j * count + k] -= share * A[k]
+        for i in range(j):
+            C = cost.total + z * (i * ld + j)
+            share = C[0] - 1j * C[1] if z == 2 else C[0]
+            for k in range(count):
+                slopes[j * count + k] -= share * slopes[i * count + k]
+        for k in range(count):
+            slopes[j * count + k] *= 1 / cost.total[z * j * (ld + 1)]
+    for i in range(count):
+        for k in range(count):
+            share = 0
+            for j in range(rank):
+                share += slopes[j * count + i] * slopes[j * count + k].conjugate()
+            share *= cost.f / freedom
+            memcpy(out + z * (k * count + i), &share, z * sizeof(double))
+    return 1
 
 
-def losses(PoleCost cost):
+def recurrence_covariance(PoleCost cost, double freedom):
+    """That of the kernel of the poles last evaluated, with so many degrees of freedom; or None."""
+    cdef Arena arena = Arena()
+    cdef double* work = arena.doubles(transfer_work(cost.rank))
+    cdef double* out
+    cdef bint exists
+    covariance = new_array((cost.rank + 1,) * 2, &out, cost.z == 2)
+    with nogil:
+        exists = write_covariance(out, cost, freedom, work)
+    return covariance if exists else None
+
+
+cdef Index write_losses(double* modes, double* rises, PoleCost cost, double* work) noexcept nogil:
     """Each free mode's pole, and what the cost would rise by without it while the other poles stay put.
 
     A fit lacks a pole if its amplitudes annihilate that eigenvector of F. These are two real equations for a
     pair or a complex pole, and the loss is the square of their residual in the metric of R₁₁ᵀR₁₁.
     """
-    cdef Index size = cost.rank * cost.z, count = cost.forward.free_count + cost.backward.free_count
-    cdef Index done = 0, at, k, j
-    cdef Arena arena = Arena()
-    cdef double* out = arena.doubles(3 * count + 2 * cost.rank + 4 * size)
-    cdef Complex* v = <Complex*> (out + 3 * count)
-    cdef double* equations = out + 3 * count + 2 * cost.rank
+    cdef Index count = write_part(modes, rises, cost, cost.forward, work)
+    return count + write_part(modes + 2 * count, rises + count, cost, cost.backward, work)
+
+
+cdef Index write_part(double* modes, double* rises, PoleCost cost, Cascade cascade, double* work) noexcept nogil:
+    cdef Index size = cost.rank * cost.z, at = cost.forward.order if cascade is cost.backward else 0, k, j
+    cdef Complex* v = <Complex*> work
+    cdef double* equations = work + 2 * cost.rank
     cdef const Section* s
     cdef Complex z
-    cdef Cascade cascade
-    for cascade in (cost.forward, cost.backward):
-        at = cost.forward.order if cascade is cost.backward else 0
-        for k in range(cascade.free_count):
-            s = cascade.sections + k
-            z = s.pole[0] + 1j * (s.pole[1] if s.order == 1 else sqrt(-s.pole[1] * s.coupling))
-            memset(v, 0, cost.rank * sizeof(Complex))
-            if s.order == 1:
-                v[at] = 1
-                transfer(cascade, k + 1, z, s.feed[0] + 1j * s.feed[1], v + at + 1)
+    for k in range(cascade.free_count):
+        s = cascade.sections + k
+        z = s.pole[0] + 1j * (s.pole[1] if s.order == 1 else sqrt(-s.pole[1] * s.coupling))
+        memset(v, 0, cost.rank * sizeof(Complex))
+        if s.order == 1:
+            v[at] = 1
+            transfer(cascade, k + 1, z, s.feed[0] + 1j * s.feed[1], v + at + 1)
+        else:
+            v[at], v[at + 1] = 1j * z.imag / s.coupling, 1
+            transfer(cascade, k + 1, z, s.feed[0] * v[at] + s.feed[1], v + at + 2)
+        for j in range(cost.rank):
+            if cost.z == 2:
+                equations[2 * j], equations[2 * j + 1] = v[j].real, -v[j].imag
+                equations[size + 2 * j], equations[size + 2 * j + 1] = v[j].imag, v[j].real
             else:
-                v[at], v[at + 1] = 1j * z.imag / s.coupling, 1
-                transfer(cascade, k + 1, z, s.feed[0] * v[at] + s.feed[1], v + at + 2)
-            for j in range(cost.rank):
-                if cost.z == 2:
-                    equations[2 * j], equations[2 * j + 1] = v[j].real, -v[j].imag
-                    equations[size + 2 * j], equations[size + 2 * j + 1] = v[j].imag, v[j].real
-                else:
-                    equations[j], equations[size + j] = v[j].real, v[j].imag
-            out[2 * count + done] = loss(cost, equations, size)
-            if cascade is cost.backward:
-                z = 1 / (z.conjugate() if cost.z == 1 else z)
-            out[2 * done], out[2 * done + 1] = z.real, z.imag
-            at, done = at + s.order, done + 1
-    return copy_out(out, 2 * count).view(complex), copy_out(out + 2 * count, count)
+                equations[j], equations[size + j] = v[j].real, v[j].imag
+        rises[k] = loss(cost, equations, size)
+        if cascade is cost.backward:
+            z = 1 / (z.conjugate() if cost.z == 1 else z)
+        modes[2 * k], modes[2 * k + 1] = z.real, z.imag
+        at += s.order
+    return cascade.free_count
 
 
 cdef double loss(PoleCost cost, double* equations, Index size) noexcept nogil:

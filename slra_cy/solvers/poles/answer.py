@@ -1,10 +1,9 @@
-"""From the poles that a search has found to the series, across every gap, and to the kernel's covariance."""
+"""From the poles that a search has found to the series, across every gap."""
 
 import numpy as np
 
 from ...checks import Array
 from ...errors import NumericalError
-from ...kernels.poles.transfer import recurrence_slopes
 from ...models.recurrence import free_response
 from ..search import SAME, Search, Settings
 from .descent import Fit, PoleProblem
@@ -79,17 +78,3 @@ def beyond(problem: PoleProblem, k: int, before: int, after: int) -> tuple[Array
                 inverse = np.linalg.inv(F + np.diag(F.diagonal() == 0) / _OVERFLOW)
                 sides[behind] += free_response(inverse, inverse @ g, a, len(sides[behind]))
     return sides[0][::-1], sides[1]
-
-
-def recurrence_covariance(problem: PoleProblem, poles: Array) -> Array | None:
-    """That of `recurrence_of(poles)`: E[δ·δᴴ], where a step c changes the polynomial A by −A·cᵀφ."""
-    records, rank, is_complex = problem.records, len(poles), problem.is_complex
-    freedom = records.known - (int(np.count_nonzero(records.lengths)) + 1) * rank
-    variance = problem.value(poles) / max(freedom, 1)
-    C = problem.cost.gauss_newton()[0]
-    if freedom <= 0 or not C.diagonal().all():
-        return None
-    rows = recurrence_slopes(problem.cost)
-    slopes = rows[:-1] - np.outer(rows[:-1] @ rows[-1].conj(), rows[-1])
-    root = np.linalg.solve((C[::2].copy().view(complex).conj() if is_complex else C).T, slopes)
-    return np.asarray(variance * root.T @ root.conj())

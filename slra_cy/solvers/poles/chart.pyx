@@ -7,11 +7,8 @@ from libc.math cimport INFINITY, hypot
 from libc.string cimport memcpy, memset
 
 from ...kernels.dense cimport multiply, transpose
-from ...kernels.dispatch cimport Index
-from ...kernels.lapack cimport eigenvalues
-from ...kernels.memory cimport Arena, copy_out
-from ...kernels.poles.cost cimport PoleCost
-from ...optimizers.objective cimport Objective
+from ...kernels.eigenvalues cimport eigenvalues
+from ...kernels.memory cimport copy_out
 
 cdef double NEAREST = 1e-150  # to 0, for the mirror image of a pole at infinity
 
@@ -19,17 +16,6 @@ cdef double NEAREST = 1e-150  # to 0, for the mirror image of a pole at infinity
 @cython.final
 cdef class PoleChart(Objective):
     """A unit of x moves a pole by about its line width. The known poles stay."""
-
-    cdef PoleCost cost
-    cdef Arena arena
-    cdef Index z, rank, size
-    cdef Index orders[2]
-    cdef double* origin
-    cdef double* point
-    cdef double* F
-    cdef double* g
-    cdef double* matrix
-    cdef double* work
 
     def __init__(self, PoleCost cost, poles, known, double floor):
         cost.place(poles, known)
@@ -40,7 +26,11 @@ cdef class PoleChart(Objective):
         self.point, self.g, self.F = self.origin + 2 * rank, self.origin + 4 * rank, self.origin + 8 * rank
         self.matrix = self.F + n * n
         self.work = self.matrix + 3 * n * n
-        memcpy(self.point, cost.poles, 2 * rank * sizeof(double))
+        self.restart()
+
+    cdef void restart(self) noexcept nogil:
+        """Make the origin the poles that the cost last had, which must be as many as before."""
+        memcpy(self.point, self.cost.poles, 2 * self.rank * sizeof(double))
         self.follow()
 
     def poles(self):

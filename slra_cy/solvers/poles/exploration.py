@@ -1,9 +1,4 @@
-"""The search over poles.
-
-Its main move is a swap: add the strongest mode of the residual, descend, drop the mode that is then worth
-least, and descend again. The same scan tells when to stop: if the residual holds nothing that compares with
-the fit's weakest mode, no other poles can do better. Only where it does are there further moves.
-"""
+"""The search over poles: a first estimate, then swaps, and further moves only where those leave a doubt."""
 
 import contextlib
 import itertools
@@ -16,9 +11,8 @@ from ... import checks
 from ...blas import single_threaded_blas
 from ...checks import Array
 from ...errors import InputError
-from ...models.eigen import eigenvalues
-from ...models.recurrence import are_alike, poles_of
-from ...models.subspace import shift_matrix, signal_subspace
+from ...kernels.poles.subspace import Subspace
+from ...models.recurrence import poles_of
 from ...results import Result
 from ...structures import MosaicHankel
 from ..kernel.variable_projection import Projection
@@ -27,22 +21,36 @@ from ..search import PARTS, ROUGH, Limits, Move, Search, Settings
 from ..svd import svd_start
 from .descent import Fit, PoleProblem
 from .families import whole
-from .modes import Change, Modes, Refit, noise_gain
+from .modes import Modes, Refit
+from .records import Records
+from .swaps import Swaps
 
 _BUDGET, _BUDGET_A_POLE = 100, 40  # iterations: enough for a ladder from rank 1, and a few swaps of each mode
-_ROUGH_GAIN = 1e-4  # of the cost: what a step must promise in a descent that only makes a start
-_NO_SWAP = 0.07  # of the weakest mode's loss: swaps were seen to succeed from a gain of 0.25, and not below
-_RIVAL = 0.2  # of that loss: from this gain on, quite other poles may do as well
-_SLIGHT = 0.1  # of the cost: a smaller gain is not worth further moves, if white noise would offer as much
-_MEAN_ROUNDING = 1e-14  # of the data's squared norm, from which the cost of the mean is a difference
-_LONG = 2**14  # samples, beyond which the search is made on a part and on block averages
+ROUGH_GAIN = 1e-4  # of the cost: what a step must promise in a descent that only makes a start
+MEAN_ROUNDING = 1e-14  # of the data's squared norm, from which the cost of the mean is a difference
+LONG = 2**14  # samples, beyond which the search is made on a part and on block averages
 _AVERAGES = 2**10  # that a long record is shortened to, for its slow modes
 _CHEAP_KERNEL = 10**5  # samples × rank², up to which the kernel form's own start is tried
 
 
+def budget(rank: int) -> int:
+    """For the moves with so many free poles."""
+    return _BUDGET + _BUDGET_A_POLE * rank
+
+
+def new_subspace(records: Records, order: int) -> Subspace | None:
+    """With matrices half as tall as most records are long; None if all are too short for so many poles."""
+    lengths = records.lengths[records.chosen]
+    rows = max((int(lengths[(len(lengths) - 1) // 2]) + 1) // 2, order + 1)
+    if not len(used := records.chosen[lengths >= rows]):
+        return None
+    scales = np.sqrt(records.weights[used] / records.weights[used].max())
+    return Subspace(records.starts[used], records.lengths[used], scales, rows, order, records.is_complex)
+
+
 def new_search(problem: PoleProblem, settings: Settings, rank: int) -> Search[Fit]:
     """With the budget for so many free poles."""
-    return Search(settings, _BUDGET + _BUDGET_A_POLE * rank, problem.records.exact_cost)
+    return Search(settings, budget(rank), problem.records.exact_cost)
 
 
 def explore(
@@ -83,7 +91,7 @@ class Moves:
     def first_estimate(self, rank: int) -> tuple[str, Array]:
         """The estimate of least cost; or a polynomial, if the mean costs less than that."""
         problem = self.problem
-        mean = max(self.records.means()[1], _MEAN_ROUNDING * self.records.squared_norm)
+        mean = max(self.records.means()[1], MEAN_ROUNDING * self.records.squared_norm)
         estimates = [(problem.value(poles), name, poles) for name, poles in self.estimates(rank)]
         cost, name, poles = min(estimates, key=lambda each: each[0], default=(np.inf, "", None))
         return (name, poles) if poles is not None and cost <= mean else ("polynomial", np.ones(rank, complex))
@@ -93,7 +101,7 @@ class Moves:
         problem, records, settings = self.problem, self.records, self.search.settings
         if not rank or records.longest <= rank + len(problem.known):
             return
-        if records.longest <= max(_LONG, 4 * PARTS * rank):
+        if records.longest <= max(LONG, 4 * PARTS * rank):
             yield "subspace", self.subspace(rank)
             return
         settings = settings.for_start(settings.effort, None)
@@ -107,16 +115,9 @@ class Moves:
     def subspace(self, rank: int, fit: Array | None = None) -> Array:
         """ESPRIT's poles, less the nearest to each known one. `fit` fills the gaps."""
         records, known, is_complex = self.records, self.problem.known, self.problem.is_complex
-        lengths = records.lengths[records.chosen]
-        rows = max((int(lengths[(len(lengths) - 1) // 2]) + 1) // 2, rank + len(known) + 1)
-        count = int(np.count_nonzero(lengths >= rows))
-        if not count:
+        if (subspace := new_subspace(records, rank + len(known))) is None:
             return np.ones(rank, complex)
-        table = records.filled(fit)[:count]
-        if count == 1 and lengths[0] == 2 * rows:  # for a square Hankel matrix
-            table, lengths = table[:, :-1], lengths - 1
-        basis = signal_subspace(table, lengths[:count], rows, rank + len(known))
-        poles = eigenvalues(shift_matrix(basis)).astype(complex)
+        poles = subspace.poles(records.filled(fit))
         for pole in known:
             poles = np.delete(poles, abs(poles - pole).argmin())
         if len(known) and not is_complex:  # one of a pair that has lost its partner becomes real
@@ -126,7 +127,7 @@ class Moves:
 
     def rough(self, poles: Array) -> Fit:
         """A few steps, at any rank."""
-        fit = self.problem.descend(poles, self._limits, _ROUGH_GAIN)
+        fit = self.problem.descend(poles, self._limits, ROUGH_GAIN)
         assert isinstance(fit, Fit)
         self.search.charge(fit.iterations + 1)
         return fit
@@ -137,41 +138,21 @@ class Moves:
     def all(self) -> Iterator[Move[Fit]]:
         """Swaps until none helps; then, while in doubt, one further move, and swaps again if it wins."""
         search, further = self.search, self.further()
-        settled, is_doubtful, is_thorough = None, False, self.search.settings.effort == "thorough"
+        settled, is_thorough = None, search.settings.effort == "thorough"
+        swaps = Swaps(self.modes, len(search.best.poles), is_thorough, self.rough)
         while True:
             if (best := search.best) is not settled:
-                loss = float(self.modes.losses(best.poles)[1].min())
-                loss = 0 if is_thorough else loss
-                if best.cost < _NO_SWAP * loss:
+                if not swaps.are_worthwhile(best):
                     return
-                gain = self.modes.additions(best.poles, Refit.NOTHING)[0].size
-                if gain < _NO_SWAP * loss:
-                    return
-                share = noise_gain(self.records) / (self.records.known * (1 + self.records.is_complex))
-                matters = gain > best.cost * min(_SLIGHT, share)
-                is_doubtful = is_thorough or (gain > _RIVAL * loss and matters)
-                additions = self.modes.additions(best.poles, Refit.POLES, 2)
-                for poles in self.swaps(best, [each for each in additions if each.size >= _RIVAL * loss]):
+                for poles in swaps.starts():
                     yield self.move("swapped", poles)
                     if search.best is not best:
                         break
                 settled = best
-            elif is_doubtful and self.records.longest <= _LONG:
+            elif swaps.is_doubtful and self.records.longest <= LONG:
                 yield next(further)
             else:
                 return
-
-    def swaps(self, fit: Fit, additions: list[Change]) -> Iterator[Array]:
-        """The two cheapest ways back from each larger fit, unless one only undoes the addition."""
-        for addition in additions:
-            larger = self.rough(addition.poles)
-            for removal in self.modes.removals(larger.poles, len(larger.poles) - len(fit.poles))[:2]:
-                if removal.size * _NO_SWAP**2 > fit.cost - larger.cost:
-                    break
-                if not are_alike(removal.poles, fit.poles, self.records.longest):
-                    yield removal.poles
-                elif removal.size < 1.1 * (fit.cost - larger.cost):
-                    break
 
     def further(self) -> Iterator[Move[Fit]]:
         """Starts that owe less and less to the best fit, and then random changes to it without end."""

@@ -102,35 +102,24 @@ class Records:
 
     @cached_property
     def chosen(self) -> Array:
-        """The records for estimates, longest first: as many as leave their table half full."""
+        """The records for estimates, longest first: as many as are half as long on average."""
         order = np.argsort(-self.lengths, kind="stable")
         is_kept = 2 * np.cumsum(self.lengths[order]) >= self.longest * np.arange(1, len(order) + 1)
         return np.asarray(order[is_kept & (self.lengths[order] > 0)])
 
-    def table(self, vector: Array) -> Array:
-        """The `chosen` records of a vector like p, one a row, with zeros after the shorter ones."""
-        starts, lengths = self.starts[self.chosen], self.lengths[self.chosen]
-        if len(starts) == 1:
-            return vector[None, starts[0] : starts[0] + lengths[0]]
-        times = np.arange(self.longest)
-        return np.where(times < lengths[:, None], vector.take(starts[:, None] + times, mode="clip"), 0)
-
-    @cached_property
-    def weight_table(self) -> Array:
-        if self.roots is None and len(self.chosen) == 1:
-            return np.broadcast_to(self.weights[self.chosen, None], (1, self.longest))
-        return self.table(self.element_weights())
-
     def filled(self, fit: Array | None = None) -> Array:
-        """The data's table, weighted alike. What is missing or slight comes from a fit, or local means."""
-        table, weights = self.table(self.p), self.weight_table
+        """p with each record at its usual weight. What is missing or slight comes from a fit, or local means."""
         if self.roots is None:
-            return table if len(table) == 1 else table * np.sqrt(weights[:, :1])
-        usual = np.array([np.median(row[row > 0]) for row in weights])[:, None]
-        trust = np.minimum(weights / usual, 1)
-        guess = _local_means(table, trust) if fit is None else self.table(fit)
-        is_inside = np.arange(self.longest) < self.lengths[self.chosen, None]
-        return np.asarray((trust * table + (1 - trust) * guess) * np.sqrt(usual) * is_inside)
+            return self.p
+        filled = np.zeros_like(self.p)
+        for start, length in zip(self.starts[self.chosen], self.lengths[self.chosen], strict=True):
+            span = slice(start, start + length)
+            weights = self.roots[span] ** 2
+            usual = np.median(weights[weights > 0])
+            trust = np.minimum(weights / usual, 1)
+            guess = _local_means(self.p[span], trust) if fit is None else fit[span]
+            filled[span] = (trust * self.p[span] + (1 - trust) * guess) * np.sqrt(usual)
+        return filled
 
     def part(self, count: int) -> "Records":
         """One of so many stretches of each record: those that have the largest data."""
@@ -161,9 +150,9 @@ class Records:
         return Records(np.concatenate(values), counts[counts > 0], each)
 
 
-def _local_means(table: Array, weights: Array) -> Array:
-    times = np.arange(table.shape[1])
+def _local_means(series: Array, weights: Array) -> Array:
+    times = np.arange(len(series))
     edges = np.unique(times[-1] * np.arange(_STRETCHES) // _STRETCHES)
-    totals, sums, moments = (np.add.reduceat(weights * each, edges, axis=1) for each in (1, table, times))
-    rows = zip(totals, sums, moments, totals > 0, strict=True)
-    return np.array([np.interp(times, t[has] / w[has], s[has] / w[has]) for w, s, t, has in rows])
+    totals, sums, moments = (np.add.reduceat(weights * each, edges) for each in (1, series, times))
+    has = totals > 0
+    return np.asarray(np.interp(times, moments[has] / totals[has], sums[has] / totals[has]))

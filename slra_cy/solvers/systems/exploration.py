@@ -8,7 +8,7 @@ import numpy as np
 
 from ...checks import Array
 from ...models import blocks
-from ...models.recurrence import are_alike
+from ...models.likeness import are_alike
 from ..search import ROUGH, Move, Search, Settings
 from ..svd import bridged
 from .delays import Delays

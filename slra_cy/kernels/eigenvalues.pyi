@@ -1,0 +1,3 @@
+from ..checks import Array
+
+def eigenvalues_of(A: Array) -> Array: ...

@@ -1,0 +1,3 @@
+from ..checks import Array
+
+def are_alike(one: Array, other: Array, length: int) -> bool: ...
