@@ -18,7 +18,7 @@ import numpy as np
 from benchmarks.families import FAMILIES, Case, make, reference, solved
 from benchmarks.original import geometric_mean
 from slra_cy.checks import Array
-from slra_cy.models.subspace import shift_matrix, signal_subspace
+from slra_cy.kernels.poles.subspace import Subspace
 
 REACHED = 1.001  # times the reference
 MOST_SAMPLES = 4096  # for a peer, which factors a dense Hankel matrix
@@ -33,8 +33,9 @@ def ours(case: Case) -> float:
 def baseline(case: Case) -> float:
     """It has this package's fast subspace iteration, so that only the descent and the search differ."""
     table = np.atleast_2d(np.where(np.isnan(case.p), np.nanmean(case.p, axis=0), case.p).T)
-    basis = signal_subspace(table, np.full(len(table), len(case.p)), len(case.p) // 2, case.rank)
-    poles = np.linalg.eigvals(shift_matrix(basis)) + 1e-300 + 0j
+    count, size = table.shape
+    records = size * np.arange(count), np.full(count, size), np.ones(count)
+    poles = Subspace(*records, size // 2, case.rank, np.iscomplexobj(table)).poles(table.ravel()) + 1e-300
     return reference(Case(case.p, np.log(poles if np.iscomplexobj(case.p) else poles[poles.imag >= 0])))[0]
 
 

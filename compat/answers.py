@@ -35,13 +35,26 @@ METHODS = {
 _NAMES = "input_names", "output_names"
 
 
-def fit_exponentials(*arguments: Any) -> dict[str, Any]:
+def fit_exponentials(*arguments: Any) -> dict[str, Any] | list[dict[str, Any]]:
+    """Channels that do not share their poles give a list. One that fails has only its `message`."""
     given = bound(slra_cy.fit_exponentials, arguments, "names")
     names = given.pop("names", None)
     given = _as_columns(given, "y", "weights")
     if getattr(given.get("weights"), "shape", ())[1:] == (1,):
         given["weights"] = given["weights"][:, 0]
-    fit = slra_cy.fit_exponentials(**given)
+    if "callback" in given:  # the host takes one call at a time
+        given.pop("workers", None)
+    fits = slra_cy.fit_exponentials(**given)
+    if not isinstance(fits, list):
+        return _exponentials(fits, names)
+    each = [None] * len(fits) if names is None else [[name] for name in _names("names", names, len(fits))]
+    return [
+        {"converged": False, "message": str(fit)} if isinstance(fit, Exception) else _exponentials(fit, name)
+        for fit, name in zip(fits, each, strict=True)
+    ]
+
+
+def _exponentials(fit: slra_cy.ExponentialFit, names: Any) -> dict[str, Any]:
     if names is not None:
         count = len(fit._labels.channel_names())
         fit._labels = dataclasses.replace(fit._labels, names=_names("names", names, count))

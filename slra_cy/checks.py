@@ -15,11 +15,12 @@ from .errors import InputError, InputTypeError
 
 Array = NDArray[Any]
 _MODERATE = 1e40
+_REAL, _COMPLEX = np.dtype(float), np.dtype(complex)
 
 
 def as_array(name: str, value: Any, *, allow_complex: bool = False) -> Array:
     """`value` as float64 or complex128, masked entries as NaN. It may share memory with `value`."""
-    if type(value) is np.ndarray and value.dtype == np.float64:
+    if type(value) is np.ndarray and (value.dtype is _REAL or (allow_complex and value.dtype is _COMPLEX)):
         return value
     if type(value) is float:
         return np.array(value)

@@ -62,7 +62,9 @@ def each_of(function: Callable[[Item], Value], items: list[Item]) -> list[Value 
     return [_attempt(function, item) for item in items]
 
 
-def _spread(function: Callable[[list[Item]], list[Any]], blocks: list[list[Item]], count: int) -> Iterable[Any]:
+def _spread(
+    function: Callable[[list[Item]], list[Any]], blocks: list[list[Item]], count: int
+) -> Iterable[Any]:
     """Each block's values as they come, if the backend can give them so."""
     import joblib
 

@@ -106,6 +106,15 @@ def warned(result: AnyResult) -> AnyResult:
     return result
 
 
+def warned_of_many(results: list[AnyResult | Exception]) -> list[AnyResult | Exception]:
+    """One warning for all that have not converged. A warning in another process would be lost."""
+    late = [k for k, result in enumerate(results) if isinstance(result, BaseResult) and not result.converged]
+    if late:
+        message = f"{len(late)} of {len(results)} results have not converged; the first is at index {late[0]}"
+        warn(message, ConvergenceWarning)
+    return results
+
+
 class LargeKernel:
     """The kernel that complements `image`. `numpy.asarray` makes it."""
 

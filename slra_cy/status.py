@@ -13,6 +13,8 @@ class Status(enum.Enum):
         Whether the run met a test of convergence.
     reason : str
         The test that it met, or what stopped it.
+    message : str
+        The verdict and the reason.
     """
 
     CONVERGED = True, "the cost can fall by no more than a negligible fraction"
@@ -38,6 +40,7 @@ class Status(enum.Enum):
 
     def __init__(self, converged: bool, reason: str) -> None:
         self.converged, self.reason = converged, reason
+        self.message = f"{'converged' if converged else 'not converged'}: {reason}"
 
     def __repr__(self) -> str:
         return f"Status.{self.name}"
@@ -45,11 +48,6 @@ class Status(enum.Enum):
     def __reduce_ex__(self, protocol: Any) -> tuple[Any, ...]:
         """Pickles hold the name, so that a reason may be reworded."""
         return getattr, (Status, self.name)
-
-    @property
-    def message(self) -> str:
-        """The verdict and the reason."""
-        return f"{'converged' if self.converged else 'not converged'}: {self.reason}"
 
     def without_determination(self) -> tuple["Status", str]:
         """What this becomes if missing elements prove undetermined, and a remark for its message."""

@@ -30,9 +30,7 @@ def leave() -> NoReturn:
 class Channel:
     """Whole messages in both directions. The process ends when the host does."""
 
-    def __init__(
-        self, read_into: Callable[[Any], int | None], write: Callable[[bytes], object]
-    ) -> None:
+    def __init__(self, read_into: Callable[[Any], int | None], write: Callable[[bytes], object]) -> None:
         self._read_into, self._write = read_into, write
         self.sending = threading.Lock()
         if sys.platform != "win32":  # There an orphan keeps its parent's number, and a host has no forks.

@@ -11,6 +11,7 @@ function fit = fit_exponentials(varargin)
 %     'known_poles'  poles that the fit must have: 1 is a constant, and [1 1] a line
 %     'robust'       true finds spikes, and leaves them out
 %     'noise_order'  the order of an autoregressive model of the noise
+%     'shared_poles' false fits each channel by itself, and FIT is a cell array; also 'workers'
 %     'names'        of the channels, in a cell array
 %     'effort'       'quick', 'normal' or 'thorough'; also 'max_iterations', 'seed', 'callback'
 %
@@ -25,12 +26,18 @@ function fit = fit_exponentials(varargin)
 %
 %   See also SLRA_FORECAST, FIT_SYSTEM, SLRA.
 result = engine('answers.fit_exponentials', varargin);
-if size(result.p, 2) == 1
-  result.components = reshape(result.components, numel(result.p), []);
-end
-if nargout
-  fit = result;
+if iscell(result)
+  fit = cellfun(@shaped, result, 'UniformOutput', false);
+elseif nargout
+  fit = shaped(result);
 else
   disp(result.summary);
+end
+end
+
+function fit = shaped(fit)
+% A channel that failed has no fit, and only its message.
+if isfield(fit, 'p') && size(fit.p, 2) == 1
+  fit.components = reshape(fit.components, numel(fit.p), []);
 end
 end

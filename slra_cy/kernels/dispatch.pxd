@@ -2,6 +2,7 @@ cdef extern from "loops.h" nogil:
     enum:
         LANES
         SCALAR_BAND
+        SECTION_WORK
         INFEASIBLE
         UNDETERMINED
         SINGULAR
@@ -84,7 +85,7 @@ cdef extern from "loops.h" nogil:
         void gram(double*, const double*, const double*, Index, Index) nogil
         void cross(double*, const double*, const double*, Index, Index, Index) nogil
         void cascade(
-            double*, Index, Index, const double*, Index, const Section*, Index, double*, Index, int
+            double*, Index, Index, const double*, Index, const Section*, Index, double*, double*, int
         ) nogil
         void spectrum(double*, const Fourier*, const double*, const double*, Index, Index, double) nogil
         void add_power(double*, const double*, const Fourier*, double) nogil

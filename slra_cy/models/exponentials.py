@@ -7,9 +7,10 @@ record is taken in blocks, so that nothing of the size of its Jacobian is formed
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
+from scipy.linalg import lapack
 
 from ..checks import Array
 from .noise import Noise
@@ -17,6 +18,7 @@ from .recurrence import ON_CIRCLE
 
 _BLOCK = 2**14  # samples
 _LEAST = 1e-150  # modulus, which stands for that of a pole at 0
+_REGULAR = 1e10  # the largest entry of a triangle's inverse at which no direction is near to being lost
 _OWN_VARIANCE = 20  # degrees of freedom from which a channel's noise is estimated from it alone
 
 
@@ -50,7 +52,7 @@ class Modes:
         turns &= (poles.imag > 0) | is_complex
         return cls(poles, powers, np.vstack([is_same[decays] + 0j, 1j * is_same[turns]]), length, is_complex)
 
-    @property
+    @cached_property
     def exponents(self) -> Array:
         growths = np.log(np.maximum(abs(self.poles), _LEAST))
         return np.where(abs(growths) > ON_CIRCLE, growths, 0) + 1j * np.angle(self.poles)
@@ -175,14 +177,19 @@ def _triangle(weights: Array, noise: Noise, rows_at: Callable[[Array], Array]) -
 
 
 def _r_factor(rows: Array) -> Array:
-    return np.asarray(np.linalg.qr(rows, mode="r"))
+    """Of a real matrix with no fewer rows than columns. NumPy's wrapper takes longer than a small one's work."""
+    R = lapack.dgeqrf(rows, 64 * rows.shape[1])[0][: rows.shape[1]]
+    return np.asarray(R * (np.arange(len(R))[:, None] <= np.arange(len(R))))
 
 
 def _inverse(R: Array, is_truncated: bool = False) -> Array:
-    """Whatever the columns' scales. A direction that is lost in rounding gets a huge entry, or else none."""
+    """Of a triangle, whatever its scales. A direction that is lost in rounding gets a huge entry, or else none."""
     if not R.size:
         return R
     scales = np.maximum(np.linalg.norm(R, axis=0), _LEAST)
+    inverse, is_singular = lapack.dtrtri(R / scales)
+    if not is_singular and abs(inverse).max() < _REGULAR:
+        return np.asarray(inverse / scales[:, None])
     left, values, right = np.linalg.svd(R / scales)
     values = np.where(values > 1e-15, values, np.inf if is_truncated else 1e-15)
     return np.asarray((right.T / values / scales[:, None]) @ left.T)

@@ -1,5 +1,6 @@
 """Many independent problems in one call."""
 
+import contextlib
 import functools
 import inspect
 from collections.abc import Iterable, Mapping
@@ -7,20 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from ..checks import as_array
-from ..errors import ConvergenceWarning, InputError, InputTypeError, warn
+from ..checks import Array, as_array
+from ..errors import InputError, InputTypeError
 from ..labels import is_labelled, labelled_like, unlabelled
 from ..parallel import each_of, run_blocks, shareable_seed
-from ..results import AnyResult, BaseResult, Result
+from ..results import Result, warned_of_many
 from ..structures import MosaicHankel, Structure
 from .problem import Problem
 from .search import Settings, checked_settings
-from .series import PlainSeries
 from .solve import compiled_path, solve, solve_silently
 
-_OWN = "p", "structure", "rank"
+_OWN = dict.fromkeys(("p", "structure", "rank"))
 _SHARED = tuple(inspect.signature(checked_settings).parameters)
-_MOST_SHAPES = 16  # whose work space a block keeps
+_WHOLE = int, float, np.integer
 
 
 def solve_many(
@@ -75,51 +75,48 @@ def solve_many(
     return warned_of_many(run_blocks(functools.partial(_solve_block, common), problems, workers, "problems"))
 
 
-def warned_of_many(results: list[AnyResult | Exception]) -> list[AnyResult | Exception]:
-    """One warning for all that have not converged. A warning in another process would be lost."""
-    late = [k for k, result in enumerate(results) if isinstance(result, BaseResult) and not result.converged]
-    if late:
-        message = f"{len(late)} of {len(results)} results have not converged; the first is at index {late[0]}"
-        warn(message, ConvergenceWarning)
-    return results
-
-
 def _solve_block(common: dict[str, Any], problems: list[Any]) -> list[Result | Exception]:
-    return each_of(_Block(common).solve, problems)
+    """Series of one shape share their checks and their work space. What is left is solved one by one."""
+    own = [_own_arguments(problem) for problem in problems]
+    results: list[Any] = [None] * len(own)
+    for (structure, rank, *_), group in _groups(common, own).items():
+        with contextlib.suppress(InputError):  # each will raise its own
+            like = Problem(np.ones_like(next(iter(group.values()))), structure, rank, common.get("weights"))
+            if path := compiled_path(like, _settings(dict(common))):
+                for k, result in zip(group, path.solve(list(group.values())), strict=True):
+                    if result:
+                        results[k], result.p = result, labelled_like(own[k]["p"], result.p)
+    rest = iter(each_of(_solve_one, [common | own[k] for k, result in enumerate(results) if not result]))
+    return [result or next(rest) for result in results]
 
 
-class _Block:
-    """Problems that one thread solves in turn. Those of one shape share their checks and their work space."""
+def _own_arguments(problem: Any) -> dict[str, Any]:
+    if isinstance(problem, tuple) and len(problem) in (2, 3) and isinstance(problem[1], Structure):
+        return dict(zip(_OWN, problem, strict=False))
+    return (
+        dict(problem) if type(problem) is not np.ndarray and isinstance(problem, Mapping) else {"p": problem}
+    )
 
-    def __init__(self, common: dict[str, Any]) -> None:
-        self._common = common
-        self._is_plain = all(common.get(name) is None for name in ("kernel0", "constraint"))
-        self._is_plain &= isinstance(method := common.get("method", "auto"), str) and method == "auto"
-        self._paths: dict[tuple[Any, ...], PlainSeries | None] = {}
 
-    def solve(self, problem: Any) -> Result:
-        if isinstance(problem, tuple) and len(problem) in (2, 3) and isinstance(problem[1], Structure):
-            problem = dict(zip(_OWN, problem, strict=False))
-        own = problem if isinstance(problem, Mapping) else {"p": problem}
-        arguments = {**self._common, **own}
-        if self._is_plain and "p" in own and own.keys() <= set(_OWN) and (result := self._compiled(arguments)):
-            return result
-        return solve_silently(settings=_settings(arguments), **arguments)
+def _groups(common: dict[str, Any], own: list[dict[str, Any]]) -> dict[tuple[Any, ...], dict[int, Array]]:
+    """The data that may suit the compiled path, by their places, under each structure, rank, shape and type."""
+    groups: dict[tuple[Any, ...], dict[int, Array]] = {}
+    is_default = isinstance(method := common.get("method", "auto"), str) and method == "auto"
+    if not is_default or any(common.get(name) is not None for name in ("kernel0", "constraint")):
+        return groups
+    for k, each in enumerate(own):
+        structure, rank = each.get("structure", common["structure"]), each.get("rank", common["rank"])
+        if isinstance(structure, MosaicHankel) and isinstance(rank, _WHOLE) and each.keys() <= _OWN.keys():
+            try:
+                p = as_array("p", unlabelled("p", each.get("p")), allow_complex=True)
+            except InputError:
+                continue
+            groups.setdefault((structure, rank, p.shape, p.dtype), {})[k] = p
+    return groups
 
-    def _compiled(self, arguments: dict[str, Any]) -> Result | None:
-        given, structure, rank = (arguments[name] for name in _OWN)
-        if type(rank) is not int or not isinstance(structure, MosaicHankel):
-            return None
-        p = as_array("p", unlabelled("p", given), allow_complex=True)
-        if (key := (p.shape, p.dtype, structure, rank)) not in self._paths:
-            if len(self._paths) == _MOST_SHAPES:
-                self._paths.clear()
-            settings = _settings(dict(arguments))
-            like = Problem(np.ones_like(p), structure, rank, arguments.get("weights"))
-            self._paths[key] = compiled_path(like, settings)
-        if result := (path := self._paths[key]) and path.solve(p):
-            result.p = labelled_like(given, result.p)
-        return result
+
+def _solve_one(arguments: dict[str, Any]) -> Result:
+    return solve_silently(settings=_settings(arguments), **arguments)
 
 
 def _settings(arguments: dict[str, Any]) -> Settings:

@@ -30,11 +30,9 @@ class PlainSeries:
     def __init__(self, problem: Problem, search: PlainSearch) -> None:
         self._problem, self._search = problem, search
 
-    def solve(self, p: Array) -> Result | None:
-        """With a p̂ of the same shape; None if these data need the general path."""
-        if (found := self._search.search(p)) is None:
-            return None
-        return _result(self._problem, *found, *self._search.answer(p.shape))
+    def solve(self, series: list[Array]) -> list[Result | None]:
+        """Each p̂ has the shape of its data. None stands for data that need the general path."""
+        return [found and _result(self._problem, *found) for found in self._search.search(series, True)]
 
 
 def plain_series(problem: Problem, records: Records, settings: Settings) -> PlainSeries | None:
@@ -49,7 +47,7 @@ def solve_series(problem: Problem, short: Problem, settings: Settings, kernel0: 
     phi, rank, records = problem.structure.phi, problem.rank, Records.of(short)
     require_memory("structure", 2.0 * problem.d * problem.rows, "its kernel", "use fewer rows")
     plain = plain_series(problem, records, settings) if kernel0 is None else None
-    if plain and (result := plain.solve(records.p)):
+    if plain and (result := plain.solve([records.p])[0]):
         return result
     settings = settings.reporting(partial(_with_kernel, problem))
     fitting = PoleProblem(records)

@@ -1,11 +1,21 @@
 fit_exponentials <- function(y, rank = NULL, dt = NULL, weights = NULL, modes = "any", known_poles = NULL,
-                             robust = FALSE, noise_order = 0, ...) {
+                             robust = FALSE, noise_order = 0, ..., shared_poles = TRUE) {
   options <- list(
     rank = rank, dt = if (is.null(dt)) sample_time(y) else dt, weights = as_weights(weights, y),
     modes = modes,
-    known_poles = known_poles, robust = robust, noise_order = noise_order, names = colnames(y), ...
+    known_poles = known_poles, robust = robust, noise_order = noise_order, names = colnames(y),
+    shared_poles = shared_poles, ...
   )
   fit <- slra_engine("answers.fit_exponentials", y, options)$result
+  if (shared_poles) return(as_exponentials(fit, y))
+  channel <- function(k) if (is.null(dim(y))) y else y[, k]
+  fits <- lapply(seq_along(fit), function(k) {
+    if (is.null(fit[[k]][["p"]])) simpleError(fit[[k]]$message) else as_exponentials(fit[[k]], channel(k))
+  })
+  stats::setNames(fits, colnames(y))
+}
+
+as_exponentials <- function(fit, y) {
   for (name in c("p", "residual", "outliers")) fit[[name]] <- like(y, fit[[name]])
   new_result(fit, "slra_exponentials", data = y)
 }

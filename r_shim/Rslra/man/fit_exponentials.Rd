@@ -15,7 +15,8 @@
 }
 \usage{
 fit_exponentials(y, rank = NULL, dt = NULL, weights = NULL, modes = "any",
-                 known_poles = NULL, robust = FALSE, noise_order = 0, ...)
+                 known_poles = NULL, robust = FALSE, noise_order = 0, ...,
+                 shared_poles = TRUE)
 
 \method{predict}{slra_exponentials}(object, n.ahead = 1, level = 0.95, ...)
 
@@ -34,6 +35,8 @@ fit_exponentials(y, rank = NULL, dt = NULL, weights = NULL, modes = "any",
   \item{noise_order}{the order of an autoregressive model of the noise.}
   \item{\dots}{\code{effort} (\code{"quick"}, \code{"normal"} or \code{"thorough"}), \code{max_iterations},
     \code{seed} and \code{callback}. For \code{plot}, graphical parameters.}
+  \item{shared_poles}{if \code{FALSE}, each channel is fitted by itself, on \code{workers} threads. The value is
+    then a list with each channel's fit, or its error.}
   \item{object, x}{a fit.}
   \item{n.ahead, level}{how many samples to forecast, and the chance that one lies within its interval.}
 }

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...checks import Array, as_array
 from ...errors import InputError
-from ...labels import unlabelled
+from ...labels import is_labelled, unlabelled
 from ...models.noise import Noise, run_lengths
 from ...solvers.poles.records import WIDEST_SPAN, Records
 
@@ -57,11 +57,7 @@ class Channels:
 
 def read_channels(y: Any, weights: Any) -> tuple[Channels, float, float]:
     """The data and the weights divided by powers of two that bring them near 1, and those two powers."""
-    values = as_array("y", unlabelled("y", y), allow_complex=True)
-    if values.ndim not in (1, 2) or not values.size:
-        raise InputError("y", f"must be a series, or samples × channels, but has shape {values.shape}")
-    shape = values.shape
-    values = values.reshape(-1, 1) if values.size in shape else values
+    values, shape = _read_values(y)
     if np.isinf(values).any():
         sample = int(np.isinf(values).any(axis=1).argmax())
         raise InputError("y", f"is infinite in sample {sample + 1}; mark a missing value with NaN")
@@ -78,19 +74,43 @@ def read_channels(y: Any, weights: Any) -> tuple[Channels, float, float]:
     return Channels(np.divide(values, unit, order="F"), given), unit, heaviest
 
 
-def _read_weights(weights: Any, shape: tuple[int, ...], values: Array) -> tuple[Array, float]:
-    if weights is None:
-        return np.broadcast_to(1.0, values.shape), 1.0
+def apart(y: Any, weights: Any) -> list[tuple[Any, Any]]:
+    """Each channel's series, with any labels, and its weights. Their values are not yet checked."""
+    values, shape = _read_values(y)
+    columns = (
+        [column for _, column in y.items()] if is_labelled(y) and shape == values.shape else list(values.T)
+    )
+    if len(shape) == 1:
+        columns = [y if is_labelled(y) else values[:, 0]]
+    each = [None] * len(columns) if weights is None else _spread(weights, shape, values).T
+    return list(zip(columns, each, strict=True))
+
+
+def _read_values(y: Any) -> tuple[Array, tuple[int, ...]]:
+    """Samples × channels, and the shape in which they came."""
+    values = as_array("y", unlabelled("y", y), allow_complex=True)
+    if values.ndim not in (1, 2) or not values.size:
+        raise InputError("y", f"must be a series, or samples × channels, but has shape {values.shape}")
+    return values.reshape(-1, 1) if values.size in values.shape else values, values.shape
+
+
+def _spread(weights: Any, shape: tuple[int, ...], values: Array) -> Array:
+    """One weight for each value."""
     given, (samples, channels) = as_array("weights", unlabelled("weights", weights)), values.shape
     if given.shape not in (shape, (), (samples,), (channels,)):
         forms = f"one for each of the {samples} samples" + f", each of the {channels} channels, or both" * (
             channels > 1
         )
         raise InputError("weights", f"has shape {given.shape}; give {forms}")
-    given = np.broadcast_to(
+    return np.broadcast_to(
         given.reshape(samples, -1) if given.shape in (shape, (samples,)) else given, values.shape
     )
-    given = np.where(np.isnan(values), 0, given)
+
+
+def _read_weights(weights: Any, shape: tuple[int, ...], values: Array) -> tuple[Array, float]:
+    if weights is None:
+        return np.broadcast_to(1.0, values.shape), 1.0
+    given = np.where(np.isnan(values), 0, _spread(weights, shape, values))
     if not ((given >= 0) & (given < np.inf)).all():
         raise InputError("weights", "must be finite and nonnegative; `solve` takes Inf for a fixed sample")
     if given.max() > WIDEST_SPAN * given.min(where=given > 0, initial=np.inf):

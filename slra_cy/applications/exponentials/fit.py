@@ -1,6 +1,7 @@
 """The public entry point."""
 
-from typing import Any
+from functools import partial
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,19 +11,56 @@ from ...errors import InputError
 from ...labels import Labels, sample_time
 from ...models.noise import SIGNIFICANT, whiteness
 from ...models.recurrence import checked_poles, largest_first
-from ...results import Callback, ending, warned
+from ...parallel import each_of, run_blocks, shareable_seed
+from ...results import Callback, ending, warned, warned_of_many
 from ...solvers.poles.descent import Fit
 from ...solvers.poles.families import FAMILIES
-from ...solvers.search import checked_settings, concluding, rescaled
+from ...solvers.search import Settings, checked_settings, concluding, rescaled
 from ...status import Status
-from .channels import Channels, read_channels
-from .fitting import Fitting
+from .channels import Channels, apart, read_channels
+from .fitting import Fitting, Searches
 from .result import ExponentialFit, Internals
 
 _SAMPLES_AN_ORDER = 4  # the fewest; with less the noise's filter cancels the signal too
 _FEWEST = 4  # samples in a channel, for a choice between the ranks 0 and 1
 
 
+@overload
+def fit_exponentials(
+    y: Any,
+    rank: int | None = ...,
+    dt: float | None = ...,
+    weights: ArrayLike | None = ...,
+    modes: str = ...,
+    known_poles: ArrayLike = ...,
+    robust: bool = ...,
+    noise_order: int = ...,
+    *,
+    shared_poles: Literal[True] = ...,
+    effort: str = ...,
+    max_iterations: int | None = ...,
+    seed: Any = ...,
+    callback: Callback | None = ...,
+    workers: int | None = ...,
+) -> ExponentialFit: ...
+@overload
+def fit_exponentials(
+    y: Any,
+    rank: int | None = ...,
+    dt: float | None = ...,
+    weights: ArrayLike | None = ...,
+    modes: str = ...,
+    known_poles: ArrayLike = ...,
+    robust: bool = ...,
+    noise_order: int = ...,
+    *,
+    shared_poles: Literal[False],
+    effort: str = ...,
+    max_iterations: int | None = ...,
+    seed: Any = ...,
+    callback: Callback | None = ...,
+    workers: int | None = ...,
+) -> list[ExponentialFit | Exception]: ...
 def fit_exponentials(
     y: Any,
     rank: int | None = None,
@@ -33,11 +71,13 @@ def fit_exponentials(
     robust: bool = False,
     noise_order: int = 0,
     *,
+    shared_poles: bool = True,
     effort: str = "normal",
     max_iterations: int | None = None,
     seed: Any = 0,
     callback: Callback | None = None,
-) -> ExponentialFit:
+    workers: int | None = None,
+) -> ExponentialFit | list[ExponentialFit | Exception]:
     """Fit a series with a sum of damped or growing oscillations, by least squares.
 
     A real series is Σ amplitude·exp(−decay·t)·cos(2π·frequency·t + phase), with t = 0 at the first sample.
@@ -47,7 +87,7 @@ def fit_exponentials(
     ----------
     y : array_like, Series or DataFrame
         Evenly spaced samples, real or complex, with NaN for a missing one. Several columns are channels,
-        which share their frequencies and decays.
+        which by default share their frequencies and decays.
     rank : int, optional
         The number of poles, known ones included: 2 for each oscillation of a real series, and 1 for each
         plain exponential or complex line. By default it is chosen from the data.
@@ -65,6 +105,11 @@ def fit_exponentials(
         Whether to find spikes and leave them out. `outliers` marks them.
     noise_order : int
         The order of an autoregressive model of the noise, to be fitted with the modes.
+    shared_poles : bool
+        If False, each channel is fitted by itself, as the spectra of an imaging scan are. The result is then a
+        list with each channel's fit, or the exception that it raised.
+    workers : int, optional
+        How many such channels are fitted at once, as for `solve_many`.
     effort, max_iterations, seed, callback
         As for `solve`. The callback's third argument is the poles.
 
@@ -91,18 +136,55 @@ def fit_exponentials(
     >>> fit_exponentials(y, dt=0.01).frequencies.round(2)
     array([5.])
     """
-    data, unit, heaviest = read_channels(y, weights)
+    is_shared = as_flag("shared_poles", shared_poles)
+    data, series = (read_channels(y, weights), []) if is_shared else (None, apart(y, weights))
     step = as_sample_time("dt", sample_time("y", y) if dt is None else dt)
     if not isinstance(modes, str) or modes not in FAMILIES:
         raise InputError("modes", f"must be one of {', '.join(map(repr, FAMILIES))}, not {modes!r}")
-    is_robust = as_flag("robust", robust)
-    known = checked_poles("known_poles", known_poles, data.is_complex)
+    is_complex = data[0].is_complex if data else np.iscomplexobj(series[0][0])
+    request = _Request(
+        None if rank is None else as_integer("rank", rank),
+        step,
+        modes,
+        checked_poles("known_poles", known_poles, is_complex),
+        as_flag("robust", robust),
+        as_integer("noise_order", noise_order),
+        checked_settings(effort, max_iterations, seed if data else shareable_seed(seed), callback),
+    )
+    if data:
+        return warned(_fit(request, {}, y, *data))
+    fits = run_blocks(partial(_fit_block, request), series, workers, "channels")
+    if all(isinstance(each, InputError) for each in fits):
+        raise fits[0]  # type: ignore[misc]
+    return warned_of_many(fits)
+
+
+class _Request(NamedTuple):
+    """The checked arguments that do not depend on the data."""
+
+    rank: int | None
+    dt: float
+    family: str
+    known: Array
+    robust: bool
+    noise_order: int
+    settings: Settings
+
+
+def _fit_block(request: _Request, series: list[tuple[Any, Any]]) -> list[ExponentialFit | Exception]:
+    searches: Searches = {}
+    return each_of(lambda each: _fit(request, searches, each[0], *read_channels(*each)), series)
+
+
+def _fit(
+    request: _Request, searches: Searches, y: Any, data: Channels, unit: float, heaviest: float
+) -> ExponentialFit:
+    rank, step, family, known, is_robust, order, settings = request
     free = _checked_free(data, rank, known)
-    order = as_integer("noise_order", noise_order)
     if _SAMPLES_AN_ORDER * order > data.records.known:
         raise InputError("noise_order", f"is {order}, but each order needs {_SAMPLES_AN_ORDER} known samples")
-    fitting = Fitting(data, modes, known, is_robust, order)
-    settings, conclude = concluding(checked_settings(effort, max_iterations, seed, callback))
+    fitting = Fitting(data, family, known, is_robust, order, searches)
+    settings, conclude = concluding(settings)
     cost_unit = unit * heaviest * unit
     fit = fitting.run(free, settings.reporting(lambda cost, poles: (cost * cost_unit, poles)))
     internals, cost, status, is_white = _described(fitting, fit, unit)
@@ -122,12 +204,12 @@ def fit_exponentials(
         **ending(status),
     )
     conclude(result.iterations, result.cost, result.poles)
-    return warned(result)
+    return result
 
 
-def _checked_free(data: Channels, rank: Any, known: Array) -> int | None:
+def _checked_free(data: Channels, rank: int | None, known: Array) -> int | None:
     """The number of poles to fit, if it is given."""
-    total = len(known) if rank is None else as_integer("rank", rank)
+    total = len(known) if rank is None else rank
     if total < len(known):
         raise InputError(
             "rank", f"is {total}, but counts the known poles, which are {len(known)} with their conjugates"
@@ -154,7 +236,8 @@ def _described(fitting: Fitting, fit: Fit, unit: float) -> tuple[Internals, floa
     is_white = (
         cost <= clean.records.exact_cost or whiteness(innovations, clean.known, noise.order) >= SIGNIFICANT
     )
-    usual = np.array([np.median(w[w > 0]) for w in clean.weights.T])
+    is_even = clean.records.roots is None
+    usual = clean.records.weights if is_even else np.array([np.median(w[w > 0]) for w in clean.weights.T])
     residual[~fitting.data.known] = np.nan
     internals = Internals(modes, found, noise, fitted * unit, residual * unit, fitting.spikes, usual, unit)
     status = fit.status

@@ -14,6 +14,7 @@ from ...results import Attempt
 from ...solvers.poles.answer import series, with_repeated_poles, without_spare_poles
 from ...solvers.poles.descent import Fit, PoleProblem
 from ...solvers.poles.exploration import best_poles, explore, new_search
+from ...solvers.poles.plain import PlainSearch, plain_search
 from ...solvers.search import SAME, Limits, Settings
 from ...status import Status
 from . import outliers
@@ -27,13 +28,18 @@ _LOST = 2.0  # times the residual: errors of the fit beyond this come of modes t
 _MEETING = 1e-3  # of the cost: what joining two poles may add, before a descent that must take it off again
 _SETTLED = 1e-6  # the change in a reflection coefficient, far below its standard error
 
+Searches = dict[bytes, PlainSearch | None]
+"""The compiled search that the channels of one call share, by their weights."""
+
 
 class Fitting:
     """One call's state. After `run`, `fit` has the poles, and `clean` the data without their `spikes`."""
 
-    def __init__(self, data: Channels, family: str, known: Array, robust: bool, noise_order: int) -> None:
+    def __init__(
+        self, data: Channels, family: str, known: Array, robust: bool, noise_order: int, searches: Searches
+    ) -> None:
         self.data, self.clean, self.family, self.known = data, data, family, known
-        self.robust, self.noise_order = robust, noise_order
+        self.robust, self.noise_order, self._searches = robust, noise_order, searches
         self.spikes, self.noise = np.zeros(data.values.shape, bool), WHITE
         self.evidence: Evidence | None = None
         self.attempts: tuple[Attempt, ...] = ()
@@ -56,9 +62,7 @@ class Fitting:
             start = best_poles(self.problem(), settings.for_start(), free) if start is None else start
             start = self._settled(Fit(start, 0, 0, Status.CONVERGED, np.zeros(0)), silent).poles
         problem = self.problem(self.noise)
-        search = new_search(problem, settings, free)
-        explore(search, problem, free, start, "earlier fit")
-        fit, self.attempts = search.finish(), search.record()
+        fit, self.attempts = self._searched(problem, free, start, settings)
         if fit.status is Status.STOPPED:
             return fit
         fit = self._settled(fit, silent)
@@ -73,6 +77,20 @@ class Fitting:
             more = _continued(fit, self._descend(joined.poles, silent))
             fit = more if more.cost <= fit.cost * (1 + SAME) else fit
         return with_repeated_poles(problem, problem.sharpened(fit) if fit.status.converged else fit)
+
+    def _searched(
+        self, problem: PoleProblem, free: int, start: Array | None, settings: Settings
+    ) -> tuple[Fit, tuple[Attempt, ...]]:
+        records = problem.records
+        if start is None and self.family == "any" and not len(self.known) and records.roots is None:
+            if (key := records.weights.tobytes()) not in self._searches:
+                self._searches.clear()
+                self._searches[key] = plain_search(records, free, settings)
+            if found := (plain := self._searches[key]) and plain.search([records.p])[0]:
+                return found[0], found[1]
+        search = new_search(problem, settings, free)
+        explore(search, problem, free, start, "earlier fit")
+        return search.finish(), search.record()
 
     def _find_spikes(self, free: int | None, settings: Settings) -> None:
         """From a fit that they cannot pull far."""

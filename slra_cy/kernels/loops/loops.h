@@ -74,6 +74,8 @@ typedef struct {
     Index order;
 } Section;
 
+enum { SECTION_WORK = 4 * LANES };
+
 /* Filters side by side, the same for each channel: x ← own·x + other·x' + gain·u, where x' is x with its lanes
  * swapped in pairs. Each array has rows of `width`. `state` has one a channel, and one for the slopes, whose
  * input is Σ mix·x + mix'·x' with two rows of `mix` a channel. */
@@ -115,7 +117,7 @@ typedef struct {
     X(gram, void, (double *H, const double *X, const double *Y, Index n, Index width)) \
     X(cross, void, (double *H, const double *Y, const double *X, Index n, Index count, Index width)) \
     X(cascade, void, (double *rows, Index ld, Index n, const double *u, Index step, const Section *sections, \
-                      Index count, double *state, Index width, int is_complex)) \
+                      Index count, double *state, double *work, int is_complex)) \
     X(spectrum, void, (double *Z, const Fourier *plan, const double *re, const double *im, Index step, Index n, \
                        double ratio)) \
     X(add_power, void, (double *power, const double *Z, const Fourier *plan, double factor)) \

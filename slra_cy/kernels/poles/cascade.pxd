@@ -5,12 +5,13 @@ from ..memory cimport Arena
 cdef class Cascade:
     cdef Arena arena
     cdef Section* sections
+    cdef double* work
     cdef Index z, count, order, free_count, free_order
 
     cdef void clear(self) noexcept nogil
     cdef void add(self, double re, double im, double length, bint is_free) noexcept nogil
     cdef void impulse(self, double* state) noexcept nogil
-    cdef void realize(self, double* F, double* g, bint free, double* work) noexcept nogil
+    cdef void realize(self, double* F, double* g, bint free) noexcept nogil
 
 
 cdef class Stream:

@@ -11,7 +11,7 @@ from libc.math cimport exp, fabs, log
 from libc.string cimport memcpy, memset
 
 from ..dense cimport modulus
-from ..dispatch cimport loops
+from ..dispatch cimport SECTION_WORK, loops
 
 cdef double WIDTH = 4  # over the record's length: the least distance from a pole to its mirror image
 cdef double FARTHEST = 2  # the logarithm of the largest |w|, which serves all poles near 0
@@ -24,6 +24,7 @@ cdef class Cascade:
     def __cinit__(self, Index capacity, bint is_complex):
         self.arena, self.z = Arena(), 1 + is_complex
         self.sections = <Section*> self.arena.take(capacity + 1, sizeof(Section))
+        self.work = self.arena.doubles((capacity + 1) * SECTION_WORK)
 
     cdef void clear(self) noexcept nogil:
         self.count = self.order = self.free_count = self.free_order = 0
@@ -55,17 +56,26 @@ cdef class Cascade:
             u *= self.sections[k].pass_
             state += self.sections[k].order * self.z
 
-    cdef void realize(self, double* F, double* g, bint free, double* work) noexcept nogil:
-        """F by columns, and g, of all sections or of the free ones. `g` and `work` have room for a state."""
-        cdef Index order = self.free_order if free else self.order, width = order * self.z, j
+    cdef void realize(self, double* F, double* g, bint free) noexcept nogil:
+        """F by columns, and g, of all sections or of the free ones. `g` has room for a state of all."""
+        cdef Index z = self.z, order = self.free_order if free else self.order, at = 0, k, j, part, later, row
         cdef Index count = self.free_count if free else self.count
+        cdef const Section* s
+        cdef double u
         self.impulse(g)
-        memset(F, 0, order * width * sizeof(double))
-        for j in range(order):
-            F[j * width + j * self.z] = 1
-            loops.cascade(work, width, 1, NULL, 0, self.sections, count, F + j * width, width, self.z == 2)
-        for j in range(order * width):
-            F[j] = F[j] if fabs(F[j]) > 1e-90 else 0  # what the loop adds against subnormal numbers
+        memset(F, 0, order * order * z * sizeof(double))
+        for k in range(count):
+            s = self.sections + k
+            for j in range(s.order):
+                for part in range(z):
+                    F[((at + j) * (order + 1)) * z + part], u = s.pole[part], s.feed[j + part]
+                    row = at + s.order
+                    for later in range(k + 1, count):
+                        F[((at + j) * order + row) * z + part] = self.sections[later].gain * u
+                        u, row = u * self.sections[later].pass_, row + self.sections[later].order
+            if s.order == 2:
+                F[at * (order + 1) + 1], F[at * (order + 1) + order] = s.coupling, s.pole[1]
+            at += s.order
 
 
 @cython.final
@@ -104,9 +114,8 @@ cdef class Stream:
         cdef Index z = self.cascade.z, n = min(self.block, self.n - t0), way = 1 - 2 * self.backward
         cdef Index first = (n - 1) * self.backward
         cdef Index count = self.cascade.free_count if self.free else self.cascade.count
-        cdef Index width = z * (self.cascade.free_order if self.free else self.cascade.order)
         if count:
             loops.cascade(
                 self.rows + first * self.ld, way * self.ld, n, self.u + (t0 + first) * z if self.u else NULL,
-                way * z, self.cascade.sections, count, self.state, width, z == 2,
+                way * z, self.cascade.sections, count, self.state, self.cascade.work, z == 2,
             )

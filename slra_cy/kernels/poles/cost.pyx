@@ -376,7 +376,7 @@ cdef class PoleCost:
         found = []
         for cascade in (self.forward, self.backward):
             n = cascade.order
-            cascade.realize(self.scratch, self.products, False, self.products + self.ld)
+            cascade.realize(self.scratch, self.products, False)
             F = self._typed(copy_out(self.scratch, n * n * self.z)).reshape(n, n).T
             found.append((F, self._typed(copy_out(self.products, n * self.z)), cascade.free_order))
         return found

@@ -25,7 +25,7 @@ from ..threads cimport beat
 cdef Index SPARE = 3  # vectors beyond those wanted
 cdef Index MOST_PRODUCTS = 4  # with the Hankel matrix; more would not make a better start
 cdef double APART = 0.05  # what may be left of the noise's directions in the weakest one that is wanted
-cdef int SORTINGS = 3  # products with the small triangle and its transpose, which leave the spare directions
+cdef int SORTINGS = 2  # products with the small triangle and its transpose, which leave the spare directions
 cdef double LOST = 1e-26  # the square of a singular value of the basis without its last row that is rounding
 
 

@@ -10,7 +10,7 @@ from libc.math cimport fabs, sqrt
 from libc.string cimport memset
 
 from ..dense cimport cholesky, least_pivot
-from ..dispatch cimport loops, padded
+from ..dispatch cimport LANES, loops, padded
 
 cdef enum:
     TILE = 48  # rows at a time, which stay in the first-level cache up to a width of about 100
@@ -32,9 +32,11 @@ cdef class Triangle:
 
     cdef void begin(self, Index size) noexcept nogil:
         """Start a Gram matrix, which is quick but squares the condition number."""
+        cdef Index t
         self.size, self.width, self.by_qr = size, padded(size + self.z * self.sides), False
         memset(self.C, 0, self.width * self.width * sizeof(double))
-        memset(self.X, 0, TILE * self.width * sizeof(double))
+        for t in range(1, TILE + 1):  # the padding
+            memset(self.X + t * self.width - LANES, 0, LANES * sizeof(double))
 
     cdef void begin_qr(self, const double* known, Index ld, Index guarded) noexcept nogil:
         """Start the same matrix again, by QR, with a slight ridge under so many columns.

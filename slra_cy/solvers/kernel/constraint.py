@@ -77,8 +77,8 @@ class SubspaceChart(Chart):
 
     def _split(self, kernel: Array) -> tuple[Array, Array]:
         """The principal angles between the space and the matrices A·R, with the space's principal vectors."""
-        idle = np.kron(orthonormal(kernel), np.eye(len(kernel)))
-        _, cosines, vectors = np.linalg.svd(idle @ self._basis.T)
+        idle = orthonormal(kernel) @ self._basis.reshape(len(self._basis), -1, len(kernel))
+        _, cosines, vectors = np.linalg.svd(idle.reshape(len(idle), -1).T)
         return cosines, vectors
 
     def _normalized(self, kernel: Array) -> Array:

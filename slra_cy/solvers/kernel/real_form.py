@@ -15,7 +15,8 @@ from .constraint import general_form
 
 
 def real_matrix(A: Array) -> Array:
-    return np.block([[A.real, -A.imag], [A.imag, A.real]])
+    """Of a matrix, or of each in a stack."""
+    return np.concatenate([np.concatenate([A.real, -A.imag], -1), np.concatenate([A.imag, A.real], -1)], -2)
 
 
 class _Stacked(Structure):
@@ -64,7 +65,8 @@ class RealForm:
     def constraint(self, psi: Array | None) -> Array:
         """The real kernels that stand for complex ones within Ψ."""
         rows = general_form(psi, self.d, self.m).reshape(-1, self.m, self.d)
-        return np.array([real_matrix(unit * row.T).ravel("F") for row in rows for unit in (1, 1j)])
+        kernels = real_matrix(np.stack([rows, 1j * rows], 1).swapaxes(2, 3))
+        return kernels.swapaxes(2, 3).reshape(2 * len(rows), -1)
 
     def complex_kernel(self, kernel: Array) -> Array:
         return kernel[: self.d, : self.m] + 1j * kernel[self.d :, : self.m]

@@ -51,8 +51,8 @@ cdef class PoleChart(Objective):
         cdef Index first = self.cost.forward.free_order
         memcpy(self.origin, self.point, 2 * self.rank * sizeof(double))
         self.orders[0], self.orders[1] = first, self.cost.backward.free_order
-        self.cost.forward.realize(self.F, self.g, True, self.work)
-        self.cost.backward.realize(self.F + first * first * self.z, self.g + first * self.z, True, self.work)
+        self.cost.forward.realize(self.F, self.g, True)
+        self.cost.backward.realize(self.F + first * first * self.z, self.g + first * self.z, True)
 
     cdef bint locate(self, const double* x) noexcept nogil:
         cdef Index z = self.z, first = self.orders[0], j

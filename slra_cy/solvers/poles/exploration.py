@@ -230,9 +230,9 @@ class Moves:
     def random_mode(self, room: int) -> Array:
         """Of any frequency and any width, growing or not."""
         random, is_complex = self.search.random, self.problem.is_complex
-        size = np.exp(random.choice([-1, -1, 1]) * (2 * self.records.longest) ** -random.random())
+        size = np.exp((-1, -1, 1)[random.integers(3)] * (2 * self.records.longest) ** -random.random())
         if is_complex or (room > 1 and random.random() < 0.7):
             pole = size * np.exp(1j * np.pi * random.uniform(-is_complex, 1))
         else:
-            pole = size * random.choice([-1, 1])
+            pole = size * (-1, 1)[random.integers(2)]
         return self.problem.allowed(whole(np.array([pole]), is_complex))

@@ -37,13 +37,26 @@ cdef enum:
 
 cdef Index MOST_WORK = 10**6  # samples × rank², beyond which the general search's overhead is lost in the work
 cdef double MODERATE = SAFE, FLOOR = ZERO, NIL = EXACT, MEAN = MEAN_ROUNDING, TIE = SAME, GAIN = ROUGH_GAIN
-cdef double FEW_STEPS = ROUGH, START = SET_UP, LONGEST = MAX_ITERATIONS
+cdef double FEW_STEPS = ROUGH, START = SET_UP
+cdef Index LONGEST = MAX_ITERATIONS
 
 
 cdef struct Ending:
     double cost
     Index iterations
     Reason reason
+
+
+cdef struct Job:  # one set of data, and all that is found of it
+    double* p
+    double* poles
+    double* history
+    double* ordered
+    double* kernel
+    double* covariance
+    bint is_found, has_covariance
+    Index count, best
+    Ending attempts[MOST_ATTEMPTS]
 
 
 @cython.final
@@ -114,12 +127,10 @@ cdef class PlainSearch:
     cdef Subspace subspace
     cdef Descent descent
     cdef PlainSwaps swaps
-    cdef Index z, rank, size, limit, count, best
+    cdef Index z, rank, size, limit
     cdef double budget
-    cdef Ending attempts[MOST_ATTEMPTS]
+    cdef Job* job
     cdef double* p
-    cdef double* poles
-    cdef double* history
     cdef double* work
 
     def __init__(self, like, Index rank, settings):
@@ -131,45 +142,61 @@ cdef class PlainSearch:
         self.limit = MAX_ITERATIONS if settings.max_iterations is None else settings.max_iterations
         self.budget, self.descent = budget(rank) * settings.multiple, Descent(self.cost, rank, self.limit, 0)
         self.swaps = PlainSwaps(Modes(problem), rank, False, settings.for_start().max_iterations)
-        self.poles = self.arena.doubles(2 * rank + transfer_work(rank) + MAX_ITERATIONS + 1)
-        self.work = self.poles + 2 * rank
-        self.history = self.work + transfer_work(rank)
+        self.work = self.arena.doubles(transfer_work(rank))
 
-    def search(self, p):
-        """The best fit and the attempts; None if these data need more than is here."""
-        cdef bint is_found
+    def search(self, list series, bint with_answers=False):
+        """For each array of data: None if it needs more than is here, or else its best fit and the attempts.
+
+        The answers are then the series, shaped as its data; the poles, by falling modulus; their kernel; and
+        its covariance, or None. The GIL is released once, so that threads do not queue for it.
+        """
+        cdef Index count = len(series), rank = self.rank, doubles = self.size * self.z, k
+        cdef bint is_complex = self.z == 2
+        cdef Arena arena = Arena()
+        cdef Job* jobs = <Job*> arena.take(count, sizeof(Job))
+        cdef double* space = arena.doubles(count * (2 * rank + LONGEST + 1))
+        cdef list arrays = []
+        for k in range(count):
+            jobs[k].poles = space + k * (2 * rank + LONGEST + 1)
+            jobs[k].history = jobs[k].poles + 2 * rank
+            p = new_array(series[k].shape, &jobs[k].p, is_complex)
+            copy_in(jobs[k].p, series[k].ravel("F").view(float), doubles)
+            arrays.append((p,) if not with_answers else (
+                p,
+                new_array((rank,), &jobs[k].ordered, True),
+                new_array((1, rank + 1), &jobs[k].kernel, is_complex),
+                new_array((rank + 1, rank + 1), &jobs[k].covariance, is_complex),
+            ))
+        with nogil:
+            for k in range(count):
+                self.job = jobs + k
+                memcpy(self.p, self.job.p, doubles * sizeof(double))
+                self.job.is_found = self.run()
+                if self.job.is_found and with_answers:
+                    self.write_answers()
+        return [self.outcome(jobs + k, arrays[k]) if jobs[k].is_found else None for k in range(count)]
+
+    cdef int write_answers(self) except -1 nogil:
+        cdef Job* job = self.job
+        cdef Index rank = self.rank, freedom = self.size - (self.cost.records + 1) * rank
+        self.cost.place_at(job.poles, rank, rank)
+        self.cost.write_fit(job.p)
+        largest_first(job.ordered, job.poles, rank)
+        write_recurrence(job.kernel, job.ordered, rank, self.z == 2, self.work)
+        job.has_covariance = write_covariance(job.covariance, self.cost, freedom, self.work)
+        return 0
+
+    cdef tuple outcome(self, const Job* job, tuple arrays):
         cdef Ending end
         cdef Index k
-        copy_in(self.p, p.ravel("F").view(float), self.size * self.z)
-        with nogil:
-            is_found = self.run()
-        if not is_found:
-            return None
-        attempts = []
-        for k in range(self.count):
-            end = self.attempts[k]
+        cdef list attempts = []
+        for k in range(job.count):
+            end = job.attempts[k]
             attempts.append(Attempt("swapped" if k else "subspace", end.cost, end.iterations, STATUSES[end.reason]))
-        _, cost, iterations, status = attempts[self.best]
-        history = by_columns(self.history, (iterations + 1,))
-        return Fit(by_columns(self.poles, (self.rank,), True), cost, iterations, status, history), tuple(attempts)
-
-    def answer(self, tuple shape):
-        """Of that fit: the series in this shape, the poles by falling modulus, their kernel, its covariance."""
-        cdef Index rank = self.rank, freedom = self.size - (self.cost.records + 1) * rank
-        cdef bint is_complex = self.z == 2, has_covariance
-        cdef double* series
-        cdef double* ordered
-        cdef double* row
-        cdef double* matrix
-        p, poles = new_array(shape, &series, is_complex), new_array((rank,), &ordered, True)
-        kernel = new_array((1, rank + 1), &row, is_complex)
-        covariance = new_array((rank + 1, rank + 1), &matrix, is_complex)
-        self.cost.place_at(self.poles, rank, rank)
-        self.cost.write_fit(series)
-        largest_first(ordered, self.poles, rank)
-        write_recurrence(row, ordered, rank, is_complex, self.work)
-        has_covariance = write_covariance(matrix, self.cost, freedom, self.work)
-        return p, poles, kernel, covariance if has_covariance else None
+        _, cost, iterations, status = attempts[job.best]
+        poles, history = by_columns(job.poles, (self.rank,), True), by_columns(job.history, (iterations + 1,))
+        found = Fit(poles, cost, iterations, status, history), tuple(attempts)
+        return found + (arrays if job.has_covariance else (*arrays[:3], None)) if job.kernel else found
 
     cdef bint run(self) except -1 nogil:
         cdef Index rank = self.rank, leader
@@ -177,21 +204,21 @@ cdef class PlainSearch:
         if not self.measure(&squared_norm, &mean):
             return False
         self.cost.restart()
-        self.subspace.find(self.p, self.poles)
-        if not self.cost.place_at(self.poles, rank, rank) < (1 - TIE) * max(mean, MEAN * squared_norm):
+        self.subspace.find(self.p, self.job.poles)
+        if not self.cost.place_at(self.job.poles, rank, rank) < (1 - TIE) * max(mean, MEAN * squared_norm):
             return False
-        self.count, self.swaps.left, self.swaps.squared_norm = 0, self.budget, squared_norm
-        if not self.attempt(self.poles, INFINITY):
+        self.job.count, self.swaps.left, self.swaps.squared_norm = 0, self.budget, squared_norm
+        if not self.attempt(self.job.poles, INFINITY):
             return False
-        while self.swaps.left > START and self.attempts[self.best].cost > NIL * squared_norm:
-            leader = self.best
-            if not self.swaps.open(self.poles, self.attempts[leader].cost):
+        while self.swaps.left > START and self.job.attempts[self.job.best].cost > NIL * squared_norm:
+            leader = self.job.best
+            if not self.swaps.open(self.job.poles, self.job.attempts[leader].cost):
                 break
-            while leader == self.best and self.swaps.left > START and self.swaps.take():
-                if not self.attempt(self.swaps.start, self.attempts[leader].cost * (1 - TIE)):
+            while leader == self.job.best and self.swaps.left > START and self.swaps.take():
+                if not self.attempt(self.swaps.start, self.job.attempts[leader].cost * (1 - TIE)):
                     return False
-                self.swaps.left -= self.attempts[self.count - 1].iterations + START
-            if leader == self.best:
+                self.swaps.left -= self.job.attempts[self.job.count - 1].iterations + START
+            if leader == self.job.best:
                 return not self.swaps.is_doubtful
         return True
 
@@ -199,20 +226,20 @@ cdef class PlainSearch:
         """One descent, which takes the lead if it ends under the target. False if it does so unconverged."""
         cdef Ending end
         cdef Index k
-        if self.count == MOST_ATTEMPTS:
+        if self.job.count == MOST_ATTEMPTS:
             return False
         self.descent.run.target = target
-        self.descent.run.patience = max(self.swaps.left, FEW_STEPS) if self.count else INFINITY
+        self.descent.run.patience = max(self.swaps.left, FEW_STEPS) if self.job.count else INFINITY
         self.descent.go(poles, self.swaps.squared_norm, &end)
-        self.attempts[self.count], self.count = end, self.count + 1
+        self.job.attempts[self.job.count], self.job.count = end, self.job.count + 1
         if not end.cost < target:
-            return self.count > 1
+            return self.job.count > 1
         if end.reason not in (SMALL_DECREASE, IS_EXACT, ROUNDING) or end.iterations > LONGEST:
             return False
-        self.best = self.count - 1
-        memcpy(self.poles, self.descent.chart.origin, 2 * self.rank * sizeof(double))
+        self.job.best = self.job.count - 1
+        memcpy(self.job.poles, self.descent.chart.origin, 2 * self.rank * sizeof(double))
         for k in range(end.iterations + 1):
-            self.history[k] = self.descent.run.cost_at(k)
+            self.job.history[k] = self.descent.run.cost_at(k)
         return True
 
     cdef bint measure(self, double* squared_norm, double* mean) noexcept nogil:
