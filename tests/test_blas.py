@@ -40,7 +40,7 @@ import slra_cy.compat
 t = np.arange(100)
 p = np.exp(0.4j * t) + np.random.default_rng(0).normal(0, 0.1, 100)
 print(slra_cy.compat.slra(p.real, {"m": 3}, 2, method="p")[1].fmin)
-print(slra_cy.fit_exponentials(p.real, 2).cost, slra_cy.fit_exponentials(p, 1).cost)
+print(slra_cy.fit_exponentials(p.real, 2).cost, slra_cy.fit_exponentials(p, 17, max_iterations=2).cost)
 assert len(called) == len(kept), called
 """
 

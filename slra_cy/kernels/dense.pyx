@@ -116,6 +116,11 @@ cdef double norm(const double* x, Index n) noexcept nogil:
     return sqrt(dot(x, x, n))
 
 
+def length(const double[::1] x):
+    """The 2-norm, without waking BLAS's threads."""
+    return norm(&x[0], x.shape[0]) if x.shape[0] else 0.0
+
+
 cdef double norm1(const double* x, Index n) noexcept nogil:
     cdef Index j
     cdef double total = 0

@@ -12,6 +12,7 @@ from cpython.pycapsule cimport PyCapsule_GetName, PyCapsule_GetPointer
 from libc.stdint cimport int64_t
 
 from .dense cimport transpose
+from .memory cimport Arena, copy_in, new_array
 
 ctypedef int64_t Integer
 ctypedef void (*Gesvd)(
@@ -57,6 +58,21 @@ cdef bint singular_values(
         right = b"N"
     dgesvd("S", right, &order, &order, A, &order, sigma, U, &order, Vt, &order, work, &length, &info)
     return info == 0
+
+
+def left_singular_of_square(matrix):
+    """U, σ, and whether they failed to converge. SciPy's wrapper would compute V as well."""
+    cdef Index n = len(matrix), size = (5 if n < 128 else 128) * n
+    cdef Arena arena = Arena()
+    cdef double* A = arena.doubles(n * n + size)
+    cdef double* U
+    cdef double* sigma
+    cdef bint converged
+    copy_in(A, matrix.T, n * n)
+    left, values = new_array((n, n), &U), new_array((n,), &sigma)
+    with nogil:
+        converged = singular_values(A, n, sigma, U, NULL, A + n * n, size)
+    return left, values, not converged
 
 
 cdef bint general_eigenvalues(

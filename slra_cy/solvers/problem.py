@@ -9,6 +9,7 @@ import numpy as np
 from ..checks import Array, as_array, as_integer, as_matrix, greatest, least, require_full_row_rank
 from ..errors import InputError, InputTypeError
 from ..kernels.banded.rows import product_norm
+from ..kernels.dense import length
 from ..structures import MosaicHankel, Structure
 from ..structures.arrays import fitted
 from ..structures.base import IndexedStructure
@@ -285,9 +286,7 @@ def _largest(values: Array) -> float:
 
 
 def _norm(vector: Array) -> float:
-    """The 2-norm, without waking BLAS's threads."""
-    parts = vector.view(float)
-    return math.sqrt(np.einsum("i,i", parts, parts))
+    return length(np.ascontiguousarray(vector).view(float))
 
 
 def _power_of_two(value: float) -> float:

@@ -9,11 +9,13 @@ from ..blas import single_threaded_blas
 from ..checks import Array, require_memory
 from ..errors import NumericalError
 from ..kernels.banded.rows import row_triangle
+from ..kernels.lapack import left_singular_of_square
 from ..structures import MosaicHankel
 from .kernel.constraint import nearest_kernel, orthonormal
 from .problem import Problem
 
 MOST_ENTRIES = 10**7  # of a matrix S(p) that is formed for a start's sake: 80 MB
+_THREADED = 2000  # entries, from which BLAS may wake threads that cost more than they save
 _TALL = 1000  # rows, beyond which a kernel is worth a check of memory
 
 
@@ -23,12 +25,20 @@ def row_root(problem: Problem, p: Array) -> Array:
     if not isinstance(structure, MosaicHankel):
         return structure.matrix(p)
     heights, widths = structure.m, structure.widths(p.size)
-    if p.dtype.kind == "c":
-        parts = row_triangle(stack_parts(structure, p.real, p.imag), heights * 2, widths).T
-        root = parts[: sum(heights)] + 1j * parts[sum(heights) :]
-    else:
-        root = row_triangle(p, heights, widths).T
+    root = _mosaic_root(p, heights, widths)
     return root if structure.phi is None else structure.phi @ root
+
+
+def root_of(matrix: Array) -> Array:
+    """The same of any matrix."""
+    return _mosaic_root(matrix.ravel(), (1,) * len(matrix), matrix.shape[1:])
+
+
+def _mosaic_root(p: Array, heights: tuple[int, ...], widths: tuple[int, ...]) -> Array:
+    if p.dtype.kind != "c":
+        return row_triangle(p, heights, widths).T
+    parts = row_triangle(stack_parts(MosaicHankel(heights, widths), p.real, p.imag), heights * 2, widths).T
+    return np.asarray(parts[: sum(heights)] + 1j * parts[sum(heights) :])
 
 
 def stack_parts(structure: MosaicHankel, upper: Array, lower: Array) -> Array:
@@ -47,13 +57,21 @@ def weakest(matrix: Array, d: int, psi: Array | None = None) -> Array:
         require_memory(
             "rank", 3.0 * len(matrix) ** 2, "the kernel", "transpose the problem, or lower the rank"
         )
-    svd = lapack.zgesvd if matrix.dtype.kind == "c" else lapack.dgesvd
-    with single_threaded_blas() if 2000 < matrix.size < 10**5 else contextlib.nullcontext():
-        left, _, _, failed = svd(matrix, full_matrices=matrix.shape[1] < len(matrix))
+    return np.asarray(nearest_kernel(left_singular(matrix)[0][:, -d:].conj().T, psi))
+
+
+def left_singular(matrix: Array) -> tuple[Array, Array]:
+    """All the left singular vectors, and a singular value for each."""
+    with single_threaded_blas() if _THREADED < matrix.size < 10**5 else contextlib.nullcontext():
+        if matrix.dtype.kind != "c" and len(matrix) == matrix.shape[1]:
+            left, values, failed = left_singular_of_square(matrix)
+        else:
+            svd = lapack.zgesvd if matrix.dtype.kind == "c" else lapack.dgesvd
+            left, values, _, failed = svd(matrix, full_matrices=matrix.shape[1] < len(matrix))
+            values = np.append(values, np.zeros(len(matrix) - len(values)))
     if failed:
         raise NumericalError("p", "the singular value decomposition of S(p) did not converge")
-    kernel = left[:, -d:].conj().T
-    return np.asarray(nearest_kernel(kernel, psi))
+    return left, values
 
 
 def truncated_svd(matrix: Array, rank: int) -> tuple[Array, Array, Array]:

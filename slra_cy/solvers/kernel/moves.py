@@ -17,7 +17,7 @@ from ...results import Result
 from ...structures import MosaicHankel
 from ..problem import Problem
 from ..search import ROUGH, Limits, Move, Search
-from ..svd import MOST_ENTRIES, interpolated, row_root, weakest
+from ..svd import MOST_ENTRIES, interpolated, left_singular, root_of, row_root, weakest
 from .constraint import nearest_kernel
 from .variable_projection import Projection
 
@@ -47,6 +47,15 @@ def starts(search: Search[Result], projection: Projection) -> Iterator[tuple[str
                 yield name, start
 
 
+def _fast_length(count: int) -> int:
+    """For a Fourier transform of so many samples: 4, 5 or 6 times a power of two."""
+    return min(factor << ((count - 1) // factor).bit_length() for factor in (4, 5, 6))
+
+
+def _transform(like: Array) -> Callable[[Array, int], Array]:
+    return np.fft.fft if np.iscomplexobj(like) else np.fft.rfft
+
+
 Kinds = list[tuple[str, Callable[[int], Array | None]]]
 
 
@@ -67,20 +76,23 @@ class _Moves:
         return interpolated(self.problem)
 
     @cached_property
+    def root(self) -> Array:
+        return row_root(self.problem, self.data)
+
+    @cached_property
     def spectrum(self) -> tuple[Array, Array] | None:
         """The Fourier transform of each row of S(p), and its frequencies."""
         if self.problem.rows * self.problem.columns > MOST_ENTRIES:
             return None
         matrix = self.problem.structure.matrix(self.data)
-        spectrum = (np.fft.fft if np.iscomplexobj(matrix) else np.fft.rfft)(matrix)
-        return spectrum, np.exp(-2j * np.pi * np.arange(spectrum.shape[1]) / matrix.shape[1])
+        spectrum = _transform(matrix)(matrix, size := _fast_length(matrix.shape[1]))
+        return spectrum, np.exp(-2j * np.pi / size * np.arange(spectrum.shape[1]))
 
     @cached_property
     def directions(self) -> Array:
         """The left singular vectors of S(p), as rows, each divided by its singular value."""
-        root = row_root(self.problem, self.data)
-        left, values, _ = np.linalg.svd(root, full_matrices=root.shape[1] < len(root))
-        values = np.pad(values, (0, len(root) - len(values))) / (values[0] or 1)
+        left, values = left_singular(self.root)
+        values = values / (values[0] or 1)
         return np.asarray(left.conj().T / np.maximum(values, 1e-8)[:, None])
 
     def random(self, round_: int) -> Array:
@@ -94,10 +106,9 @@ class _Moves:
             return None
         spectrum, turns = self.spectrum
         scales = self.row_scales() if round_ % 2 else np.ones(len(spectrum))
-        weighted = scales[:, None] * spectrum / abs(1 - self.random_pole() * turns)
-        if not self.problem.is_complex:
-            weighted = np.hstack([weighted.real, weighted.imag])
-        return weakest(np.asarray(np.linalg.qr(weighted.T, mode="r")).T, self.problem.d) * scales
+        weighted = spectrum * (1 / abs(1 - self.random_pole() * turns))
+        root = root_of(weighted if self.problem.is_complex else weighted.view(float))
+        return weakest(scales[:, None] * root, self.problem.d) * scales
 
     def row_scales(self) -> Array:
         return np.asarray(10 ** self.search.random.uniform(-_SCALES, _SCALES, self.problem.rows))
@@ -118,6 +129,7 @@ class _MosaicMoves(_Moves):
         self.phi, self.heights = problem.structure.phi, np.array(problem.structure.m)
         self.widths = np.array(problem.structure.widths(problem.p.size))
         self._models: dict[int, Result | None] = {}
+        self._projections: dict[int, Projection] = {}
 
     def kinds(self) -> Kinds:
         lagged: Kinds = [
@@ -137,26 +149,28 @@ class _MosaicMoves(_Moves):
     def row_scales(self) -> Array:
         if self.phi is not None:
             return super().row_scales()
-        rows = np.split(abs(row_root(self.problem, self.data)), np.cumsum(self.heights)[:-1])
-        sizes = np.array([block.max() or 1 for block in rows])
+        sizes = np.maximum.reduceat(abs(self.root).max(axis=1), np.cumsum(self.heights) - self.heights)
+        sizes[sizes == 0] = 1
         return np.repeat(super().row_scales()[: len(sizes)] * sizes.min() / sizes, self.heights)
 
     def at_lag(self, change: int) -> Problem | None:
         """The same data and number of equations a column, with every block so many rows taller."""
-        heights, widths, d = self.heights + change, self.widths - change, self.problem.d
-        if heights.min() < 1 or widths.min() < 1 or heights.sum() < d:
+        heights, widths, d = (self.heights + change).tolist(), (self.widths - change).tolist(), self.problem.d
+        if min(heights) < 1 or min(widths) < 1 or sum(heights) < d:
             return None
-        return self.problem.restructured(MosaicHankel(heights, widths), int(heights.sum()) - d)
+        return self.problem.restructured(MosaicHankel(heights, widths), sum(heights) - d)
 
     def rough_model(self, change: int, near: Array) -> Result | None:
         """A few steps at another lag, from the kernel that suits the approximation `near`."""
-        other = self.at_lag(change)
-        if other is None or other.columns <= other.rank:
-            return None
+        if change not in self._projections:
+            if (other := self.at_lag(change)) is None or other.columns <= other.rank:
+                return None
+            self._projections[change] = Projection(other, None)
+        other = self._projections[change].problem
         price = (other.rows / self.heights.sum()) ** 2
         limits = Limits(self.search.settings.for_start().max_iterations)
         self.search.charge(price)
-        found = Projection(other, None).descend(weakest(row_root(other, near), other.d), limits)
+        found = self._projections[change].descend(weakest(row_root(other, near), other.d), limits)
         assert isinstance(found, Result)
         self.search.charge(found.iterations * price)
         return found
@@ -187,13 +201,11 @@ class _MosaicMoves(_Moves):
         else:
             pole = self.strongest_pole(lower.p) if is_greedy else self.random_pole()
             factor = np.multiply.outer([abs(pole) ** 2, -2 * pole.real, 1], np.eye(d))
-        blocks = np.split(lower.kernel, np.cumsum(self.heights - count)[:-1], axis=1)
-        return np.hstack(
-            [
-                sum(np.pad(f @ block, [(0, 0), (k, count - k)]) for k, f in enumerate(factor))
-                for block in blocks
-            ]
-        )
+        places = np.arange(lower.kernel.shape[1]) + count * np.repeat(np.arange(len(self.heights)), self.heights - count)
+        kernel = np.zeros((d, self.heights.sum()), np.result_type(factor, lower.kernel))
+        for k, term in enumerate(factor @ lower.kernel):
+            kernel[:, places + k] += term
+        return kernel
 
     def strongest_pole(self, approximation: Array) -> complex:
         """On the unit circle, at the peak of the residual's spectrum."""
@@ -201,8 +213,8 @@ class _MosaicMoves(_Moves):
         residual = problem.p - approximation
         residual[problem.missing] = 0
         lengths = np.add.outer(self.widths, self.heights).ravel() - 1
-        size = 2 * int(lengths.max())
-        power = sum(abs(np.fft.fft(part, size)) ** 2 for part in np.split(residual, np.cumsum(lengths)[:-1]))
+        size, transform = 2 * _fast_length(int(lengths.max())), _transform(residual)
+        power = sum(abs(transform(part, size)) ** 2 for part in np.split(residual, np.cumsum(lengths)[:-1]))
         return complex(np.exp(2j * np.pi * np.argmax(power) / size))
 
     def shrunk(self, round_: int) -> Array | None:
@@ -228,10 +240,10 @@ class _MosaicMoves(_Moves):
         if tall is None or tall.rows**2 * tall.columns > ROUGH * MOST_ENTRIES:
             return None
         self.search.charge(_TALL)
-        left, values, _ = np.linalg.svd(row_root(tall, self.data), full_matrices=False)
+        left, values = left_singular(row_root(tall, self.data))
         image = (left * values)[:, : max(tall.rank - tall.d * change, 1)]
         blocks = np.split(image, np.cumsum(self.heights + change)[:-1])
         windows = [
             np.vstack([block[k : len(block) - change + k] for block in blocks]) for k in range(change + 1)
         ]
-        return weakest(np.hstack(windows), tall.d)
+        return weakest(root_of(np.hstack(windows)), tall.d)

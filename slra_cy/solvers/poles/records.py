@@ -1,10 +1,12 @@
 """Series that share their poles, each with its own length, weights and gaps."""
 
+import itertools
 from functools import cached_property
 
 import numpy as np
 
 from ...checks import Array
+from ...kernels.dense import length
 from ...kernels.poles.cost import PoleCost
 from ...structures import MosaicHankel
 from ..problem import EXACT, Problem
@@ -81,9 +83,9 @@ class Records:
     def squared_norm(self) -> float:
         """The cost of zero."""
         parts = (self.p if self.roots is None else self.roots * self.p).view(float)
-        if parts.size > 1000 * len(self.sizes):  # few and long: spare them a copy
-            pieces = np.split(parts, self.offsets[1:] * (1 + self.is_complex))
-            return float(self.weights @ [np.einsum("i,i", piece, piece) for piece in pieces])
+        if parts.size > 200 * len(self.sizes):  # few and long: spare them a copy
+            ends = [*(self.offsets * (1 + self.is_complex)).tolist(), parts.size]
+            return float(self.weights @ [length(parts[a:b]) ** 2 for a, b in itertools.pairwise(ends)])
         return float(self.weights @ np.add.reduceat(parts**2, self.offsets * (1 + self.is_complex)))
 
     def means(self) -> tuple[Array, float]:
@@ -112,8 +114,8 @@ class Records:
         if self.roots is None:
             return self.p
         filled = np.zeros_like(self.p)
-        for start, length in zip(self.starts[self.chosen], self.lengths[self.chosen], strict=True):
-            span = slice(start, start + length)
+        for start, count in zip(self.starts[self.chosen], self.lengths[self.chosen], strict=True):
+            span = slice(start, start + count)
             weights = self.roots[span] ** 2
             usual = np.median(weights[weights > 0])
             trust = np.minimum(weights / usual, 1)

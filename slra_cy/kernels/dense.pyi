@@ -1,0 +1,3 @@
+from ..checks import Array
+
+def length(x: Array) -> float: ...

@@ -1,0 +1,3 @@
+from ..checks import Array
+
+def left_singular_of_square(matrix: Array) -> tuple[Array, Array, bool]: ...
