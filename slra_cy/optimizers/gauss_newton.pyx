@@ -63,6 +63,8 @@ cdef int iterate(Objective objective, Run run, TrustStep trust) except -1 nogil:
         if promise <= run.epsf * f or (cramped > 1 and promise <= FLAT * f):
             run.stop(SMALL_DECREASE)
             break
+        if run.gives_up(f, promise):
+            break
         if cramped > 1 and radius < NARROW and objective.mark():
             reach = min(max(reach, LEAP * radius), 1)
             f_trial = leap(objective, trust, f, reach)

@@ -38,6 +38,7 @@ cdef class Run:
     cdef int record(self, double f, double slope) except -1 nogil
     cdef bint going(self) noexcept nogil
     cdef bint is_hopeless(self) noexcept nogil
+    cdef bint gives_up(self, double f, double promise) noexcept nogil
     cdef bint in_bounds(self, Objective objective) noexcept nogil
     cdef void stop(self, Reason reason) noexcept nogil
     cdef void stall(self, Objective objective, double f, double promise, double curvature) noexcept nogil

@@ -4,6 +4,7 @@ A mosaic's kernel is a matrix of polynomials, whose degree is the lag. Local min
 modes they spend that degree on, so the moves for mosaics go by way of other lags.
 """
 
+import collections
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator
@@ -26,6 +27,9 @@ _TALL = (
 )
 _SCALES = 1.5  # powers of ten, either way, by which a random start favours a block row
 _WIDTHS = (-2.0, -0.3)  # the range, in powers of ten, of a random resonance's distance from the unit circle
+# A mosaic's moves, by how often each bettered the fits of real plants for its work.
+_FIRST = "grown", "reweighted", "grown", "reweighted", "random", "subspace"
+_LATER = "mirrored", "swapped", "random", "reweighted", "grown", "shrunk"
 
 
 def moves(search: Search[Result], projection: Projection) -> Iterator[Move[Result]]:
@@ -37,14 +41,13 @@ def starts(search: Search[Result], projection: Projection) -> Iterator[tuple[str
     """Their names and kernels."""
     problem = projection.problem
     source = _MosaicMoves(search, problem) if problem.is_banded else _Moves(search, problem)
-    for round_ in itertools.count():
-        for name, make in source.kinds():
-            start = None
-            with contextlib.suppress(InputError, np.linalg.LinAlgError):  # no model of that lag
-                if (kernel := make(round_)) is not None and np.isfinite(kernel).all() and kernel.any():
-                    start = nearest_kernel(kernel, projection.constraint)
-            if start is not None:
-                yield name, start
+    for name, make in source.in_turn():
+        start = None
+        with contextlib.suppress(InputError, np.linalg.LinAlgError):  # no model of that lag
+            if (kernel := make()) is not None and np.isfinite(kernel).all() and kernel.any():
+                start = nearest_kernel(kernel, projection.constraint)
+        if start is not None:
+            yield name, start
 
 
 def _fast_length(count: int) -> int:
@@ -56,7 +59,7 @@ def _transform(like: Array) -> Callable[[Array, int], Array]:
     return np.fft.fft if np.iscomplexobj(like) else np.fft.rfft
 
 
-Kinds = list[tuple[str, Callable[[int], Array | None]]]
+Makers = Iterator[tuple[str, Callable[[], Array | None]]]
 
 
 class _Moves:
@@ -65,8 +68,10 @@ class _Moves:
     def __init__(self, search: Search[Result], problem: Problem) -> None:
         self.search, self.problem = search, problem
 
-    def kinds(self) -> Kinds:
-        return [("random", self.random), ("reweighted", self.reweighted)]
+    def in_turn(self) -> Makers:
+        for round_ in itertools.count():
+            yield "random", partial(self.random, round_)
+            yield "reweighted", partial(self.reweighted, round_)
 
     def normal(self, *shape: int) -> Array:
         return self.search.normal(shape, self.problem.is_complex)
@@ -131,16 +136,16 @@ class _MosaicMoves(_Moves):
         self._models: dict[int, Result | None] = {}
         self._projections: dict[int, Projection] = {}
 
-    def kinds(self) -> Kinds:
-        lagged: Kinds = [
-            ("grown", self.grown),
-            ("mirrored", self.mirrored),
-            ("swapped", self.swapped),
-            ("shrunk", self.shrunk),
-            ("subspace", self.subspace),
-        ]
-        lagged = [(name, partial(self._with_phi, make)) for name, make in lagged]
-        return [*lagged[:1], *super().kinds(), *lagged[1:]]
+    def in_turn(self) -> Makers:
+        """Each new best fit is swapped at once, which is the move that most often finds a better one."""
+        made, settled = collections.Counter[str](swapped=1), None
+        for name in itertools.chain(_FIRST, itertools.cycle(_LATER)):
+            while self.search.best is not settled:
+                settled = self.search.best
+                yield "swapped", partial(self._with_phi, self.swapped, 0)
+            make = getattr(self, name)
+            yield name, partial(make if hasattr(_Moves, name) else partial(self._with_phi, make), made[name])
+            made[name] += 1
 
     def _with_phi(self, make: Callable[[int], Array | None], round_: int) -> Array | None:
         kernel = make(round_)
