@@ -110,7 +110,11 @@ def as_sample_time(name: str, value: Any) -> float:
 def as_sizes(name: str, value: Any) -> tuple[int, ...]:
     """One or more positive whole numbers."""
     plain = type(value) is float or (type(value) is int and abs(value) < 2**53)
-    if type(value) in (list, tuple) and value and all(type(each) is int and 0 < each < 2**53 for each in value):
+    if (
+        type(value) in (list, tuple)
+        and value
+        and all(type(each) is int and 0 < each < 2**53 for each in value)
+    ):
         return tuple(value)
     sizes = [float(value)] if plain else as_array(name, value).ravel("F").tolist()
     if not sizes:

@@ -14,6 +14,7 @@ cdef double cholesky(double* H, Index k, Index ld, double floor) noexcept nogil
 cdef double least_pivot(const double* C, Index k, Index ld) noexcept nogil
 cdef void solve_upper(const double* C, Index k, Index ld, double* x) noexcept nogil
 cdef void solve_lower(const double* C, Index k, Index ld, double* x) noexcept nogil
+cdef void solve_square(const double* C, Index k, double* B, Index n) noexcept nogil
 cdef double dot(const double* x, const double* y, Index n) noexcept nogil
 cdef double norm(const double* x, Index n) noexcept nogil
 cdef double norm1(const double* x, Index n) noexcept nogil

@@ -11,6 +11,7 @@ from .dispatch cimport Series, loops
 
 cdef enum:
     TERMS = 64
+    SHORT = 8  # elements, under which a call of the vector loops costs more than it saves
 
 
 cdef inline void add_rows(
@@ -106,9 +107,29 @@ cdef void solve_lower(const double* C, Index k, Index ld, double* x) noexcept no
             x[i] -= value * C[j * ld + i]
 
 
+cdef void solve_square(const double* C, Index k, double* B, Index n) noexcept nogil:
+    """B ← (CᵀC)⁻¹·B, for a regular triangle and k rows of n."""
+    cdef Index j, turn
+    cdef double scale
+    cdef Series row
+    for turn in range(2 * k):
+        j = turn if turn < k else 2 * k - 1 - turn
+        if turn < k:
+            add_rows(B + j * n, n, 1, -1, C + j, k, B, n, j)
+        else:
+            add_rows(B + j * n, n, 1, -1, C + j * (k + 1) + 1, 1, B + (j + 1) * n, n, k - j - 1)
+        row, scale = B + j * n, 1 / C[j * (k + 1)]
+        loops.combine(B + j * n, n, &row, &scale, 1)
+
+
 cdef double dot(const double* x, const double* y, Index n) noexcept nogil:
     cdef double total = 0
-    loops.dots(&total, x, n, &y, 1)
+    cdef Index j
+    if n < SHORT:
+        for j in range(n):
+            total += x[j] * y[j]
+    else:
+        loops.dots(&total, x, n, &y, 1)
     return total
 
 

@@ -146,7 +146,7 @@ cdef class Run:
 
     cdef bint gives_up(self, double f, double promise) noexcept nogil:
         """Stop if a model with this promise puts the minimum above the target, or as good as at it."""
-        if f > self.target and f - REACH * promise > (1 - NEAR) * self.target:
+        if self.iterations >= WINDOW and f > self.target and f - REACH * promise > (1 - NEAR) * self.target:
             self.stop(ABANDONED)
         return self.reason == ABANDONED
 

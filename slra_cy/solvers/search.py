@@ -25,6 +25,7 @@ from ..status import Status
 EFFORTS = {"quick": 0, "normal": 1, "thorough": 6}  # each one's multiple of the budget
 MAX_ITERATIONS = 500  # of a descent, by default
 ROUGH = 10  # iterations for a problem whose answer is only a start
+ROUGH_GAIN = 1e-4  # of the cost: what a step must promise there
 PARTS = 4  # a long record's part is one of so many. Its poles are then near enough for the whole's basin
 SAME = 1e-6  # costs this close, relatively, are one minimum found twice
 _NEAR = 1e-3  # an abandoned descent that came this close was on its way to the same minimum
@@ -57,6 +58,10 @@ class Settings:
         """For a simpler problem whose answer will be a start."""
         limits = [each for each in (limit, self.max_iterations) if each is not None]
         return Settings(effort, min(limits, default=None), self.seed, deadline=self.deadline)
+
+    def rough_limits(self) -> "Limits":
+        """For a descent that only makes a start."""
+        return Limits(self.for_start().max_iterations, tolerance=ROUGH_GAIN)
 
     def reporting(self, translate: Callable[[float, Array], tuple[float, Array]]) -> "Settings":
         """For another form of the problem, whose costs and points the callback must get translated."""
@@ -105,18 +110,21 @@ class Limits(NamedTuple):
     """What a search asks of one descent.
 
     The descent may be abandoned once it is unlikely to fall below `target`, or is still above it after
-    `patience` iterations. One that ends above it may return an `Attempt` in place of an answer.
+    `patience` iterations. One that ends above it may return an `Attempt` in place of an answer. It has
+    converged once its model promises less than `tolerance` times the cost, by default to all the digits.
     """
 
     max_iterations: int | None = None
     callback: Callback | None = None
     target: float = math.inf
     patience: float = math.inf
+    tolerance: float | None = None
 
     def new_run(self, point: Callable[[], Array], unit: float = 1.0) -> Run:
         """For an optimizer whose objective is the cost divided by `unit`. The callback is shown `point()`."""
         limit = MAX_ITERATIONS if self.max_iterations is None else self.max_iterations
         run = Run(limit, target=self.target / unit, patience=self.patience)
+        run.epsf = self.tolerance or run.epsf
         if (callback := self.callback) is not None:
             run.callback = lambda iteration, f, x, slope: callback(iteration, unit * f, point())
         return run

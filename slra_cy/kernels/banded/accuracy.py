@@ -28,6 +28,7 @@ class Accuracy(NamedTuple):
 
 
 BEST = Accuracy(3e-5, 1e-3, 1e-9, 1e-12)
+FOR_START = BEST._replace(final_tolerance=BEST.tolerance)
 # Retracing the original takes accurate steps, but a cost no more accurate than its own: some of its runs
 # end where the cost's rounding hides their progress. Its steps keep six digits in J's weakest direction.
 RETRACE = Accuracy(1e-3, 1e-3, 1e-6, 1e-10, refine=False)

@@ -27,12 +27,15 @@ SIZED Index factor_scalars(double *F, const double *K, Index period, Index n, In
     Index positive = 0;
     UNROLL_WHILE(i, SCALAR_BAND, i < b)
         UNROLL_WHILE(c, SCALAR_BAND, i + c < b) w[i][c] = window[i * stride + c];
+    /* w[0][0] in parts, so that a pivot waits only for the last division and one multiply-add. */
+    double owed = b ? w[0][0] : 0, square = 0, inverse = 0;
     for (Index j = 0, phase = 0; j < n; j++, F += ld) {
         const double *column = K + phase * ld;
         if (++phase == period) phase = 0;
         UNROLL_WHILE(c, SCALAR_BAND + 1, c <= b) a[c] = c < b ? column[c] + w[0][c] : column[c];
-        const double inverse = F[0] = invert(a[0], column[0], floor);
+        F[0] = inverse = invert((column[0] + owed) - square * inverse, column[0], floor);
         positive += is_positive(inverse);
+        owed = b > 1 ? w[1][0] : 0, square = b ? a[1] * a[1] : 0;
         UNROLL_WHILE(i, SCALAR_BAND, i < b) {
             const double l = F[i + 1] = a[i + 1] * inverse;
             UNROLL_WHILE(c, SCALAR_BAND, i + c < b)

@@ -10,7 +10,7 @@ metric, VᵀV in the terms of kernels/banded/normal.pyx, keeps to the valley.
 cimport cython
 from libc.string cimport memcpy, memset
 
-from ...kernels.dense cimport cholesky, dot, multiply, solve_lower, solve_upper, transpose
+from ...kernels.dense cimport cholesky, dot, multiply, solve_square, transpose
 
 cdef double PLAIN = 2  # times the cost, which is Q's own square in that metric: the share of the plain metric
 cdef double ROUNDING = 1e-12  # of the metric's largest entry
@@ -31,7 +31,6 @@ cdef class Gauge:
         cdef Index d = self.d, m = self.m, k = d * d, size = d * m, i, j
         cdef double* B = self.work  # a row vec(A·Q) for each A with a single 1
         cdef double* N = B + k * size
-        cdef double* column = N + k * k
         cdef double plain = 0
         memset(B, 0, k * size * sizeof(double))
         for i in range(k):
@@ -49,11 +48,7 @@ cdef class Gauge:
                 N[i * k + j] = dot(B + j * size, self.G + i * size, size)
         if not (plain > 0 and cholesky(N, k, k, 0) > 0):
             return 0
-        for j in range(size):
-            transpose(column, 1, self.G + j, size, k, 1)
-            solve_lower(N, k, k, column)
-            solve_upper(N, k, k, column)
-            transpose(self.G + j, size, column, 1, 1, k)
+        solve_square(N, k, self.G, size)
         return 1
 
     cdef void add_mixing(self, double* rows, const double* step, const double* Q) noexcept nogil:

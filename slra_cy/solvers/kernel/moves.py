@@ -14,10 +14,11 @@ import numpy as np
 
 from ...checks import Array
 from ...errors import InputError
+from ...kernels.banded.accuracy import FOR_START
 from ...results import Result
 from ...structures import MosaicHankel
 from ..problem import Problem
-from ..search import ROUGH, Limits, Move, Search
+from ..search import ROUGH, Move, Search
 from ..svd import MOST_ENTRIES, interpolated, left_singular, root_of, row_root, weakest
 from .constraint import nearest_kernel
 from .variable_projection import Projection
@@ -28,8 +29,8 @@ _TALL = (
 _SCALES = 1.5  # powers of ten, either way, by which a random start favours a block row
 _WIDTHS = (-2.0, -0.3)  # the range, in powers of ten, of a random resonance's distance from the unit circle
 # A mosaic's moves, by how often each bettered the fits of real plants for its work.
-_FIRST = "grown", "reweighted", "grown", "reweighted", "random", "subspace"
-_LATER = "mirrored", "swapped", "random", "reweighted", "grown", "shrunk"
+_FIRST = "grown", "reweighted", "random", "mirrored", "grown", "reweighted"
+_LATER = "swapped", "grown", "subspace", "reweighted", "random", "mirrored", "shrunk"
 
 
 def moves(search: Search[Result], projection: Projection) -> Iterator[Move[Result]]:
@@ -170,10 +171,10 @@ class _MosaicMoves(_Moves):
         if change not in self._projections:
             if (other := self.at_lag(change)) is None or other.columns <= other.rank:
                 return None
-            self._projections[change] = Projection(other, None)
+            self._projections[change] = Projection(other, None, accuracy=FOR_START)
         other = self._projections[change].problem
         price = (other.rows / self.heights.sum()) ** 2
-        limits = Limits(self.search.settings.for_start().max_iterations)
+        limits = self.search.settings.rough_limits()
         self.search.charge(price)
         found = self._projections[change].descend(weakest(row_root(other, near), other.d), limits)
         assert isinstance(found, Result)
@@ -206,7 +207,9 @@ class _MosaicMoves(_Moves):
         else:
             pole = self.strongest_pole(lower.p) if is_greedy else self.random_pole()
             factor = np.multiply.outer([abs(pole) ** 2, -2 * pole.real, 1], np.eye(d))
-        places = np.arange(lower.kernel.shape[1]) + count * np.repeat(np.arange(len(self.heights)), self.heights - count)
+        places = np.arange(lower.kernel.shape[1]) + count * np.repeat(
+            np.arange(len(self.heights)), self.heights - count
+        )
         kernel = np.zeros((d, self.heights.sum()), np.result_type(factor, lower.kernel))
         for k, term in enumerate(factor @ lower.kernel):
             kernel[:, places + k] += term

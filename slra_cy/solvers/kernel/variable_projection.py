@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ...checks import Array
 from ...errors import InputError
+from ...kernels.banded.accuracy import BEST, Accuracy
 from ...kernels.cost import Cost
 from ...optimizers import gauss_newton
 from ...optimizers.objective import Objective
@@ -46,13 +47,15 @@ DEFAULT = Method(tangent_chart, gauss_newton.minimize)
 class Projection:
     """The cost of a real or complex problem as a function of its kernel. One object serves one thread."""
 
-    def __init__(self, problem: Problem, constraint: Array | None, method: Method = DEFAULT) -> None:
+    def __init__(
+        self, problem: Problem, constraint: Array | None, method: Method = DEFAULT, accuracy: Accuracy = BEST
+    ) -> None:
         self.problem, self.constraint, self._method = problem, constraint, method
         self._form = form = RealForm(problem) if problem.is_complex else None
         self._real = form.problem if form else problem
         self._psi = form.constraint(constraint) if form else constraint
         self._unit = form.problem.cost_scale if form else 1.0
-        self._cost = make_cost(self._real)
+        self._cost = make_cost(self._real, accuracy)
         self._floor = ZERO * self._real.rows * self._real.squared_norm()
         self._is_soft = False
 
@@ -89,7 +92,9 @@ class Projection:
         status, remark = run.status, ""
         if not cost.is_determined(real):
             status, remark = status.without_determination()
-        has_covariance = status.converged and self._method is DEFAULT and not (form or self._is_soft)
+        has_covariance = (
+            status.converged and self._method is DEFAULT and not (form or self._is_soft or limits.tolerance)
+        )
         return Result(
             p,
             kernel,

@@ -47,13 +47,13 @@ class PoleProblem:
         """The cost with these free poles, to which `cost` then refers."""
         return self.cost.value(poles, self.known)
 
-    def descend(self, poles: Array, limits: Limits, tolerance: float | None = None) -> Fit | Attempt:
+    def descend(self, poles: Array, limits: Limits) -> Fit | Attempt:
         """From poles in the family. The callback is shown all poles, the known ones last."""
         # Only the free chart lets two real poles become a pair, so it goes first wherever it may.
-        found = self._run(poles, limits, tolerance, is_free=self.family in ("any", "stable"))
+        found = self._run(poles, limits, is_free=self.family in ("any", "stable"))
         if self.family == "stable" and found.cost <= limits.target and abs(found.poles).max(initial=0) > 1:
             limits = Limits(0) if found.status is Status.STOPPED else limits
-            held = self._run(self.allowed(found.poles), limits, tolerance, is_free=False)
+            held = self._run(self.allowed(found.poles), limits, is_free=False)
             found = held._replace(status=Status.STOPPED) if found.status is Status.STOPPED else held
         return (
             Attempt("", found.cost, found.iterations, found.status) if found.cost > limits.target else found
@@ -72,12 +72,11 @@ class PoleProblem:
             return PoleChart(self.cost, poles, self.known, floor)
         return PolarChart(self.cost, poles, self.known, floor, self.family, self.records)
 
-    def _run(self, poles: Array, limits: Limits, tolerance: float | None, is_free: bool) -> Fit:
+    def _run(self, poles: Array, limits: Limits, is_free: bool) -> Fit:
         chart = self._chart(poles, is_free)
         run = limits.new_run(
             (lambda: np.append(chart.poles(), self.known)) if len(self.known) else chart.poles
         )
-        run.epsf = tolerance or run.epsf
         gauss_newton.minimize(chart, run)
         history = run.history[:, 1].copy()
         return Fit(chart.poles(), float(history[-1]), run.iterations, run.status, history)

@@ -17,7 +17,7 @@ from ...results import Result
 from ...structures import MosaicHankel
 from ..kernel.variable_projection import Projection
 from ..problem import Problem
-from ..search import PARTS, ROUGH, Limits, Move, Search, Settings
+from ..search import PARTS, ROUGH, Move, Search, Settings
 from ..svd import svd_start
 from .descent import Fit, PoleProblem
 from .families import whole
@@ -26,7 +26,6 @@ from .records import Records
 from .swaps import Swaps
 
 _BUDGET, _BUDGET_A_POLE = 100, 40  # iterations: enough for a ladder from rank 1, and a few swaps of each mode
-ROUGH_GAIN = 1e-4  # of the cost: what a step must promise in a descent that only makes a start
 MEAN_ROUNDING = 1e-14  # of the data's squared norm, from which the cost of the mean is a difference
 LONG = 2**14  # samples, beyond which the search is made on a part and on block averages
 _AVERAGES = 2**10  # that a long record is shortened to, for its slow modes
@@ -82,7 +81,7 @@ class Moves:
 
     def __init__(self, search: Search[Fit], problem: PoleProblem) -> None:
         self.search, self.problem, self.records = search, problem, problem.records
-        self._limits = Limits(search.settings.for_start().max_iterations)
+        self._limits = search.settings.rough_limits()
 
     @cached_property
     def modes(self) -> Modes:
@@ -127,7 +126,7 @@ class Moves:
 
     def rough(self, poles: Array) -> Fit:
         """A few steps, at any rank."""
-        fit = self.problem.descend(poles, self._limits, ROUGH_GAIN)
+        fit = self.problem.descend(poles, self._limits)
         assert isinstance(fit, Fit)
         self.search.charge(fit.iterations + 1)
         return fit

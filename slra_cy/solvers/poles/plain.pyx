@@ -10,9 +10,9 @@ from ...optimizers.run import STATUSES
 from ...results import Attempt
 from ..kernel.variable_projection import ZERO
 from ..problem import EXACT, SAFE
-from ..search import MAX_ITERATIONS, ROUGH, SAME, SET_UP
+from ..search import MAX_ITERATIONS, ROUGH, ROUGH_GAIN, SAME, SET_UP
 from .descent import Fit, PoleProblem
-from .exploration import LONG, MEAN_ROUNDING, ROUGH_GAIN, budget, new_subspace
+from .exploration import LONG, MEAN_ROUNDING, budget, new_subspace
 from .records import Records
 
 cimport cython
