@@ -73,7 +73,7 @@ cdef extern from "loops.h" nogil:
         void combine(double*, Index, Series*, const double*, Index) nogil
         void dots(double*, const double*, Index, Series*, Index) nogil
         void product(double*, const double*, const double*, Index) nogil
-        void interleave(double*, const Index*, Index, Index, Series*, Series*) nogil
+        void interleave(double*, const Index*, Index, Index, Index, Series*, Series*) nogil
         Index factor(double*, const double*, Index, Index, Index, Index, double*, double) nogil
         Index schur(double*, Index, Index, Index, double*, double*) nogil
         void forward(double*, const double*, Index, Index, Index) nogil

@@ -283,14 +283,15 @@ cdef class BandedCost(Cost):
         cdef double* spread = self.scratch + d * M
         cdef double value
         cdef double* out
-        memset(self.scratch, 0, d * m * sizeof(double))
-        for direction in range(k):
-            vector = E + direction * d * m
-            for j in range(d * m):
-                self.scratch[j] += fabs(vector[j])
-        for j in range(m):
-            for a in range(1, d):
-                self.scratch[j * d] += self.scratch[j * d + a]
+        direction = 0
+        for j in range(m):  # a chart's directions mostly take the columns in order, so each search is short
+            self.scratch[j * d] = 0
+            for i in range(k):
+                for a in range(d):
+                    self.scratch[j * d] += fabs(E[(direction * m + j) * d + a])
+                if self.scratch[j * d]:
+                    break
+                direction = direction + 1 if direction + 1 < k else 0
         for i in range(S.q):
             for j in range(S.offset[i], S.offset[i] + S.m[i]):
                 if self.touches(j):

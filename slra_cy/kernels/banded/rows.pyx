@@ -63,7 +63,7 @@ cdef int write_triangle(const double* p, tuple heights, tuple widths, double* ou
         for j in range(H.block):
             at[j] = j * H.width
         while H.advance():
-            loops.interleave(X, at, H.n, H.width, H.series, NULL)
+            loops.interleave(X, at, 0, H.n, H.width, H.series, NULL)
             loops.fold(C, X, H.n, H.M, H.width, False)
         for j in range(H.M):
             memcpy(out + j * H.M, C + j * H.width, H.M * sizeof(double))

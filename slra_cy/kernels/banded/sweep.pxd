@@ -22,7 +22,7 @@ cdef class Sweep:
     cdef Arena arena
     cdef Mosaic* S
     cdef Pulse pulse
-    cdef Index span, block_rows
+    cdef Index span, block_rows, image_count
     cdef Index stride  # of `at`, while that is even
     cdef double* X
     cdef double* Y
@@ -50,7 +50,10 @@ cdef class Sweep:
     ) noexcept nogil
     cdef int run(self) except -1 nogil
     cdef void solve(self, double* X, const double* F, Index n, Index b) noexcept nogil
-    cdef void fill(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil
+    cdef Index fill(
+        self, const Segment* g, double* X, Index t0, Index t, Index t1, Index rows
+    ) noexcept nogil
+    cdef void prepare(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil
     cdef void block_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil
     cdef void element_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil
     cdef void add_shift_gram(self, double* H, double sign) noexcept nogil

@@ -3,7 +3,7 @@
 cimport cython
 from libc.string cimport memmove, memset
 
-from ..dispatch cimport block_start, first_row, gaps_before, loops
+from ..dispatch cimport block_start, first_row, gaps_before, loops, padded
 from .layout cimport tile_band
 from ..threads cimport beat
 
@@ -50,11 +50,12 @@ cdef class Sweep:
         self.Y, self.roots = arena.doubles(self.block_rows * width), arena.doubles(self.block_rows)
         self.data = arena.doubles((S.q + 1) * self.span)
         self.zeros = self.data + S.q * self.span
-        self.images = arena.doubles((width if S.variance else min(width, S.q * S.d)) * self.span)
+        self.image_count = width if S.variance else min(width, S.q * S.d)
+        self.images = arena.doubles(S.d * self.image_count * self.span)
         self.shifts = arena.doubles(width * self.span if S.variance else S.d * S.d * S.mu)
         self.factors = arena.doubles(terms)
-        self.series = <Series*> arena.take(terms + 2 * width, sizeof(Series))
-        self.plus, self.minus = self.series + terms, self.series + terms + width
+        self.series = <Series*> arena.take(terms + 2 * S.d * width, sizeof(Series))
+        self.plus, self.minus = self.series + terms, self.series + terms + S.d * width
         self.at = <Index*> arena.take(self.span + S.q + 1, sizeof(Index))
         self.starts = self.at + self.span
 
@@ -77,7 +78,7 @@ cdef class Sweep:
         cdef Mosaic* S = self.S
         cdef const Segment* g
         cdef const double* F
-        cdef Index width = self.E.width, ld = S.b + 1, column = 0, segment, t0, t1, rows, b, done, n
+        cdef Index width = self.E.width, ld = S.b + 1, column = 0, segment, t, t0, t1, rows, b, done, n
         cdef double* X = self.X + S.b * width
         for segment in range(self.layout.count):
             g = self.layout.segments + segment
@@ -90,11 +91,12 @@ cdef class Sweep:
                 t1 = min(t0 + S.tile, g.n)
                 rows, b = first_row(S, g, t1) - first_row(S, g, t0), tile_band(S, g, t0)
                 F = self.factor.tile(g, t0)
-                self.fill(g, X, t0, t1 - t0)
-                done = 0
-                while done < rows:
+                self.prepare(g, X, t0, t1 - t0)
+                done, t = 0, t0
+                while done < rows:  # a block at a time, which stays in the first-level cache
                     n = rows - done
                     n = n // ((n + self.block_rows - 1) // self.block_rows)
+                    t = self.fill(g, X, t0, t, t1, done + n)
                     self.solve(X + done * width, F + done * ld, n, b)
                     if column + t0 >= self.begin:
                         if self.reduction == GRAM:
@@ -124,8 +126,24 @@ cdef class Sweep:
             loops.pivot_roots(self.roots, F, n, ld)
             loops.forward_block(X, Y, self.E.width, F, n, b, ld, self.roots, 1)
 
-    cdef void fill(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil:
-        """Write a tile's right-hand sides."""
+    cdef Index fill(self, const Segment* g, double* X, Index t0, Index t, Index t1, Index rows) noexcept nogil:
+        """Write the constraints' rows from column t on, until the tile has so many. Returns the next column."""
+        cdef Index d = self.S.d, width = self.E.width, end = t, e
+        if g.first:
+            while end < t1 and g.first[end] - g.first[t0] < rows:
+                end += 1
+        else:
+            end = t0 + (rows + d - 1) // d
+        end = max(min(t0 + padded(end - t0), t1), t)
+        for e in range(d):
+            loops.interleave(
+                X + e * width, self.at, t - t0, end - t0, width, self.plus + e * width,
+                self.minus + e * width if self.E.gamma else NULL,
+            )
+        return end
+
+    cdef void prepare(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil:
+        """Make a tile's series, and write the rows of its missing elements."""
         cdef Mosaic* S = self.S
         cdef Columns* E = &self.E
         cdef Index d = S.d, width = E.width, start = first_row(S, g, t0), r, i, e, a, c, t, k
@@ -148,18 +166,15 @@ cdef class Sweep:
                 c = block_start(S, g, i) + t0
                 self.series[0], self.series[1] = S.p + c, E.correction + c
                 loops.combine(self.data + i * self.span, n + S.m[i] - 1, self.series, self.factors, 2)
-        for c in range(width):
-            self.minus[c] = self.zeros
+        for c in range(d * width):
+            self.plus[c] = self.minus[c] = self.zeros
         for e in range(d):
-            for c in range(width):
-                self.plus[c] = self.zeros
             for r in range(E.count if E.alpha else 0):
-                self.plus[r * d + e] = self.data + E.block[r] * self.span + E.lag[r]
+                self.plus[e * width + r * d + e] = self.data + E.block[r] * self.span + E.lag[r]
             if E.gamma and S.variance:
                 self.element_images(g, e, t0, n)
             elif E.gamma:
                 self.block_images(g, e, t0, n)
-            loops.interleave(X + e * width, self.at, n, width, self.plus, self.minus if E.gamma else NULL)
         for k in range(gaps_before(S, g, t0), gaps_before(S, g, t0 + n)):
             row, y = X + (g.gap_row[k] - start) * width, E.y + g.y0 + g.gap_time[k]
             for c in range(0, width, 4):
@@ -173,7 +188,7 @@ cdef class Sweep:
         """Point `minus` at the second term for constraint row e: one series for each block and row of R."""
         cdef Mosaic* S = self.S
         cdef Columns* E = &self.E
-        cdef Index r, i, a, l, back = 0, used = -S.d
+        cdef Index r, i, a, l, back = 0, used = e * self.image_count - S.d
         cdef double* image
         for r in range(E.count):
             i = E.block[r]
@@ -189,7 +204,7 @@ cdef class Sweep:
                     image = self.images + (used + a) * self.span
                     loops.combine(image, n + back, self.series, self.factors, S.m[i])
             for a in range(S.d):
-                self.minus[r * S.d + a] = self.images + (used + a) * self.span + back - E.lag[r]
+                self.minus[e * E.width + r * S.d + a] = self.images + (used + a) * self.span + back - E.lag[r]
 
     cdef void element_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil:
         """The same with a weight for each element: one series for each column."""
@@ -197,6 +212,7 @@ cdef class Sweep:
         cdef Columns* E = &self.E
         cdef Index r, i, a, l, c
         cdef double* shifted
+        cdef double* image
         for r in range(E.count):
             i = E.block[r]
             for l in range(S.m[i]):
@@ -211,8 +227,9 @@ cdef class Sweep:
                     )
                 for l in range(S.m[i]):
                     self.series[l] = shifted + l
-                loops.combine(self.images + c * self.span, n, self.series, self.factors, S.m[i])
-                self.minus[c] = self.images + c * self.span
+                image = self.images + (e * self.image_count + c) * self.span
+                loops.combine(image, n, self.series, self.factors, S.m[i])
+                self.minus[e * E.width + c] = image
 
     cdef void add_shift_gram(self, double* H, double sign) noexcept nogil:
         """H += sign·VᵀV above the diagonal, where V's columns are W^(−1/2)·G'ᵀ·y."""

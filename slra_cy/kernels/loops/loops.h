@@ -104,7 +104,7 @@ typedef struct {
     X(combine, void, (double *out, Index n, const Series *series, const double *factors, Index terms)) \
     X(dots, void, (double *sums, const double *x, Index n, const Series *series, Index terms)) \
     X(product, void, (double *out, const double *x, const double *y, Index n)) \
-    X(interleave, void, (double *X, const Index *at, Index n, Index width, const Series *plus, \
+    X(interleave, void, (double *X, const Index *at, Index t0, Index t1, Index width, const Series *plus, \
                          const Series *minus)) \
     X(factor, Index, (double *F, const double *K, Index period, Index n, Index b, Index ld, double *window, \
                      double floor)) \

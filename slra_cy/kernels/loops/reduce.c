@@ -59,65 +59,79 @@ void LOOP(cross)(double *H, const double *Y, const double *X, Index n, Index cou
 }
 
 /* The reflectors of LANES columns from `first` on, of which `count` are wanted. Each has its entry `head` in C,
- * the rest in its column of X, and the scale −2/‖u‖². */
+ * the rest in its column of X, the scale −2/‖u‖², and its `products` with those before it. */
 typedef struct {
     double *C, *X;
     Index n, width, first, count;
-    double head[LANES], scale[LANES];
+    double head[LANES], scale[LANES], products[LANES][LANES];
 } Panel;
 
-/* One pass over `count` vectors of each row from column c on, with `rows` rows as independent chains. It may
- * apply column j's reflector, as X += x·w, and then leave in w the products with column j + 1. If that is
- * among the vectors, `lead` is its entry of w. */
-SIZED void pass(const Panel *P, Index j, Index c, Vector *w, double lead, const int applies, const int multiplies,
-                const int is_own, const int count)
+/* One pass down the panel, with four rows as independent chains. It may apply column i's reflector, as
+ * X += x·w, and returns the products of column i + 1 with them all. */
+SIZED Vector pass(const Panel *P, Vector w, const int i)
 {
-    const int rows = count > 2 ? 1 : 4 / count;
     const Index width = P->width;
+    const int next = i + 1 < LANES ? i + 1 : i;
     Vector sum[4] = {0};
-    double *row = P->X;
-    for (Index left = P->n; left > 0; left -= rows)
+    double *row = P->X + P->first;
+    for (Index left = P->n; left > 0; left -= 4)
         UNROLL for (int r = 0; r < 4; r++)
-            if (r < rows && (r == 0 || r < left)) {
-                const Vector x = applies ? splat(row[j]) : splat(0);
-                Vector next = multiplies ? splat(row[j + 1]) : splat(0);
-                if (applies && multiplies && is_own) next = add_mul(next, x, splat(lead));
-                UNROLL for (int v = 0; v < count; v++) {
-                    Vector entries = AT(row + c + v * LANES);
-                    if (applies) AT(row + c + v * LANES) = entries = add_mul(entries, x, w[v]);
-                    if (multiplies) sum[r * count + v] = add_mul(sum[r * count + v], next, entries);
+            if (r == 0 || r < left) {
+                Vector entries = AT(row), x = splat(row[next]);
+                if (i >= 0) {
+                    const Vector own = splat(row[i < 0 ? 0 : i]);
+                    x = add_mul(x, own, splat(LANE(w, next)));
+                    AT(row) = entries = add_mul(entries, own, w);
                 }
-                row += width;
+                sum[r] = add_mul(sum[r], x, entries), row += width;
             }
-    if (count == 1) w[0] = add(add(sum[0], sum[1]), add(sum[2], sum[3]));
-    else UNROLL for (int v = 0; v < count; v++) w[v] = count == 2 ? add(sum[v % 2], sum[v % 2 + 2]) : sum[v];
+    return add(add(sum[0], sum[1]), add(sum[2], sum[3]));
 }
 
-/* Apply the panel to `count` vectors from column c on. Those that hold the panel come first, and find it. */
-SIZED void reflect(Panel *P, Index c, const int is_own, const int count)
+static void factor_panel(Panel *P)
 {
     static const double steps[] = {0, 0, 0, 0, 1, 1, 1};
-    Vector w[4];
-    pass(P, P->first - 1, c, w, 0, 0, 1, is_own, count);
-    for (Index i = 0, j = P->first; i < P->count; i++, j++) {
-        double *C = P->C + j * P->width, diagonal = C[j], lanes[LANES];
-        if (is_own) {
-            AT(lanes) = w[0];
-            P->head[i] = P->scale[i] = 0;
-            if (!(lanes[i] < 1e-290)) {
-                diagonal = -copysign(sqrt(C[j] * C[j] + lanes[i]), C[j]);
-                P->head[i] = C[j] - diagonal, P->scale[i] = 1 / (diagonal * P->head[i]);
+    Vector sums = pass(P, splat(0), -1);
+    UNROLL for (int i = 0; i < LANES; i++)
+        if (i < P->count) {
+            double *C = P->C + (P->first + i) * P->width + P->first, diagonal = C[i];
+            if (!(LANE(sums, i) < 1e-290)) {
+                diagonal = -copysign(sqrt(C[i] * C[i] + LANE(sums, i)), C[i]);
+                P->head[i] = C[i] - diagonal, P->scale[i] = 1 / (diagonal * P->head[i]);
             }
+            const Vector head = splat(P->head[i]), later = mul(splat(P->scale[i]), AT(steps + LANES - 1 - i));
+            const Vector w = mul(add_mul(sums, head, AT(C)), later);
+            AT(C) = add_mul(AT(C), head, w), AT(P->products[i]) = sums;
+            C[i] = diagonal;
+            if (i + 1 < LANES) sums = pass(P, w, i);
         }
-        const Vector head = splat(P->head[i]), scale = splat(P->scale[i]);
+}
+
+/* Apply all its reflectors at once to `count` vectors from column c on. */
+SIZED void reflect(const Panel *P, Index c, const int count)
+{
+    const Index width = P->width;
+    Vector w[LANES][3] = {0};
+    const double *V = P->X + P->first;
+    double *X = P->X + c;
+    for (Index r = 0; r < P->n; r++)
+        UNROLL for (int i = 0; i < LANES; i++)
+            UNROLL for (int v = 0; v < count; v++)
+                w[i][v] = add_mul(w[i][v], splat(V[r * width + i]), AT(X + r * width + v * LANES));
+    UNROLL for (int i = 0; i < LANES; i++)
         UNROLL for (int v = 0; v < count; v++) {
-            const Vector top = AT(C + c + v * LANES);
-            w[v] = mul(add_mul(w[v], head, top), is_own && !v ? mul(scale, AT(steps + LANES - 1 - i)) : scale);
-            AT(C + c + v * LANES) = add_mul(top, head, w[v]);
+            double *C = P->C + (P->first + (i < P->count ? i : 0)) * width + c + v * LANES;
+            UNROLL for (int l = 0; l < LANES; l++)
+                if (l < i) w[i][v] = add_mul(w[i][v], splat(P->products[i][l]), w[l][v]);
+            w[i][v] = mul(add_mul(w[i][v], splat(P->head[i]), AT(C)), splat(P->scale[i]));
+            AT(C) = add_mul(AT(C), splat(P->head[i]), w[i][v]);
         }
-        C[j] = diagonal, AT(lanes) = w[0];
-        if (i + 1 < P->count) pass(P, j, c, w, lanes[i + 1], 1, 1, is_own, count);
-        else if (j + 1 < P->width) pass(P, j, c, w, 0, 1, 0, is_own, count);
+    for (Index r = P->n; r > 0; r--, V += width, X += width) {
+        Vector entries[3];
+        UNROLL for (int v = 0; v < count; v++) entries[v] = AT(X + v * LANES);
+        UNROLL for (int i = 0; i < LANES; i++)
+            UNROLL for (int v = 0; v < count; v++) entries[v] = add_mul(entries[v], splat(V[i]), w[i][v]);
+        UNROLL for (int v = 0; v < count; v++) AT(X + v * LANES) = entries[v];
     }
 }
 
@@ -126,11 +140,13 @@ SIZED void reflect(Panel *P, Index c, const int is_own, const int count)
 void LOOP(fold)(double *C, double *X, Index n, Index k, Index width, int staircase)
 {
     for (Index j = 0; j < k; j += LANES) {
-        Panel P = {C, X, staircase ? smaller(n, smaller(j + LANES, k)) : n, width, j, smaller(LANES, k - j), {0}, {0}};
-        for (Index c = j, count; c < width; c += count * LANES)
-            switch (count = group((width - c) / LANES, 4)) {
-#define CASE(size) case size: c == j ? reflect(&P, c, 1, size) : reflect(&P, c, 0, size); break;
-                CASE(1) CASE(2) CASE(3) CASE(4)
+        const Index count = smaller(LANES, k - j);
+        Panel P = {C, X, staircase ? smaller(n, j + count) : n, width, j, count, {0}, {0}, {{0}}};
+        factor_panel(&P);
+        for (Index c = j + LANES, vectors; c < width; c += vectors * LANES)
+            switch (vectors = group((width - c) / LANES, 3)) {
+#define CASE(size) case size: reflect(&P, c, size); break;
+                CASE(1) CASE(2) CASE(3)
 #undef CASE
             }
     }

@@ -64,12 +64,11 @@ void LOOP(product)(double *out, const double *x, const double *y, Index n)
     for (Index t = 0; t < n; t++) out[t] = x[t] * y[t];
 }
 
-SIZED void transpose(double *X, const Index *at, Index n, const Series *plus, const Series *minus,
+SIZED void transpose(double *X, const Index *at, Index t, Index n, const Series *plus, const Series *minus,
                      const int subtract)
 {
     const double *give[LANES], *take[LANES];
     UNROLL for (int c = 0; c < LANES; c++) give[c] = plus[c], take[c] = subtract ? minus[c] : NULL;
-    Index t = 0;
     for (; t + LANES <= n; t += LANES) {
         Vector in[LANES];
         UNROLL for (int c = 0; c < LANES; c++)
@@ -85,12 +84,12 @@ SIZED void transpose(double *X, const Index *at, Index n, const Series *plus, co
         UNROLL for (int c = 0; c < LANES; c++) X[at[t] + c] = subtract ? give[c][t] - take[c][t] : give[c][t];
 }
 
-/* X[at[t] + c] = plus[c][t] − minus[c][t]: series become columns. `minus` may be NULL. */
-void LOOP(interleave)(double *X, const Index *at, Index n, Index width, const Series *plus,
+/* X[at[t] + c] = plus[c][t] − minus[c][t] for t0 ≤ t < t1: series become columns. `minus` may be NULL. */
+void LOOP(interleave)(double *X, const Index *at, Index t0, Index t1, Index width, const Series *plus,
                       const Series *minus)
 {
     for (Index c = 0; c < width; c += LANES) {
-        if (minus) transpose(X + c, at, n, plus + c, minus + c, 1);
-        else transpose(X + c, at, n, plus + c, NULL, 0);
+        if (minus) transpose(X + c, at, t0, t1, plus + c, minus + c, 1);
+        else transpose(X + c, at, t0, t1, plus + c, NULL, 0);
     }
 }
