@@ -71,6 +71,7 @@ cdef extern from "loops.h" nogil:
 
     ctypedef struct Loops:
         void combine(double*, Index, Series*, const double*, Index) nogil
+        void combine_many(double**, Index, Index, Series*, const double*, Index) nogil
         void dots(double*, const double*, Index, Series*, Index) nogil
         void product(double*, const double*, const double*, Index) nogil
         void interleave(double*, const Index*, Index, Index, Index, Series*, Series*) nogil

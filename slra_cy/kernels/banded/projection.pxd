@@ -15,10 +15,12 @@ cdef class Projection:
     cdef double* line
     cdef double* factors
     cdef Series* series
+    cdef double** outs
     cdef double cost, refined, error
 
     cdef int compute(self) except -1 nogil
     cdef int forward(self, const Segment* g) except -1 nogil
     cdef double backward(self, const Segment* g) noexcept nogil
     cdef double correct(self, const Segment* g) noexcept nogil
+    cdef double correct_blocks(self, const Segment* g, Index first, Index count) noexcept nogil
     cdef void gradient(self, double* out) noexcept nogil

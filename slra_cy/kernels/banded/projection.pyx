@@ -30,7 +30,8 @@ cdef class Projection:
         self.y = self.arena.doubles(S.d * S.plane)
         self.x = self.y if S.d == 1 and not layout.gaps else self.arena.doubles(layout.rows)
         self.correction = self.arena.doubles(layout.size)
-        self.line = self.arena.doubles(min(CHUNK, layout.columns + S.tile) + S.mu)
+        self.line = self.arena.doubles(max(min(CHUNK, layout.columns + S.tile) + S.mu, S.d * S.tile))
+        self.outs = <double**> self.arena.take(S.d + S.q, sizeof(double*))
         self.factors = self.arena.doubles(S.d * S.M)
         self.series = <Series*> self.arena.take(S.d * S.M, sizeof(Series))
 
@@ -67,14 +68,16 @@ cdef class Projection:
             if g.first:
                 memset(x + start, 0, rows * sizeof(double))
             for a in range(d):
-                out = x + t0 if self.x == self.y else self.line
-                loops.combine(out, t1 - t0, self.series, S.R + a * S.M, S.M)
+                self.outs[a] = x + t0 if self.x == self.y else self.line + a * S.tile
+            loops.combine_many(self.outs, d, t1 - t0, self.series, S.R, S.M)
+            for a in range(d):
+                out = self.outs[a]
                 if g.first:
                     for t in range(t0, t1):
-                        x[g.first[t] + a] = self.line[t - t0]
+                        x[g.first[t] + a] = out[t - t0]
                 elif self.x != self.y:
                     for t in range(t0, t1):
-                        x[t * d + a] = self.line[t - t0]
+                        x[t * d + a] = out[t - t0]
             loops.forward(x + start, self.factor.tile(g, t0), rows, tile_band(S, g, t0), S.b + 1)
             beat(&self.factor.pulse, 4.0 * rows * (S.M + S.b))
             t0 = t1
@@ -107,31 +110,44 @@ cdef class Projection:
     cdef double correct(self, const Segment* g) noexcept nogil:
         """Δp = W⁻¹·Gᵀ·y, plus x's entries for missing elements; returns xᵀ·K·x."""
         cdef Mosaic* S = self.S
-        cdef Index i, j, a, k, tau, n, at, terms
-        cdef double total = 0, variance, z
-        cdef double* out
-        for i in range(S.q):
-            variance = 1 if S.variance else g.variance[i]
-            at, tau = block_start(S, g, i), 0
-            while tau < g.n + S.m[i] - 1:
-                n, terms, out = min(<Index> CHUNK, g.n + S.m[i] - 1 - tau), 0, self.correction + at + tau
-                for a in range(S.d if variance else 0):
-                    for j in range(S.m[i]):
-                        self.factors[terms] = variance * S.R[a * S.M + S.offset[i] + j]
-                        self.series[terms] = self.y + a * S.plane + g.y0 + tau - j
-                        terms += 1
-                loops.combine(self.line if S.variance else out, n, self.series, self.factors, terms)
-                if S.variance:
-                    loops.product(out, self.line, S.variance + at + tau, n)
-                    total += dot(out, self.line, n)
-                elif variance:
-                    total += dot(out, out, n) / variance
-                tau += n
+        cdef Index i = 0, k, at
+        cdef double total = 0, z
+        while i < S.q:
+            k = 1
+            while i + k < S.q and S.m[i + k] == S.m[i] and not S.variance and g.variance[i] and g.variance[i + k]:
+                k += 1
+            total, i = total + self.correct_blocks(g, i, k), i + k
         for k in range(gaps_before(S, g, g.n)):
             i, z = g.gap_block[k], self.x[g.x0 + g.gap_row[k]]
             at = block_start(S, g, i) + g.gap_time[k]
             total += 2 * z * self.correction[at] / (S.variance[at] if S.variance else g.variance[i])
             self.correction[at] += z
+        return total
+
+    cdef double correct_blocks(self, const Segment* g, Index first, Index count) noexcept nogil:
+        """W⁻¹·Gᵀ·y for so many blocks of one height, which share the shifts of y; returns its part of xᵀ·K·x."""
+        cdef Mosaic* S = self.S
+        cdef Index m = S.m[first], terms = S.d * m if S.variance or g.variance[first] else 0, tau = 0, i, k, n
+        cdef double total = 0, variance
+        cdef double* out
+        for i in range(count):
+            variance = 1 if S.variance else g.variance[first + i]
+            for k in range(terms):
+                self.factors[i * terms + k] = variance * S.R[k // m * S.M + S.offset[first + i] + k % m]
+        while tau < g.n + m - 1:
+            n = min(<Index> CHUNK, g.n + m - 1 - tau)
+            for k in range(terms):
+                self.series[k] = self.y + k // m * S.plane + g.y0 + tau - k % m
+            for i in range(count):
+                self.outs[i] = self.line if S.variance else self.correction + block_start(S, g, first + i) + tau
+            loops.combine_many(self.outs, count, n, self.series, self.factors, terms)
+            if S.variance:
+                out = self.correction + block_start(S, g, first) + tau
+                loops.product(out, self.line, S.variance + block_start(S, g, first) + tau, n)
+                total += dot(out, self.line, n)
+            for i in range(count if terms and not S.variance else 0):
+                total += dot(self.outs[i], self.outs[i], n) / g.variance[first + i]
+            tau += n
         return total
 
     cdef void gradient(self, double* out) noexcept nogil:

@@ -22,7 +22,7 @@ cdef class Sweep:
     cdef Arena arena
     cdef Mosaic* S
     cdef Pulse pulse
-    cdef Index span, block_rows, image_count
+    cdef Index span, block_rows
     cdef Index stride  # of `at`, while that is even
     cdef double* X
     cdef double* Y
@@ -32,6 +32,7 @@ cdef class Sweep:
     cdef double* images
     cdef double* zeros
     cdef double* factors
+    cdef double** outs
     cdef Series* series
     cdef Series* plus
     cdef Series* minus
@@ -54,7 +55,7 @@ cdef class Sweep:
         self, const Segment* g, double* X, Index t0, Index t, Index t1, Index rows
     ) noexcept nogil
     cdef void prepare(self, const Segment* g, double* X, Index t0, Index n) noexcept nogil
-    cdef void block_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil
+    cdef void block_images(self, const Segment* g, Index t0, Index n) noexcept nogil
     cdef void element_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil
     cdef void add_shift_gram(self, double* H, double sign) noexcept nogil
     cdef void block_shift_gram(self, const Segment* g, double* H, double sign) noexcept nogil

@@ -50,10 +50,10 @@ cdef class Sweep:
         self.Y, self.roots = arena.doubles(self.block_rows * width), arena.doubles(self.block_rows)
         self.data = arena.doubles((S.q + 1) * self.span)
         self.zeros = self.data + S.q * self.span
-        self.image_count = width if S.variance else min(width, S.q * S.d)
-        self.images = arena.doubles(S.d * self.image_count * self.span)
+        self.images = arena.doubles(S.d * (width if S.variance else min(width, S.q * S.d)) * self.span)
         self.shifts = arena.doubles(width * self.span if S.variance else S.d * S.d * S.mu)
-        self.factors = arena.doubles(terms)
+        self.factors = arena.doubles(max(terms, S.d * S.M))
+        self.outs = <double**> arena.take(S.d * S.q, sizeof(double*))
         self.series = <Series*> arena.take(terms + 2 * S.d * width, sizeof(Series))
         self.plus, self.minus = self.series + terms, self.series + terms + S.d * width
         self.at = <Index*> arena.take(self.span + S.q + 1, sizeof(Index))
@@ -173,8 +173,8 @@ cdef class Sweep:
                 self.plus[e * width + r * d + e] = self.data + E.block[r] * self.span + E.lag[r]
             if E.gamma and S.variance:
                 self.element_images(g, e, t0, n)
-            elif E.gamma:
-                self.block_images(g, e, t0, n)
+        if E.gamma and not S.variance:
+            self.block_images(g, t0, n)
         for k in range(gaps_before(S, g, t0), gaps_before(S, g, t0 + n)):
             row, y = X + (g.gap_row[k] - start) * width, E.y + g.y0 + g.gap_time[k]
             for c in range(0, width, 4):
@@ -184,27 +184,34 @@ cdef class Sweep:
                 for r in range(self.starts[i], self.starts[i + 1]):
                     row[r * d + a] = -E.gamma * y[a * S.plane - E.lag[r]]
 
-    cdef void block_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil:
-        """Point `minus` at the second term for constraint row e: one series for each block and row of R."""
+    cdef void block_images(self, const Segment* g, Index t0, Index n) noexcept nogil:
+        """Point `minus` at the second term: a series for each block, row of R and row of constraints.
+
+        Blocks of one height take the same shifts of y, and are made together.
+        """
         cdef Mosaic* S = self.S
         cdef Columns* E = &self.E
-        cdef Index r, i, a, l, back = 0, used = e * self.image_count - S.d
-        cdef double* image
-        for r in range(E.count):
-            i = E.block[r]
-            if g.variance[i] == 0:
-                continue
-            if r == 0 or i != E.block[r - 1]:
-                used, back = used + S.d, S.m[i] - 1
-                for l in range(S.m[i]):
-                    self.factors[l] = E.gamma * g.variance[i] * S.R[e * S.M + S.offset[i] + l]
-                for a in range(S.d):
-                    for l in range(S.m[i]):
-                        self.series[l] = E.y + a * S.plane + g.y0 + t0 - back + l
-                    image = self.images + (used + a) * self.span
-                    loops.combine(image, n + back, self.series, self.factors, S.m[i])
-            for a in range(S.d):
-                self.minus[e * E.width + r * S.d + a] = self.images + (used + a) * self.span + back - E.lag[r]
+        cdef Index d = S.d, first = 0, last, m, rows, i, e, a, l, r
+        cdef double* image = self.images
+        while first < S.q:
+            m, last, rows = S.m[first], first, 0
+            while last < S.q and S.m[last] == m:
+                for e in range(d if g.variance[last] and self.starts[last] < self.starts[last + 1] else 0):
+                    for l in range(m):
+                        self.factors[rows * m + l] = E.gamma * g.variance[last] * S.R[e * S.M + S.offset[last] + l]
+                    rows += 1
+                last += 1
+            for a in range(d):
+                rows = 0
+                for i in range(first, last):
+                    for e in range(d if g.variance[i] and self.starts[i] < self.starts[i + 1] else 0):
+                        for r in range(self.starts[i], self.starts[i + 1]):
+                            self.minus[e * E.width + r * d + a] = image + m - 1 - E.lag[r]
+                        self.outs[rows], rows, image = image, rows + 1, image + self.span
+                for l in range(m):
+                    self.series[l] = E.y + a * S.plane + g.y0 + t0 - m + 1 + l
+                loops.combine_many(self.outs, rows, n + m - 1, self.series, self.factors, m)
+            first = last
 
     cdef void element_images(self, const Segment* g, Index e, Index t0, Index n) noexcept nogil:
         """The same with a weight for each element: one series for each column."""
@@ -227,7 +234,7 @@ cdef class Sweep:
                     )
                 for l in range(S.m[i]):
                     self.series[l] = shifted + l
-                image = self.images + (e * self.image_count + c) * self.span
+                image = self.images + (e * E.width + c) * self.span
                 loops.combine(image, n, self.series, self.factors, S.m[i])
                 self.minus[e * E.width + c] = image
 

@@ -102,6 +102,8 @@ typedef struct {
 /* name, return type, parameters */
 #define SLRA_LOOPS(X) \
     X(combine, void, (double *out, Index n, const Series *series, const double *factors, Index terms)) \
+    X(combine_many, void, (double *const *outs, Index rows, Index n, const Series *series, \
+                           const double *factors, Index terms)) \
     X(dots, void, (double *sums, const double *x, Index n, const Series *series, Index terms)) \
     X(product, void, (double *out, const double *x, const double *y, Index n)) \
     X(interleave, void, (double *X, const Index *at, Index t0, Index t1, Index width, const Series *plus, \

@@ -30,6 +30,40 @@ void LOOP(combine)(double *out, Index n, const Series *series, const double *fac
     }
 }
 
+SIZED void combine_tile(double *const *outs, Index t, const Series *series, const double *factors, Index terms,
+                        const int rows, const int count)
+{
+    Vector sum[3][4] = {0};
+    for (Index k = 0; k < terms; k++)
+        UNROLL for (int v = 0; v < count; v++) {
+            const Vector x = AT(series[k] + t + v * LANES);
+            UNROLL for (int r = 0; r < rows; r++) sum[r][v] = add_mul(sum[r][v], splat(factors[r * terms + k]), x);
+        }
+    UNROLL for (int r = 0; r < rows; r++)
+        UNROLL for (int v = 0; v < count; v++) AT(outs[r] + t + v * LANES) = sum[r][v];
+}
+
+/* The last vector overlaps the one before it. */
+SIZED void combine_rows(double *const *outs, Index n, const Series *series, const double *factors, Index terms,
+                        const int rows)
+{
+    Index t = 0;
+    for (; t + 4 * LANES <= n; t += 4 * LANES) combine_tile(outs, t, series, factors, terms, rows, 4);
+    for (; t < n; t += LANES) combine_tile(outs, smaller(t, n - LANES), series, factors, terms, rows, 1);
+}
+
+/* `combine` for each of so many rows of factors, which share the loads. No `outs` may be among the series. */
+void LOOP(combine_many)(double *const *outs, Index rows, Index n, const Series *series, const double *factors,
+                        Index terms)
+{
+    for (Index r = 0, count; r < rows; r += count)
+        switch (count = n < LANES ? 1 : group(rows - r, 3)) {
+        case 1: LOOP(combine)(outs[r], n, series, factors + r * terms, terms); break;
+        case 2: combine_rows(outs + r, n, series, factors + r * terms, terms, 2); break;
+        case 3: combine_rows(outs + r, n, series, factors + r * terms, terms, 3); break;
+        }
+}
+
 SIZED void dots_group(double *sums, const double *x, Index n, const Series *series, const int count)
 {
     Vector even[4] = {0}, odd[4] = {0};
