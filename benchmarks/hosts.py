@@ -76,7 +76,7 @@ def small_calls() -> None:
 
 
 def monte_carlo() -> None:
-    """Loops of `slra` in Octave on noisy sinusoids, ours and the original's by turns."""
+    """Loops of `slra` in Octave on noisy sinusoids, ours and the original's by turns; medians of the turns."""
     if reason := why_no_original():
         print(f"The comparison with the original is skipped: {reason}")
         return
@@ -86,12 +86,12 @@ def monte_carlo() -> None:
         records = np.sin(frequencies * np.arange(samples) + phases).sum(axis=1)
         loop = [("loop", (records + rng.normal(0, 0.2, records.shape)).T, {"m": rank + 1}, rank)]
         with octave_timer(loop) as theirs, octave_timer(loop, hosts.octave_folder()) as ours:
-            rounds = np.array([(theirs(0, 0), ours(0, 0)) for _ in range(3 * ROUNDS)])
-        (original, cost, iterations), (time_, our_cost, _) = rounds.min(axis=0) / RECORDS
+            rounds = np.array([(theirs(0, 0), ours(0, 0)) for _ in range(10 * ROUNDS)])
+        (original, cost, iterations), (time_, our_cost, _) = np.median(rounds, axis=0) / RECORDS
         assert abs(our_cost / cost - 1) < 1e-6
         print(
             f"{samples} samples, rank {rank}, {iterations:.1f} iterations: the original {1e6 * original:.0f} µs, "
-            f"ours {1e6 * time_:.0f} µs, {original / time_:.2f} times as fast"
+            f"ours {1e6 * time_:.0f} µs, {np.median(rounds[:, 0, 0] / rounds[:, 1, 0]):.2f} times as fast"
         )
 
 

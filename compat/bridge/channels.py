@@ -11,9 +11,10 @@ import threading
 import time
 import traceback
 from collections.abc import Callable
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from . import wire
+from .mailbox import Mailbox
 
 DESCRIPTOR = 3  # of the socket
 SPIN_SECONDS = 3e-4  # A script's next call mostly comes sooner than a sleeping process could be woken.
@@ -30,7 +31,9 @@ def leave() -> NoReturn:
 class Channel:
     """Whole messages in both directions. The process ends when the host does."""
 
-    def __init__(self, read_into: Callable[[Any], int | None], write: Callable[[bytes], object]) -> None:
+    def __init__(
+        self, read_into: Callable[[memoryview], int | None], write: Callable[[bytes], object]
+    ) -> None:
         self._read_into, self._write = read_into, write
         self.sending = threading.Lock()
         if sys.platform != "win32":  # There an orphan keeps its parent's number, and a host has no forks.
@@ -53,7 +56,7 @@ class Channel:
         data, done = bytearray(length), 0
         while done < length:
             try:
-                done += self._read_into(memoryview(data)[done:] if done else data) or leave()
+                done += self._read_into(memoryview(data)[done:]) or leave()
             except OSError:
                 leave()
         return data
@@ -69,21 +72,31 @@ class Channel:
 
 
 class Socket(Channel):
-    """The socket pair of client/process.c. The host interrupts with SIGINT."""
+    """The socket pair of client/process.c, with any mailbox. The host interrupts with SIGINT."""
 
     def __init__(self) -> None:
         os.set_inheritable(DESCRIPTOR, False)
         self._socket = socket.socket(fileno=DESCRIPTOR)
         self._readable = select.poll()
         self._readable.register(self._socket, select.POLLIN)
-        reader = open(DESCRIPTOR, "rb", closefd=False)  # noqa: SIM115  # a small message then takes one read
-        super().__init__(reader.readinto, self._socket.sendall)
+        self._mailbox = Mailbox.inherited()
+        super().__init__(self._socket.recv_into, self._deliver)
+
+    def _deliver(self, message: bytes) -> None:
+        if not (self._mailbox and self._mailbox.post(message)):
+            self._socket.sendall(message)
 
     def receive(self) -> Message:
-        deadline = time.perf_counter() + SPIN_SECONDS
-        while not self._readable.poll(0) and time.perf_counter() < deadline:
+        mailbox, deadline = self._mailbox, time.perf_counter() + SPIN_SECONDS
+        if mailbox:
+            mailbox.open()
+        while (
+            not ((mailbox and mailbox.awaits()) or self._readable.poll(0)) and time.perf_counter() < deadline
+        ):
             os.sched_yield()
-        return super().receive()
+        if (letter := mailbox and mailbox.close()) is None:
+            return super().receive()
+        return wire.HEADER.unpack_from(letter)[0], letter[wire.HEADER.size :]
 
     def _has_hung_up(self) -> bool:
         """By a look at the next byte, since the poll of macOS can miss a hang-up."""

@@ -10,6 +10,10 @@ assert([fit.frequencies, fit.decays, fit.amplitudes], [5 1 1], 0.03);
 assert(fit.p + fit.residual, y, 1e-12);
 assert(fit_exponentials(y', 2, struct('dt', 0.01), 'modes', 'stable').frequencies, fit.frequencies, 1e-6);
 assert(size(fit_exponentials([y, -y], 2, 'names', {'a', 'b'}).components), [200 2]);
+each = fit_exponentials([y, nan(200, 1), 2 * y], 2, 'dt', 0.01, 'shared_poles', false, 'workers', 2);
+assert([each{1}.amplitudes, each{3}.amplitudes], [1 2] * fit.amplitudes, 1e-6);
+assert(~each{2}.converged && strcmp(each{2}.message, 'y: has no known sample'));
+assert(size(slra_forecast(each{3}, 5)), [5 1]);
 assert(strtrim(evalc("fit_exponentials(y, 'dt', 0.01)")), strtrim(fit.summary));
 assert(isempty(strfind(evalc('fit'), fit.state.saved.text(1:40))));
 

@@ -21,6 +21,11 @@ stopifnot(
   drawn(plot(fit, n.ahead = 12, ylab = "F")), identical(predict(unserialize(serialize(fit, NULL)), 18), ahead)
 )
 deaths <- cbind(men = mdeaths, women = fdeaths)
+each <- fit_exponentials(cbind(deaths, none = NA), 3, shared_poles = FALSE)
+stopifnot(
+  length(each) == 3, inherits(each$none, "error"), stats::is.ts(fitted(each[[2]])),
+  isTRUE(all.equal(coef(each[[2]]), coef(fit_exponentials(deaths[, 2], 3))))
+)
 fit <- fit_exponentials(deaths, 3)
 stopifnot(
   identical(colnames(predict(fit)$mean), colnames(deaths)),

@@ -66,6 +66,17 @@ def test_the_fast_model_of_missing_data_is_kaufmans(shape, weights):
     assert distance(model(make_cost(problem, FAST), R, "gauss-newton", np.eye(count, R.size)), U.T @ U) < 1e-9
 
 
+@pytest.mark.parametrize("accuracy", [FAST, BY_QR, STABLE])
+@pytest.mark.parametrize("weights", WEIGHTS)
+@pytest.mark.parametrize("shape", ["scalar", "two_tiles", "uneven", "two_outputs"])
+def test_kaufmans_model_by_every_path(shape, weights, accuracy):
+    problem, R = random_problem(shape, weights)
+    dense, directions = Dense(problem), np.random.default_rng(1).standard_normal((2, *R.shape))
+    approximation, cost = problem.p - dense.correction(R), make_cost(problem, accuracy)
+    U = np.array([dense.residual(R, dense.G(E) @ approximation) for E in directions]).T
+    assert distance(model(cost, R, "kaufman", [E.ravel("F") for E in directions]), U.T @ U) < 1e-7
+
+
 @pytest.mark.parametrize("shape", ["scalar", "uneven", "two_outputs"])
 def test_stored_jacobian(shape):
     problem, R = random_problem(shape, "elements")

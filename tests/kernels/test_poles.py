@@ -3,7 +3,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import linalg
 
+from slra_cy.kernels.eigenvalues import eigenvalues_of
+from slra_cy.kernels.poles.subspace import Subspace
+from slra_cy.models.subspace import shift_matrix
 from slra_cy.solvers.poles.chart import PoleChart
 from slra_cy.solvers.poles.descent import PoleProblem
 from slra_cy.solvers.poles.families import PolarChart, upper, whole
@@ -111,6 +115,73 @@ def test_the_loss_without_each_mode(form, is_complex):
     rests = [whole(np.delete(modes, k), is_complex) for k in range(len(modes))]
     want = [dense(records, weights, rest)[0] - base for rest in rests]
     assert_allclose(losses, want, rtol=1e-6)
+
+
+@BOTH
+@pytest.mark.parametrize("refit", Refit)
+@pytest.mark.parametrize("form", FORMS[:3])
+def test_each_gain_of_the_scan_is_that_of_dense_projections(form, refit, is_complex):
+    records, weights, poles = case(form, is_complex)
+    first, size, poles = records.starts[0], records.longest, poles[abs(poles) < 1.01]
+    t, roots = np.arange(size)[:, None], np.sqrt(weights[first : first + size])
+    residual = roots * (records.p - dense(records, weights, poles)[1])[first : first + size]
+    Q = np.linalg.qr(
+        roots[:, None] * np.hstack([poles**t * t**k for k in range(2)])[:, : refit * len(poles)]
+    )[0]
+    found = Modes(PoleProblem(records)).additions(poles, refit, 3)
+    assert len(found) > 2 and [each.size for each in found] == sorted(
+        (each.size for each in found), reverse=True
+    )
+    for gain, larger in found:
+        mode = larger[len(poles)] ** t[:, 0]
+        mode = roots * mode * (abs(mode) > np.exp(-8.0001))
+        outside = np.linalg.norm(mode) ** 2 - np.linalg.norm(mode.conj() @ Q) ** 2
+        assert gain == pytest.approx(
+            (len(larger) - len(poles)) * abs(np.vdot(mode, residual)) ** 2 / outside, 1e-6
+        )
+
+
+@BOTH
+@pytest.mark.parametrize("lengths", [[9], [64], [65], [301], [1500], [40, 40, 31, 25]])
+def test_the_subspace_estimate_is_that_of_a_dense_svd(lengths, is_complex):
+    rng, lengths, rows = np.random.default_rng(2), np.array(lengths), (min(lengths[:2]) + 1) // 2
+    poles = np.exp(np.array([0.7j, -0.7j, 2.1j if is_complex else 0]) + np.array([-1, -1, 2]) / lengths[0])
+    series = [
+        poles ** np.arange(n)[:, None] @ (rng.normal(2, 0.3) * np.array([1 + 1j, 1 - 1j, 0.3]))
+        for n in lengths
+    ]
+    series = [(each if is_complex else each.real) + 1e-3 * rng.standard_normal(len(each)) for each in series]
+    scales = np.linspace(1, 0.5, len(lengths))
+    used = [series[0][: 2 * rows - 1]] if len(series) == 1 else series
+    H = np.hstack([s * linalg.hankel(y[:rows], y[rows - 1 :]) for s, y in zip(scales, used, strict=True)])
+    want = np.linalg.eigvals(shift_matrix(np.linalg.svd(H)[0][:, :3]))
+    got = Subspace(np.cumsum(lengths) - lengths, lengths, scales, rows, 3, is_complex).poles(
+        np.concatenate(series)
+    )
+    assert abs(got[:, None] - want).min(axis=0).max() < 0.01 * abs(poles[:, None] - want).min(axis=0).max()
+
+
+@pytest.mark.parametrize("p", [np.zeros(21), np.ones(21), np.eye(21)[0], np.eye(21)[-1], np.eye(21)[-1] * 1j])
+def test_data_of_a_lower_rank_give_finite_poles(p):
+    one = np.ones(1, np.intp)
+    assert np.isfinite(Subspace(0 * one, 21 * one, np.ones(1), 11, 4, np.iscomplexobj(p)).poles(p)).all()
+
+
+@pytest.mark.parametrize("kind", ["random", "triangular", "repeated", "cycle", "graded", "huge", "real"])
+@pytest.mark.parametrize("n", [1, 2, 3, 5, 16, 17])
+def test_eigenvalues_are_those_of_a_matrix_nearby(n, kind):
+    A = np.random.default_rng(n).standard_normal((n, n, 2)) @ [1, 1j]
+    A = {
+        "triangular": np.tril(A),
+        "repeated": np.tril(A, -1) + 0.5j * np.eye(n) + 1e-9 * A,
+        "cycle": np.roll(np.eye(n), 1, 0) + 0j,
+        "graded": A * 0.1 ** np.arange(n),
+        "huge": 1e120 * A,
+        "real": A.real,
+    }.get(kind, A)
+    values, size = eigenvalues_of(A), np.linalg.norm(A, 2)
+    assert max(np.linalg.norm(A - z * np.eye(n), -2) for z in values) < 1e-14 * n * size
+    assert_allclose(np.poly(values / size), np.poly(np.linalg.eigvals(A) / size), atol=1e-13 * n)
 
 
 @pytest.mark.parametrize("form", FORMS[:3])

@@ -90,8 +90,11 @@ static int send_all(const void *data, size_t length)
     return 1;
 }
 
-static int receive_all(void *data, size_t length)
+/* From a message in the mailbox, or if that is NULL from the socket. */
+static int receive_all(const mailbox_slot *letter, size_t at, void *data, size_t length)
 {
+    if (letter)
+        return at + length <= letter->length && memcpy(data, letter->data + at, length);
     for (size_t done = 0; done < length;) {
         ssize_t received = recv(worker.socket, (char *)data + done, length - done, 0);
         if (received == 0 || (received < 0 && errno != EINTR))
@@ -106,6 +109,9 @@ static int send_message(enum wire_kind kind, const char *body, size_t length)
     uint64_t header[2] = {kind, length};
     char whole[4096];
     owes_reply = 0;
+    worker.sent++;
+    if (worker.shared && mailbox_post(&worker.shared->to_worker, worker.sent - 1, header, sizeof header, body, length))
+        return 1;
     if (length && length <= sizeof whole - sizeof header) { /* so that the worker is woken only once */
         memcpy(whole, header, sizeof header);
         memcpy(whole + sizeof header, body, length);
@@ -120,17 +126,18 @@ static int is_readable(int milliseconds)
     return poll(&request, 1, milliseconds) > 0;
 }
 
-static client_message receive_message(void)
+static client_message receive_message(const mailbox_slot *letter)
 {
     uint64_t header[2];
-    if (!receive_all(header, sizeof header))
+    worker.received++;
+    if (!receive_all(letter, 0, header, sizeof header))
         return lose_worker(NULL);
     wire_clear(&inbox);
     if (header[0] < WIRE_RESULT || header[0] > WIRE_CALLBACK || header[1] > WIRE_MAX_BYTES)
         return lose_worker("sent a message that is not in the wire format");
     if (!wire_extend(&inbox, header[1]))
         return lose_worker("sent more than there is memory for");
-    if (!receive_all(inbox.data, inbox.length))
+    if (!receive_all(letter, sizeof header, inbox.data, inbox.length))
         return lose_worker(NULL);
     if (!wire_is_valid(inbox.data, inbox.length))
         return lose_worker("sent a message that is not in the wire format");
@@ -151,10 +158,16 @@ static client_message exchange(enum wire_kind kind)
     wire_clear(&outbox);
     if (!sent)
         return lose_worker(NULL);
-    for (double deadline = now() + SPIN_SECONDS; !is_readable(0); sched_yield())
-        if (now() > deadline)
-            return WAITING;
-    return receive_message();
+    mailbox_slot *slot = worker.shared ? &worker.shared->to_host : NULL;
+    int has_come = 0;
+    if (slot)
+        mailbox_open(slot, worker.received);
+    for (double deadline = now() + SPIN_SECONDS; !(slot && mailbox_fills_soon(slot)); sched_yield())
+        if ((has_come = is_readable(0)) || now() > deadline)
+            break;
+    if (slot && mailbox_close(slot, worker.received))
+        return receive_message(slot);
+    return has_come ? receive_message(NULL) : WAITING;
 }
 
 static void abandon_innermost(void)
@@ -167,7 +180,7 @@ static void abandon_innermost(void)
         }
         process_interrupt(&worker);
         if (is_readable(WAIT_MILLISECONDS))
-            receive_message();
+            receive_message(NULL);
     }
 }
 
@@ -237,7 +250,7 @@ client_message client_wait(double ticket)
 {
     if (!resume(ticket))
         return no_such_call();
-    return is_readable(WAIT_MILLISECONDS) ? receive_message() : WAITING;
+    return is_readable(WAIT_MILLISECONDS) ? receive_message(NULL) : WAITING;
 }
 
 void client_release(void)

@@ -11,6 +11,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -26,7 +27,7 @@
 
 /* Close what else the host had open, such as the pipes of R's forks, before any library opens its own.
  * The host's PYTHONPATH may be for another Python, so it is searched last. */
-static char PROGRAM[] = "import os, sys; os.closerange(4, 65536); "
+static char PROGRAM[] = "import os, sys; os.closerange(int(sys.argv[2]), 65536); "
                         "split = lambda path: [*filter(None, path.split(os.pathsep))]; "
                         "sys.path = split(sys.argv[1]) + sys.path + split(os.getenv('PYTHONPATH', '')); "
                         "from slra_cy.compat.bridge.worker import main; main()";
@@ -66,10 +67,10 @@ static char **worker_environment(void)
 }
 
 /* In its own process group, the worker hears of Ctrl-C only from the client. */
-static int spawn(pid_t *pid, int socket)
+static int spawn(pid_t *pid, int socket, int memory)
 {
     char *path = chosen_python() ? "" : INSTALLED_PYTHON_PATH;
-    char *arguments[] = {(char *)process_python(), "-E", "-P", "-c", PROGRAM, path, NULL};
+    char *arguments[] = {(char *)process_python(), "-E", "-P", "-c", PROGRAM, path, memory < 0 ? "4" : "5", NULL};
     char **environment = worker_environment();
     if (!environment)
         return ENOMEM;
@@ -77,6 +78,8 @@ static int spawn(pid_t *pid, int socket)
     posix_spawn_file_actions_t files;
     posix_spawn_file_actions_init(&files);
     posix_spawn_file_actions_adddup2(&files, socket, WORKER_DESCRIPTOR);
+    if (memory >= 0)
+        posix_spawn_file_actions_adddup2(&files, memory, MAILBOX_DESCRIPTOR);
     posix_spawn_file_actions_addopen(&files, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
     posix_spawn_file_actions_addopen(&files, STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
 
@@ -99,9 +102,33 @@ static int spawn(pid_t *pid, int socket)
 /* Move a descriptor clear of the standard ones and the worker's, and keep it from other children. */
 static int set_aside(int descriptor)
 {
-    int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, WORKER_DESCRIPTOR + 1);
+    int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, MAILBOX_DESCRIPTOR + 1);
     close(descriptor);
     return moved;
+}
+
+/* A new mailbox and its descriptor; or NULL and -1. */
+static mailbox *share_memory(int *descriptor)
+{
+    void *memory = MAP_FAILED;
+    *descriptor = -1;
+#if defined(__linux__) && defined(MFD_CLOEXEC)
+    *descriptor = set_aside(memfd_create("slra-cy", MFD_CLOEXEC));
+    if (*descriptor >= 0 && ftruncate(*descriptor, sizeof(mailbox)) == 0)
+        memory = mmap(NULL, sizeof(mailbox), PROT_READ | PROT_WRITE, MAP_SHARED, *descriptor, 0);
+    if (memory == MAP_FAILED && *descriptor >= 0) {
+        close(*descriptor);
+        *descriptor = -1;
+    }
+#endif
+    return memory == MAP_FAILED ? NULL : memory;
+}
+
+static void unshare_memory(worker_process *worker)
+{
+    if (worker->shared)
+        munmap(worker->shared, sizeof(mailbox));
+    worker->shared = NULL;
 }
 
 int process_start(worker_process *worker)
@@ -114,9 +141,15 @@ int process_start(worker_process *worker)
 #endif
     int ours = set_aside(ends[0]), theirs = set_aside(ends[1]);
     pid_t pid = 0;
-    int error = ours < 0 || theirs < 0 ? EMFILE : spawn(&pid, theirs);
+    int memory;
+    worker->shared = share_memory(&memory);
+    worker->sent = worker->received = 0;
+    int error = ours < 0 || theirs < 0 ? EMFILE : spawn(&pid, theirs, memory);
     close(theirs);
+    if (memory >= 0)
+        close(memory);
     if (error) {
+        unshare_memory(worker);
         close(ours);
         return error;
     }
@@ -142,6 +175,7 @@ void process_stop(worker_process *worker, char *how, size_t size)
         return;
     worker->pid = 0;
     close(worker->socket);
+    unshare_memory(worker);
     if (worker->owner != getpid())
         return;
 

@@ -5,10 +5,14 @@
 #include <stddef.h>
 #include <sys/types.h>
 
+#include "mailbox.h"
+
 typedef struct {
     pid_t pid;   /* 0 if there is no worker */
     pid_t owner; /* the process that started it */
     int socket;
+    mailbox *shared; /* NULL if there is none */
+    uint64_t sent, received; /* messages so far */
 } worker_process;
 
 /* SLRA_PYTHON, or else the Python that installed the shim. */

@@ -8,7 +8,7 @@ from libc.string cimport memcpy, memset
 
 from ...kernels.cost cimport HESSIAN, PSEUDO
 from ...kernels.dense cimport dot, multiply, solve_upper, transpose
-from ...kernels.memory cimport copy_in, copy_out
+from ...kernels.memory cimport copy_in, copy_out, new_array
 
 
 cdef class Chart(Objective):
@@ -51,6 +51,15 @@ cdef class Chart(Objective):
         transpose(columns, n, rows, size, n, size)
         multiply(rows + n * size, size, columns, n, rows, size, size, n, size)
         return copy_out(rows + n * size, size * size).reshape(size, size)
+
+    def derivatives(self):
+        """To check them: the gradient and half the Hessian at the origin; None for a Hessian that is not offered."""
+        cdef double* x
+        cdef double* H
+        gradient, hessian = new_array((self.n,), &x), new_array((self.n, self.n), &H)
+        self.value(<double*> memset(x, 0, self.n * sizeof(double)))
+        self.gradient(x)
+        return gradient, hessian if self.hessian(H) else None
 
     def kernels(self, const double[:, :] points):
         """R at each row of `points`, as (count, d, m)."""

@@ -1,7 +1,6 @@
 """A chart of the Grassmann manifold that follows the iterates."""
 
-import math
-
+from libc.math cimport frexp, ldexp, rint
 from libc.string cimport memcpy, memset
 
 from ...kernels.cost cimport Cost
@@ -31,7 +30,9 @@ cdef class GrassmannChart(Chart):
     cdef bint is_new, is_gauged
 
     def __init__(self, Cost cost, kernel, double floor):
-        cdef Py_ssize_t d = cost.d, m = cost.m, r = m - d
+        cdef Py_ssize_t d = cost.d, m = cost.m, r = m - d, j
+        cdef double factor
+        cdef int exponent
         Chart.__init__(self, cost, d * r, "kaufman", floor)
         self.d, self.m = d, m
         self.Q = self.arena.doubles(4 * d * m + r * r + m + d)
@@ -43,10 +44,13 @@ cdef class GrassmannChart(Chart):
         if 1 < d <= r:  # with more rows, its d² unknowns would outnumber those of the step
             self.gauge = Gauge(cost, self.n)
         copy_in(self.rows, kernel, d * m)
+        memcpy(self.marked, self.rows, d * m * sizeof(double))
         self.orthonormalize()
         if d == 1:  # a 44-bit factor keeps a row of small integers, such as a trend's, in exact proportion
-            mantissa, exponent = math.frexp(1 / math.hypot(*kernel[0]))
-            copy_in(self.point, kernel * math.ldexp(round(mantissa * 2**44), exponent - 44), m)
+            factor = frexp(1 / norm(self.marked, m), &exponent)
+            factor = ldexp(rint(ldexp(factor, 44)), exponent - 44)
+            for j in range(m):
+                self.point[j] = factor * self.marked[j]
         self.follow()
 
     cdef void orthonormalize(self) noexcept nogil:
