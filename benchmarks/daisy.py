@@ -1,4 +1,4 @@
-"""Whole calls on the DAISY plants at their recorded lags and one higher, beside the original and the lowest known costs.
+"""Whole calls on the DAISY plants, at their recorded lags and one higher, by turns with the original.
 
 SLRA_SHARED=DIR SLRA_ORIGINAL=DIR python -m benchmarks.daisy [PLOT.png]
 """

@@ -76,7 +76,7 @@ def small_calls() -> None:
 
 
 def monte_carlo() -> None:
-    """Loops of `slra` in Octave on noisy sinusoids, ours and the original's by turns; medians of the turns."""
+    """Loops of `slra` in Octave on noisy sinusoids, by turns with the original; medians of the turns."""
     if reason := why_no_original():
         print(f"The comparison with the original is skipped: {reason}")
         return
@@ -90,8 +90,9 @@ def monte_carlo() -> None:
         (original, cost, iterations), (time_, our_cost, _) = np.median(rounds, axis=0) / RECORDS
         assert abs(our_cost / cost - 1) < 1e-6
         print(
-            f"{samples} samples, rank {rank}, {iterations:.1f} iterations: the original {1e6 * original:.0f} µs, "
-            f"ours {1e6 * time_:.0f} µs, {np.median(rounds[:, 0, 0] / rounds[:, 1, 0]):.2f} times as fast"
+            f"{samples} samples, rank {rank}, {iterations:.1f} iterations: "
+            f"the original {1e6 * original:.0f} µs, ours {1e6 * time_:.0f} µs, "
+            f"{np.median(rounds[:, 0, 0] / rounds[:, 1, 0]):.2f} times as fast"
         )
 
 

@@ -19,7 +19,8 @@ from .translate import Info
 cdef Py_ssize_t MOST = 1 << 14  # elements, beyond which the general path's overhead is lost in the work
 cdef Py_ssize_t MOST_ROWS = 40  # likewise; and so few need no check of memory
 cdef object ndarray = np.ndarray, REAL = np.dtype(float), now = time.perf_counter
-cdef dict IS_SCALED = {"l": False, "ll": False, "ls": True}, USUAL = {"disp": "off", "solver": "c"}
+cdef dict IS_SCALED = {"l": False, "ll": False, "ls": True}
+cdef dict CHOICES = {"disp": ("off",), "solver": ("c",), "method": IS_SCALED}
 
 
 def plain_slra(p, s, r, opt):
@@ -99,8 +100,8 @@ cdef object new_run(dict opt):
     """None unless each option is one of Levenberg-Marquardt's, silent, and within its range."""
     run = Run(DEFAULT_ITERATIONS)
     for name, value in opt.items():
-        if name in ("disp", "solver", "method"):
-            if type(value) is not str or not (value in IS_SCALED if name == "method" else value == USUAL[name]):
+        if name in CHOICES:
+            if type(value) is not str or value not in CHOICES[name]:
                 return None
         elif name == "maxiter" and is_number(value, 1e9):
             run.max_iterations = int(value)

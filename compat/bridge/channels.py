@@ -94,7 +94,7 @@ class Socket(Channel):
             not ((mailbox and mailbox.awaits()) or self._readable.poll(0)) and time.perf_counter() < deadline
         ):
             os.sched_yield()
-        if (letter := mailbox and mailbox.close()) is None:
+        if (letter := mailbox.close() if mailbox else None) is None:
             return super().receive()
         return wire.HEADER.unpack_from(letter)[0], letter[wire.HEADER.size :]
 

@@ -93,7 +93,8 @@ cdef class Writer:
         cdef char* data
         if needed > self.capacity:
             if needed - 16 > MAX_BYTES:
-                raise WireError(f"a message of {needed / 2**30:.1f} GiB is over the limit of {MAX_BYTES >> 30} GiB")
+                size = needed / 2**30
+                raise WireError(f"a message of {size:.1f} GiB is over the limit of {MAX_BYTES >> 30} GiB")
             data = <char*> realloc(self.data, needed + needed // 4 + 1024)
             if data == NULL:
                 raise MemoryError
@@ -155,7 +156,8 @@ cdef class Writer:
             raise WireError(f"an array of {dtype} with {array.ndim} dimensions cannot be sent")
         if array.size > MAX_COUNT:
             raise WireError(f"an array of {array.size} elements is over the limit of {MAX_COUNT}")
-        PyObject_GetBuffer(asarray(array, _COMPLEX if tag == COMPLEX else _REAL, "F"), &view, PyBUF_F_CONTIGUOUS)
+        array = asarray(array, _COMPLEX if tag == COMPLEX else _REAL, "F")
+        PyObject_GetBuffer(array, &view, PyBUF_F_CONTIGUOUS)
         try:
             shape = self.head(tag, view.ndim)
             for i in range(view.ndim):

@@ -1,7 +1,7 @@
 """Eigenvalues without the GIL: LAPACK's, or the QR algorithm's own for a small complex matrix.
 
-On five rows LAPACK takes six times as long, mostly to look up its constants and to guard against overflow, and
-that was a quarter of a small spectrum's time. It still gets whatever is extreme or slow to converge.
+On five rows LAPACK takes six times as long, mostly to look up its constants and to guard against overflow:
+a quarter of a small spectrum's whole time. It still gets whatever is extreme or slow to converge.
 """
 
 import numpy as np
@@ -47,7 +47,7 @@ cdef bint eigenvalues(
 
 
 cdef bint by_rotations(Complex* H, Index n, Complex* out) noexcept nogil:
-    """H is taken by rows, which transposes it. It becomes a Hessenberg matrix, and then loses a row at a time."""
+    """H is taken by rows, which transposes it. It is made Hessenberg, and then loses a row at a time."""
     cdef Index i, j, first, last = n - 1, steps = 0
     cdef Complex x, y
     for j in range(n - 2):

@@ -21,7 +21,8 @@ cdef class Transforms:
     def __cinit__(self, Index count):
         cdef Index size = transform_length(count) // LANES, half = 1, k
         self.arena = Arena()
-        self.twiddles, self.orders = self.arena.doubles(size), <Index*> self.arena.take(2 * size, sizeof(Index))
+        self.twiddles = self.arena.doubles(size)
+        self.orders = <Index*> self.arena.take(2 * size, sizeof(Index))
         while half < size:  # the order for each size starts at that place
             for k in range(half):
                 self.orders[2 * half + k] = 2 * self.orders[half + k]
@@ -36,5 +37,6 @@ cdef class Transforms:
         cdef Index length = transform_length(count), lane
         plan.size, plan.twiddles, plan.order = length // LANES, self.twiddles, self.orders + length // LANES
         for lane in range(LANES):
-            plan.turn[lane], plan.turn[LANES + lane] = cos(2 * M_PI * lane / length), -sin(2 * M_PI * lane / length)
+            plan.turn[lane] = cos(2 * M_PI * lane / length)
+            plan.turn[LANES + lane] = -sin(2 * M_PI * lane / length)
         return plan

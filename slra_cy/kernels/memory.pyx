@@ -16,7 +16,8 @@ cdef enum:
     ALIGNMENT = 64
     LARGE = 1 << 22  # NumPy asks for huge pages from this size on
 
-cdef object empty = np.empty, contiguous = np.ascontiguousarray, REAL = np.dtype(float), COMPLEX = np.dtype(complex)
+cdef object empty = np.empty, contiguous = np.ascontiguousarray
+cdef object REAL = np.dtype(float), COMPLEX = np.dtype(complex)
 
 
 cdef class Arena:

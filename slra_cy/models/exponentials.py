@@ -177,13 +177,13 @@ def _triangle(weights: Array, noise: Noise, rows_at: Callable[[Array], Array]) -
 
 
 def _r_factor(rows: Array) -> Array:
-    """Of a real matrix with no fewer rows than columns. NumPy's wrapper takes longer than a small one's work."""
+    """Of a real matrix with no fewer rows than columns. NumPy's wrapper outlasts a small one's work."""
     R = lapack.dgeqrf(rows, 64 * rows.shape[1])[0][: rows.shape[1]]
     return np.asarray(R * (np.arange(len(R))[:, None] <= np.arange(len(R))))
 
 
 def _inverse(R: Array, is_truncated: bool = False) -> Array:
-    """Of a triangle, whatever its scales. A direction that is lost in rounding gets a huge entry, or else none."""
+    """Of a triangle of any scales. A direction that is lost in rounding gets a huge entry, or else none."""
     if not R.size:
         return R
     scales = np.maximum(np.linalg.norm(R, axis=0), _LEAST)

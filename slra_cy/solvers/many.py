@@ -33,7 +33,7 @@ def solve_many(
 ) -> list[Result | Exception]:
     """Solve independent problems, several at a time.
 
-    Small series of one shape go through compiled code in blocks. A long batch shows its progress on a terminal.
+    Small series of one shape go through compiled code in blocks. A terminal shows a long batch's progress.
 
     Parameters
     ----------
@@ -99,7 +99,7 @@ def _own_arguments(problem: Any) -> dict[str, Any]:
 
 
 def _groups(common: dict[str, Any], own: list[dict[str, Any]]) -> dict[tuple[Any, ...], dict[int, Array]]:
-    """The data that may suit the compiled path, by their places, under each structure, rank, shape and type."""
+    """The data that may suit the compiled path, by their places, for each structure, rank, shape and type."""
     groups: dict[tuple[Any, ...], dict[int, Array]] = {}
     is_default = isinstance(method := common.get("method", "auto"), str) and method == "auto"
     if not is_default or any(common.get(name) is not None for name in ("kernel0", "constraint")):

@@ -87,8 +87,9 @@ def _result(
     assert isinstance(structure, MosaicHankel)
     if problem.d > 1 or structure.phi is not None:
         kernel = kernel_of(problem, poles)
-        is_kept = covariance is not None and kernel.size <= MOST_COVARIANCE
-        covariance = tall_covariance(covariance, row[0], kernel, structure.phi) if is_kept else None
+        if covariance is not None:
+            is_kept = kernel.size <= MOST_COVARIANCE
+            covariance = tall_covariance(covariance, row[0], kernel, structure.phi) if is_kept else None
     return Result(
         p,
         kernel,

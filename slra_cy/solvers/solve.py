@@ -183,7 +183,7 @@ def _as_series(problem: Problem, short: Shortened | None) -> Problem | None:
 
 
 def compiled_path(problem: Problem, settings: Settings) -> PlainSeries | None:
-    """What `solve_problem` tries first for a problem like this one, if it has no start, constraint or method."""
+    """What `solve_problem` tries first for such a problem, if it has no start, constraint or method."""
     series = _as_series(problem, Shortened(problem) if is_tall_hankel(problem) else None)
     if series is None or problem.weight_scale != 1:
         return None

@@ -106,8 +106,8 @@ def fit_exponentials(
     noise_order : int
         The order of an autoregressive model of the noise, to be fitted with the modes.
     shared_poles : bool
-        If False, each channel is fitted by itself, as the spectra of an imaging scan are. The result is then a
-        list with each channel's fit, or the exception that it raised.
+        If False, each channel is fitted by itself, as the spectra of an imaging scan are. The result is then
+        a list with each channel's fit, or the exception that it raised.
     workers : int, optional
         How many such channels are fitted at once, as for `solve_many`.
     effort, max_iterations, seed, callback

@@ -278,7 +278,7 @@ cdef class BandedCost(Cost):
     cdef Index translate(self, const double* E, Index k) except -1 nogil:
         """Find the mosaic rows that the directions touch, and write T, the directions U·E·Φ over them."""
         cdef Mosaic* S = self.S
-        cdef Index d = self.d, m = self.m, M = S.M, count = 0, direction, i, j, a, e, width
+        cdef Index d = self.d, m = self.m, M = S.M, count = 0, direction, i, j, a, e, width, _tried
         cdef const double* vector
         cdef double* spread = self.scratch + d * M
         cdef double value
@@ -286,7 +286,7 @@ cdef class BandedCost(Cost):
         direction = 0
         for j in range(m):  # a chart's directions mostly take the columns in order, so each search is short
             self.scratch[j * d] = 0
-            for i in range(k):
+            for _tried in range(k):
                 for a in range(d):
                     self.scratch[j * d] += fabs(E[(direction * m + j) * d + a])
                 if self.scratch[j * d]:

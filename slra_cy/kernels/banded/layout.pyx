@@ -47,7 +47,8 @@ cdef class Layout:
         S.lags = min(S.mu, max(widths))
         S.b = d * S.lags - 1
         S.tile = 32 * max(1, min(8, 1024 // (d * d * S.M)))
-        self.count, self.gaps, self.tile_rows = len(widths), 0 if missing is None else missing.shape[0], S.tile * d
+        self.count, self.tile_rows = len(widths), S.tile * d
+        self.gaps = 0 if missing is None else missing.shape[0]
         self.segments = <Segment*> self.arena.take(self.count, sizeof(Segment))
         for j in range(self.count):
             g = self.segments + j

@@ -114,8 +114,9 @@ cdef class Projection:
         cdef double total = 0, z
         while i < S.q:
             k = 1
-            while i + k < S.q and S.m[i + k] == S.m[i] and not S.variance and g.variance[i] and g.variance[i + k]:
-                k += 1
+            if g.variance[i] and not S.variance:
+                while i + k < S.q and S.m[i + k] == S.m[i] and g.variance[i + k]:
+                    k += 1
             total, i = total + self.correct_blocks(g, i, k), i + k
         for k in range(gaps_before(S, g, g.n)):
             i, z = g.gap_block[k], self.x[g.x0 + g.gap_row[k]]
@@ -125,11 +126,11 @@ cdef class Projection:
         return total
 
     cdef double correct_blocks(self, const Segment* g, Index first, Index count) noexcept nogil:
-        """W⁻¹·Gᵀ·y for so many blocks of one height, which share the shifts of y; returns its part of xᵀ·K·x."""
+        """W⁻¹·Gᵀ·y for blocks of one height, which share the shifts of y; returns their part of xᵀ·K·x."""
         cdef Mosaic* S = self.S
         cdef Index m = S.m[first], terms = S.d * m if S.variance or g.variance[first] else 0, tau = 0, i, k, n
         cdef double total = 0, variance
-        cdef double* out
+        cdef double* out = NULL
         for i in range(count):
             variance = 1 if S.variance else g.variance[first + i]
             for k in range(terms):
@@ -139,10 +140,10 @@ cdef class Projection:
             for k in range(terms):
                 self.series[k] = self.y + k // m * S.plane + g.y0 + tau - k % m
             for i in range(count):
-                self.outs[i] = self.line if S.variance else self.correction + block_start(S, g, first + i) + tau
+                out = self.correction + block_start(S, g, first + i) + tau
+                self.outs[i] = self.line if S.variance else out
             loops.combine_many(self.outs, count, n, self.series, self.factors, terms)
             if S.variance:
-                out = self.correction + block_start(S, g, first) + tau
                 loops.product(out, self.line, S.variance + block_start(S, g, first) + tau, n)
                 total += dot(out, self.line, n)
             for i in range(count if terms and not S.variance else 0):

@@ -126,8 +126,10 @@ cdef class Sweep:
             loops.pivot_roots(self.roots, F, n, ld)
             loops.forward_block(X, Y, self.E.width, F, n, b, ld, self.roots, 1)
 
-    cdef Index fill(self, const Segment* g, double* X, Index t0, Index t, Index t1, Index rows) noexcept nogil:
-        """Write the constraints' rows from column t on, until the tile has so many. Returns the next column."""
+    cdef Index fill(
+        self, const Segment* g, double* X, Index t0, Index t, Index t1, Index rows
+    ) noexcept nogil:
+        """Write constraints' rows from column t on, until the tile has so many. Returns the next column."""
         cdef Index d = self.S.d, width = self.E.width, end = t, e
         if g.first:
             while end < t1 and g.first[end] - g.first[t0] < rows:
@@ -197,8 +199,9 @@ cdef class Sweep:
             m, last, rows = S.m[first], first, 0
             while last < S.q and S.m[last] == m:
                 for e in range(d if g.variance[last] and self.starts[last] < self.starts[last + 1] else 0):
+                    r = e * S.M + S.offset[last]
                     for l in range(m):
-                        self.factors[rows * m + l] = E.gamma * g.variance[last] * S.R[e * S.M + S.offset[last] + l]
+                        self.factors[rows * m + l] = E.gamma * g.variance[last] * S.R[r + l]
                     rows += 1
                 last += 1
             for a in range(d):

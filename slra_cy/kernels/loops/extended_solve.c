@@ -38,7 +38,8 @@ void LOOP(extended_assemble)(const Mosaic *S, const Segment *g, Extended *F, Ext
                 for (Index j = 0; j < S->m[i]; j++) {
                     const double *p = S->p + block_start(S, g, i) + t + j;
                     const Vector data = last == 3 ? AT(p) : VECTOR(p[0], p[last > 0], p[last], 0);
-                    sum = add_products(sum, splats(exact(S->R[a * S->M + S->offset[i] + j])), (Extendeds){data, splat(0)});
+                    const Extendeds r = splats(exact(S->R[a * S->M + S->offset[i] + j]));
+                    sum = add_products(sum, r, (Extendeds){data, splat(0)});
                 }
             UNROLL for (int c = 0; c < LANES; c++)
                 if (c <= last) x[first_row(S, g, t + c) + a] = lane(sum, c);
@@ -130,7 +131,8 @@ SIZED Extendeds multipliers(const Mosaic *S, const Segment *g, const Extended *x
         UNROLL for (int c = 0; c < LANES; c++) at[c] = t + c < 0 || t + c >= g->n ? &none : x + first_row(S, g, t + c);
     else
         UNROLL for (int c = 0; c < LANES; c++) at[c] = x + (t + c) * S->d;
-    return regrouped(VECTOR(at[0]->hi, at[0]->lo, at[2]->hi, at[2]->lo), VECTOR(at[1]->hi, at[1]->lo, at[3]->hi, at[3]->lo));
+    return regrouped(VECTOR(at[0]->hi, at[0]->lo, at[2]->hi, at[2]->lo),
+                     VECTOR(at[1]->hi, at[1]->lo, at[3]->hi, at[3]->lo));
 }
 
 /* Δp = W⁻¹·Gᵀ·y, and the missing elements' own values; returns the cost. */
@@ -142,10 +144,13 @@ double LOOP(extended_correct)(const Mosaic *S, const Segment *g, const Extended 
             Extendeds z = splats(exact(0)), change = z;
             for (Index j = S->m[i] - 1; j >= 0; j--)
                 for (Index a = 0; a < S->d; a++)
-                    z = add_products(z, splats(exact(S->R[a * S->M + S->offset[i] + j])), multipliers(S, g, x + a, tau - j));
+                    z = add_products(z, splats(exact(S->R[a * S->M + S->offset[i] + j])),
+                                     multipliers(S, g, x + a, tau - j));
             UNROLL for (int c = 0; c < LANES; c++)
-                if (tau + c < length)
-                    correction[block_start(S, g, i) + tau + c] = LANE(change.hi, c) = variance_of(S, g, i, tau + c) * LANE(z.hi, c);
+                if (tau + c < length) {
+                    LANE(change.hi, c) = variance_of(S, g, i, tau + c) * LANE(z.hi, c);
+                    correction[block_start(S, g, i) + tau + c] = LANE(change.hi, c);
+                }
             costs = add_products(costs, change, z);
         }
     Extended cost = exact(0);

@@ -192,6 +192,7 @@ cdef class PoleCost:
     cdef int factor_basis(self, Index k) except -1 nogil:
         """Record k's triangle of [Φ y], which is kept among the `factors` without y."""
         cdef Index size = self.rank * self.z, ld = self.ld, j
+        cdef const double* row
         self.triangle.begin(size)
         self.sweep(k, False, False)
         if not self.triangle.finish() > SOUND_FIT or self.lengths[k] < self.rank:
@@ -199,7 +200,8 @@ cdef class PoleCost:
             self.sweep(k, False, False)
             self.is_determined &= self.triangle.is_regular(size)
         for j in range(size):
-            memcpy(self.factors + (k * ld + j) * ld, self.triangle.C + j * self.triangle.width, size * sizeof(double))
+            row = self.triangle.C + j * self.triangle.width
+            memcpy(self.factors + (k * ld + j) * ld, row, size * sizeof(double))
         return 0
 
     cdef double project(self, Index k) except? -1 nogil:

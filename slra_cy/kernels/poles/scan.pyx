@@ -37,9 +37,9 @@ cdef class Scan:
         cdef Index size = cost.lengths[<Index> chosen[0]], j, k, t
         cdef Window* window
         cdef double weight, ratio, total
-        decays = [-RATIO, 0][family in ("stable", "undamped") :]
-        while family != "undamped" and (decay := RATIO * max(decays[len(decays) - 1], 1)) ** 2 < RATIO * size**2:
-            decays.append(decay)
+        decays, decay = [0] if family in ("stable", "undamped") else [-RATIO, 0], RATIO  # over the record
+        while family != "undamped" and decay < 2 * size:
+            decays, decay = [*decays, decay], RATIO * decay
         self.cost, self.chosen, self.longest, self.turns = cost, chosen, size, family != "real"
         self.arena, self.transforms, self.count = Arena(), Transforms(2 * size), len(decays)
         self.windows = <Window*> self.arena.take(self.count, sizeof(Window))
@@ -67,8 +67,8 @@ cdef class Scan:
         cdef Index z = cost.z, at = cost.starts[self.chosen[0]], size = self.longest
         if self.own_cost is None:
             roots = None if cost.roots is None else np.asarray(cost.roots)[at : at + size]
-            zero = np.zeros(1, np.intp)
-            self.own_cost = PoleCost(np.zeros(size, complex if z == 2 else float), zero, zero + size, np.ones(1), roots)
+            zero, nothing = np.zeros(1, np.intp), np.zeros(size, complex if z == 2 else float)
+            self.own_cost = PoleCost(nothing, zero, zero + size, np.ones(1), roots)
         self.own_cost.reserve(rank)
         self.own = Planes(self.own_cost.capacity + 1, size, z == 2)
         return 0
@@ -78,7 +78,7 @@ cdef class Scan:
         cdef Index z = self.cost.z, n = self.longest, j, i, t, part
         cdef double* v
         cdef const double* R
-        cdef double scale
+        cdef double scale, sign
         self.own_count = rank if rank * n <= MOST_PROJECTED and rank < n else 0
         if not self.own_count:
             return 0
@@ -96,7 +96,8 @@ cdef class Scan:
             for part in range(z):
                 for i in range(j):
                     t = (z * i + part) * ld
-                    self.own.shares[part * (j + 1) + i] = scale * R[t + z * j] * (1 if R[t + z * i + part] < 0 else -1)
+                    sign = 1 if R[t + z * i + part] < 0 else -1
+                    self.own.shares[part * (j + 1) + i] = sign * scale * R[t + z * j]
                 self.own.shares[part * (j + 1) + j] = scale * (part == 0)
             self.own.expand(self.Z, self.own.shares, j + 1, j + 1)
             for t in range(z * n):
@@ -112,6 +113,7 @@ cdef class Scan:
         cdef Index found = 0, kept = 0, j, k, best
         cdef Peak* peaks = self.peaks
         cdef Peak peak
+        cdef double apart
         self.cost.write_residual(self.residual)
         self.real = Peak(0, 0, 0)
         for j in range(self.count):
@@ -124,7 +126,8 @@ cdef class Scan:
             peak = peaks[best]
             peaks[best] = peaks[j]
             for k in range(kept):
-                if fabs(remainder(peak.angle - peaks[k].angle, 2 * M_PI)) < reach(peaks[k].decay, self.longest):
+                apart = fabs(remainder(peak.angle - peaks[k].angle, 2 * M_PI))
+                if apart < reach(peaks[k].decay, self.longest):
                     break
             else:
                 peaks[kept], kept = peak, kept + 1
@@ -167,7 +170,7 @@ cdef class Scan:
         cdef Index z = self.cost.z, length = LANES * window.plan.size, size = length // (3 - z), j, f, place
         cdef Index near = <Index> (reach(window.decay, self.longest) * length / (2 * M_PI))
         cdef double* gains = self.gains
-        cdef double best
+        cdef double best, angle
         for j in range((1 + self.turns) if z == 1 or not self.turns else 0):
             if gains[j * size] > self.real.gain:
                 self.real = Peak(gains[j * size], j * M_PI, window.decay)
@@ -177,7 +180,8 @@ cdef class Scan:
             for f in range(size):
                 if gains[f] > best:
                     best, place = gains[f], f
-            peaks[j] = Peak((3 - z) * best, 2 * M_PI * (place if z == 2 or place else 0.5) / length, window.decay)
+            angle = 2 * M_PI * (place if z == 2 or place else 0.5) / length
+            peaks[j] = Peak((3 - z) * best, angle, window.decay)
             for f in range(place - near, place + near + 1):
                 gains[f & (length - 1)] = 0
         return wanted if self.turns else 0

@@ -1,8 +1,8 @@
 """Poles from the shift invariance of a signal subspace (ESPRIT).
 
 The SVD of a short Hankel matrix is biased by noise, and on a long, lightly damped record the optimum's
-basin is far narrower than that bias. A matrix about half as tall as the record resolves the poles. Its leading
-left singular vectors come from a subspace iteration, whose products are correlations by FFT.
+basin is far narrower than that bias. A matrix about half as tall as the record resolves the poles. Its
+leading left singular vectors come from a subspace iteration, whose products are correlations by FFT.
 """
 
 import functools
@@ -103,6 +103,7 @@ cdef class Subspace:
         cdef double* Z = self.Z
         cdef double* line = self.line
         cdef double* v
+        cdef const double* spectrum
         for j in range(self.count if self.z == 2 else (self.count + 1) // 2):
             v = self.vectors.data + 2 * j * rows
             loops.spectrum(Z, &self.plan, v, v + rows, 1, rows, 1)
@@ -113,11 +114,12 @@ cdef class Subspace:
                 columns = self.lengths[k] - rows + 1
                 memcpy(Z + size, Z, size * sizeof(double))
                 memset(line, 0, 2 * columns * sizeof(double))
-                loops.correlation(line, line + columns, columns, Z + size, self.spectra + size * k, &self.plan)
+                spectrum = self.spectra + size * k
+                loops.correlation(line, line + columns, columns, Z + size, spectrum, &self.plan)
                 for t in range(2 * columns):
                     line[t] *= self.scales[k] * self.scales[k]
                 loops.spectrum(Z + size, &self.plan, line, line + columns, 1, columns, 1)
-                loops.correlation(v, v + rows, rows, Z + size, self.spectra + size * k, &self.plan)
+                loops.correlation(v, v + rows, rows, Z + size, spectrum, &self.plan)
             beat(&self.pulse, 40.0 * size * self.starts.shape[0] + 8.0 * rows * self.count)
         memset(self.vectors.vector(self.count), 0, self.vectors.width * sizeof(double))
         return 0
@@ -152,8 +154,8 @@ cdef class Subspace:
     cdef void write_shift(self, Planes U) noexcept nogil:
         """The A with U[1:] ≈ U[:-1]·A, by columns.
 
-        U[:-1] is orthonormal but along one direction u. With w = U[:-1]·u, the solution for a column v of U[1:]
-        is U[:-1]ᴴ·v + u·(wᴴv)·(1/‖w‖² − 1).
+        U[:-1] is orthonormal but along one direction u. With w = U[:-1]·u, the solution for a column v of
+        U[1:] is U[:-1]ᴴ·v + u·(wᴴv)·(1/‖w‖² − 1).
         """
         cdef Index z = self.z, rows = self.rows, order = self.order, j, part
         cdef double* u = self.line

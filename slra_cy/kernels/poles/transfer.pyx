@@ -90,7 +90,7 @@ def recurrence_of(poles, bint is_complex):
     cdef Arena arena = Arena()
     cdef double* out
     row = new_array((1, rank + 1), &out, is_complex)
-    write_recurrence(out, <const double*> <const char*> given, rank, is_complex, arena.doubles(6 * (rank + 1)))
+    write_recurrence(out, <const double*> <const char*> given, rank, is_complex, arena.doubles(6 * rank + 6))
     return row
 
 
@@ -163,7 +163,9 @@ cdef Index write_losses(double* modes, double* rises, PoleCost cost, double* wor
     return count + write_part(modes + 2 * count, rises + count, cost, cost.backward, work)
 
 
-cdef Index write_part(double* modes, double* rises, PoleCost cost, Cascade cascade, double* work) noexcept nogil:
+cdef Index write_part(
+    double* modes, double* rises, PoleCost cost, Cascade cascade, double* work
+) noexcept nogil:
     cdef Index size = cost.rank * cost.z, at = cost.forward.order if cascade is cost.backward else 0, k, j
     cdef Complex* v = <Complex*> work
     cdef double* equations = work + 2 * cost.rank

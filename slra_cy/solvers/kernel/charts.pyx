@@ -53,7 +53,7 @@ cdef class Chart(Objective):
         return copy_out(rows + n * size, size * size).reshape(size, size)
 
     def derivatives(self):
-        """To check them: the gradient and half the Hessian at the origin; None for a Hessian that is not offered."""
+        """To check them: the gradient at the origin, and half the Hessian there or None."""
         cdef double* x
         cdef double* H
         gradient, hessian = new_array((self.n,), &x), new_array((self.n, self.n), &H)

@@ -62,7 +62,7 @@ cdef class Gauge:
             rows[j] += change[j]
 
     cdef void add_curvature(self, double* H, const double* E, Index n, const double* gradient) noexcept nogil:
-        """Half the Hessian along E becomes that along the steps, whose row spaces are those of Q + E − A·E."""
+        """Half the Hessian along E becomes that along the steps, whose row spaces are Q + E − A·E's."""
         cdef Index d = self.d, m = self.m, k = d * d, size = d * m, i, j
         cdef double* rows = self.work
         cdef double* A = rows + size

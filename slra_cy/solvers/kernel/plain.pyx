@@ -27,7 +27,7 @@ from ...optimizers.run cimport ILL_CONDITIONED, UNDEFINED, Run
 from .charts cimport Chart
 
 cdef double MODERATE = SAFE, LEAST_PIVOT = SINGULAR
-cdef Index MOST_KEPT = 1000, MOST_IDLE = 8  # elements of a plan that is kept for the next call, and such plans
+cdef Index MOST_KEPT = 1000, MOST_IDLE = 8  # elements of a plan that is kept for another call; such plans
 cdef dict idle = {}
 
 
@@ -53,7 +53,7 @@ cdef class Plan:
 def retrace_plain(p, tuple heights, tuple widths, tuple variances, Index d, start, Run run, bint scaled):
     """p̂, the last kernel, the covariance, and for each iterate its kernel and its column of `iterinfo`.
 
-    None if the data or the run are out of the ordinary: the general path then gives the same, or says why not.
+    None if the data or the run are out of the ordinary: they are left to the general path.
     """
     key = p.size, heights, widths, variances, d
     cdef Plan plan = idle.pop(key, None) or Plan(*key)
@@ -141,7 +141,8 @@ cdef double cost_of_constants(Layout layout) noexcept:
         weight = total = 0
         for j in range(layout.count):
             g = layout.segments + j
-            p, length, plain, squares = layout.S.p + block_start(&layout.S, g, i), g.n + layout.S.m[i] - 1, 0, 0
+            p, length = layout.S.p + block_start(&layout.S, g, i), g.n + layout.S.m[i] - 1
+            plain = squares = 0
             for t in range(length):
                 plain, squares = plain + p[t], squares + p[t] * p[t]
             weight, total = weight + length / g.variance[i], total + plain / g.variance[i]

@@ -14,7 +14,7 @@ from ...kernels.poles.scan cimport Peak
 from ...kernels.poles.transfer cimport transfer_work, write_losses
 
 cdef double CHANCE = 2e-3  # for each Fourier bin; the decays and the frequencies between multiply it by five
-cdef double NEARLY_REAL = 10  # line widths from the real axis, within which one real pole can stand for a pair
+cdef double NEARLY_REAL = 10  # line widths from the real axis, within which a real pole can stand for a pair
 
 Change = namedtuple("Change", ["size", "poles"])
 Change.__doc__ = "Other poles, and by how much they change the cost, either way."
@@ -168,8 +168,8 @@ cdef class Modes:
         for way in range(3 - self.z):
             for j in range(self.count):
                 if j != first and j != second and (way == 0 or self.modes[2 * j + 1] != 0):
-                    out[2 * count], out[2 * count + 1] = self.modes[2 * j], (1 - 2 * way) * self.modes[2 * j + 1]
-                    count += 1
+                    out[2 * count] = self.modes[2 * j]
+                    out[2 * count + 1], count = (1 - 2 * way) * self.modes[2 * j + 1], count + 1
         return count
 
     cdef int allow(self, double* poles, Index rank) except -1 nogil:

@@ -1,7 +1,7 @@
 """The search over poles for small, complete records, compiled from the data to the answer.
 
-It makes the first moves of exploration.py under the rules of search.py, with the same routines and so to the same
-bits, and without the GIL. Most clear signals need no more. The others are left to those modules.
+It makes the first moves of exploration.py under the rules of search.py, with the same routines and so to the
+same bits, and without the GIL. Most clear signals need no more. The others are left to those modules.
 """
 
 import numpy as np
@@ -35,7 +35,7 @@ from .swaps cimport Swaps
 cdef enum:
     MOST_ATTEMPTS = 16
 
-cdef Index MOST_WORK = 10**6  # samples × rank², beyond which the general search's overhead is lost in the work
+cdef Index MOST_WORK = 10**6  # samples × rank², beyond which the general search's overhead is negligible
 cdef double MODERATE = SAFE, FLOOR = ZERO, NIL = EXACT, MEAN = MEAN_ROUNDING, TIE = SAME, GAIN = ROUGH_GAIN
 cdef double FEW_STEPS = ROUGH, START = SET_UP
 cdef Index LONGEST = MAX_ITERATIONS
@@ -88,16 +88,17 @@ cdef class Descent:
 
 @cython.final
 cdef class PlainSwaps(Swaps):
-    """They charge their descents to what is `left` of the budget."""
+    """They make their own descents, of up to `limit` steps, and charge what is `left` of the budget."""
 
     cdef Descent single, pair
+    cdef Index limit
     cdef double squared_norm, left
 
     cdef double rough(self, double* poles, Index rank) except? -1 nogil:
         if self.single is None:
             with gil:
-                self.single = Descent(self.modes.cost, self.rank + 1, self.descend, GAIN)
-                self.pair = Descent(self.modes.cost, self.rank + 2, self.descend, GAIN)
+                self.single = Descent(self.modes.cost, self.rank + 1, self.limit, GAIN)
+                self.pair = Descent(self.modes.cost, self.rank + 2, self.limit, GAIN)
         cdef Ending end
         if rank == self.rank + 1:
             self.single.go(poles, self.squared_norm, &end)
@@ -115,7 +116,8 @@ def plain_search(records, rank, settings):
         return None
     if records.longest > LONG or records.p.size * rank**2 > MOST_WORK or settings.deadline < INFINITY:
         return None
-    return PlainSearch(records, rank, settings) if records.roots is None and records.sizes.min() > rank > 0 else None
+    is_complete = records.roots is None and records.sizes.min() > rank > 0
+    return PlainSearch(records, rank, settings) if is_complete else None
 
 
 @cython.final
@@ -127,7 +129,7 @@ cdef class PlainSearch:
     cdef Subspace subspace
     cdef Descent descent
     cdef PlainSwaps swaps
-    cdef Index z, rank, size, limit
+    cdef Index z, rank, size
     cdef double budget
     cdef Job* job
     cdef double* p
@@ -139,9 +141,10 @@ cdef class PlainSearch:
         data[:] = 0
         problem = PoleProblem(Records(data, like.sizes, like.weights))
         self.cost, self.subspace = problem.cost, new_subspace(problem.records, rank)
-        self.limit = MAX_ITERATIONS if settings.max_iterations is None else settings.max_iterations
-        self.budget, self.descent = budget(rank) * settings.multiple, Descent(self.cost, rank, self.limit, 0)
-        self.swaps = PlainSwaps(Modes(problem), rank, False, settings.for_start().max_iterations)
+        limit = MAX_ITERATIONS if settings.max_iterations is None else settings.max_iterations
+        self.budget, self.descent = budget(rank) * settings.multiple, Descent(self.cost, rank, limit, 0)
+        self.swaps = PlainSwaps(Modes(problem), rank, False, None)
+        self.swaps.limit = settings.for_start().max_iterations
         self.work = self.arena.doubles(transfer_work(rank))
 
     def search(self, list series, bint with_answers=False):
@@ -192,7 +195,8 @@ cdef class PlainSearch:
         cdef list attempts = []
         for k in range(job.count):
             end = job.attempts[k]
-            attempts.append(Attempt("swapped" if k else "subspace", end.cost, end.iterations, STATUSES[end.reason]))
+            name = "swapped" if k else "subspace"
+            attempts.append(Attempt(name, end.cost, end.iterations, STATUSES[end.reason]))
         _, cost, iterations, status = attempts[job.best]
         poles, history = by_columns(job.poles, (self.rank,), True), by_columns(job.history, (iterations + 1,))
         found = Fit(poles, cost, iterations, status, history), tuple(attempts)
@@ -243,7 +247,7 @@ cdef class PlainSearch:
         return True
 
     cdef bint measure(self, double* squared_norm, double* mean) noexcept nogil:
-        """The costs of zero and of each record's mean. False unless the data are finite and need no scaling."""
+        """The costs of zero and of each record's mean. False unless the data are finite and moderate."""
         cdef Index z = self.z, n, k, j
         cdef const double* y
         cdef double largest = 0

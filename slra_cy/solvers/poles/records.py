@@ -110,7 +110,7 @@ class Records:
         return np.asarray(order[is_kept & (self.lengths[order] > 0)])
 
     def filled(self, fit: Array | None = None) -> Array:
-        """p with each record at its usual weight. What is missing or slight comes from a fit, or local means."""
+        """p, each record at its usual weight. What is missing or slight comes from a fit, or local means."""
         if self.roots is None:
             return self.p
         filled = np.zeros_like(self.p)

@@ -1,8 +1,8 @@
 """The main move of the search over poles, and the test of whether any move is needed.
 
-A swap adds the strongest mode of the residual, descends, and drops the mode that is then worth least. The same
-scan tells when to stop: if the residual holds nothing that compares with the fit's weakest mode, no other poles
-can do better.
+A swap adds the strongest mode of the residual, descends, and drops the mode that is then worth least. The
+same scan tells when to stop: if the residual holds nothing that compares with the fit's weakest mode, no
+other poles can do better.
 """
 
 import numpy as np
@@ -15,9 +15,9 @@ from ...kernels.memory cimport by_columns, copy_in
 from ...models.likeness cimport lie_alike
 from .modes cimport Changes
 
-cdef double NO_SWAP = 0.07  # of the weakest mode's loss: swaps were seen to succeed from a gain of 0.25, not below
+cdef double NO_SWAP = 0.07  # of the weakest mode's loss: swaps were seen to succeed only from a gain of 0.25
 cdef double RIVAL = 0.2  # of that loss: from this gain on, quite other poles may do as well
-cdef double SLIGHT = 0.1  # of the cost: a smaller gain is not worth further moves, if white noise offers as much
+cdef double SLIGHT = 0.1  # of the cost: a smaller gain earns no further moves, if white noise offers as much
 
 
 cdef class Swaps:
@@ -60,7 +60,7 @@ cdef class Swaps:
             return False
         if gain > RIVAL * self.loss and not self.noise:
             self.noise = self.noise_share()
-        self.is_doubtful = self.is_thorough or (gain > RIVAL * self.loss and gain > cost * min(SLIGHT, self.noise))
+        self.is_doubtful = self.is_thorough or gain > max(RIVAL * self.loss, cost * min(SLIGHT, self.noise))
         self.modes.add(self.poles, self.rank, 2, 2)
         self.addition, self.removal = 0, 2
         return True
