@@ -1,4 +1,4 @@
-"""Each kernel's rate on one thread, as a share of this machine's measured dgemm rate and memory bandwidth.
+"""Each kernel's rate as a share of this machine's measured dgemm rate and memory bandwidth.
 
 python -m benchmarks.kernels
 """
@@ -13,6 +13,8 @@ from benchmarks.signals import plant
 from slra_cy.blas import single_threaded_blas
 from slra_cy.kernels.dispatch import instruction_set
 from slra_cy.solvers.kernel.inner import make_cost
+from slra_cy.solvers.poles.families import whole
+from slra_cy.solvers.poles.records import Records
 from slra_cy.solvers.problem import Problem
 from slra_cy.solvers.svd import svd_start
 
@@ -53,23 +55,51 @@ def report(
             2 * p.size + rows + weights * rows * band,
         ),
     }
+    show(name, work, rows, peak)
+
+
+def report_poles(name: str, size: int, rank: int, is_complex: bool, peak: tuple[float, float]) -> None:
+    """A state of the cascade takes 3.5 multiply-adds a sample, or 12 if it is complex."""
+    rng, z = np.random.default_rng(0), 1 + is_complex
+    p = rng.standard_normal(size * z).view(complex if is_complex else float)
+    cost = Records(p, np.array([size]), np.ones(1)).new_cost()
+    poles = whole(np.exp(1j * np.linspace(0.2, 3, rank * z // 2) - 2 / size), is_complex)
+    turns, cascade = itertools.cycle([poles, poles * (1 - 1 / size)]), rank * (12 if is_complex else 3.5)
+    value = least_time(lambda: cost.value(next(turns)))[0]
+    model = least_time(lambda: (cost.value(next(turns)), cost.gauss_newton()))[0] - value
+    work = {
+        "cost": (value, size * (cascade + (z * (rank + 1)) ** 2 / 2 + z * z * rank), 3 * z * size),
+        "model": (model, size * (cascade + (z * (2 * rank + 1)) ** 2 / 2), 2 * z * size),
+    }
+    show(name, work, size, peak)
+
+
+def show(
+    name: str, work: dict[str, tuple[float, float, float]], rows: int, peak: tuple[float, float]
+) -> None:
     cells = (
-        f"{1e9 * seconds / rows:8.1f}{flops / seconds / peak[0]:6.0%}{8 * doubles / seconds / peak[1]:6.0%}"
+        f"{1e9 * seconds / rows:.1f}, {flops / seconds / peak[0]:.0%}, {8 * doubles / seconds / peak[1]:.0%}"
         for seconds, flops, doubles in work.values()
     )
-    print(f"{name:28}", *cells)
+    print(f"| {name} |", " | ".join(cells), "|")
 
 
 def main() -> None:
     slra_cy.set_threads(1)
     peak = peaks()
     print(f"{instruction_set()}: dgemm {2e-9 * peak[0]:.1f} Gflop/s, copy {1e-9 * peak[1]:.1f} GB/s")
-    print(f"{'':28}", *(f"{name:>20}" for name in ("cost", "gradient", "JᵀJ")))
-    print(f"{'':28}", *["  ns/row dgemm  copy"] * 3)
+    print("Nanoseconds a row, and the shares of those\n| over kernels | cost | gradient | JᵀJ |")
     report("1 output, lag 2", plant(2 * 10**6), 3, 2, 1, False, peak)
     report("the same, element weights", plant(2 * 10**6), 3, 2, 1, True, peak)
     report("3 outputs, lag 2", plant(50_000, outputs=3), 3, 4, 3, False, peak)
     report("1 output, lag 49", plant(20_000, 6), 50, 2, 1, False, peak)
+    slra_cy.set_threads(2)
+    both = 2 * peak[0], 2 * peak[1]
+    report("the same, on two threads and against two cores", plant(20_000, 6), 50, 2, 1, False, both)
+    print("| over poles | cost | Gauss-Newton model |")
+    report_poles("128 complex samples, rank 5", 128, 5, True, peak)
+    report_poles("100,000 real samples, rank 8", 100_000, 8, False, peak)
+    report_poles("2,048 complex samples, rank 40", 2048, 40, True, peak)
 
 
 if __name__ == "__main__":
