@@ -45,7 +45,7 @@ def run_blocks(
 ) -> list[Value | Exception]:
     """The same for a function of a list of items. With their `unit`, a terminal is shown the progress."""
     items = list(items)
-    count = min(_count_workers(workers), len(items))
+    count = min(count_workers(workers), len(items))
     is_nested = getattr(_this_thread, "is_worker", False)
     size = min(-(-len(items) // (max(count, 1) * _BLOCKS_PER_WORKER)), _MOST_IN_BLOCK) or 1
     blocks = [items[i : i + size] for i in range(0, len(items), size)]
@@ -91,7 +91,8 @@ def shareable_seed(seed: Any) -> Any:
     return int(seed.integers(2**63)) if isinstance(seed, np.random.Generator) else seed
 
 
-def _count_workers(workers: Any) -> int:
+def count_workers(workers: Any) -> int:
+    """From a caller's keyword."""
     if workers is not None:
         workers = as_integer("workers", workers, minimum=-1)
         if workers == 0:

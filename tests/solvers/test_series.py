@@ -170,3 +170,12 @@ def test_a_free_response(count):
     F, start, output = np.split(np.random.default_rng(0).normal(0, 0.5, (5, 3)), [3, 4])
     want = [(output @ np.linalg.matrix_power(F, t) @ start.T).item() for t in range(count)]
     assert_allclose(free_response(F, start[0], output[0], count), want)
+
+
+def test_exact_data_are_fitted_whatever_their_weights():
+    rng = np.random.default_rng(820)
+    for size in rng.integers(9, 120, 150):
+        t, rank = np.arange(size), int(rng.integers(2, 5))
+        p = rng.uniform(0.8, 1) ** t * np.cos(rng.uniform(0.1, 3) * t + rng.uniform(0, 6))
+        result = solve(p, Hankel(rank + 1), rank, weights=10 ** rng.uniform(-2, 2, size), effort="quick")
+        assert result.cost < 1e-18

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...labels import Labels, sample_time
 from ...models.noise import SIGNIFICANT, whiteness
 from ...models.recurrence import checked_poles, largest_first
-from ...parallel import each_of, run_blocks, shareable_seed
+from ...parallel import count_workers, each_of, run_blocks, shareable_seed
 from ...results import Callback, ending, warned, warned_of_many
 from ...solvers.poles.descent import Fit
 from ...solvers.poles.families import FAMILIES
@@ -107,7 +107,7 @@ def fit_exponentials(
         The order of an autoregressive model of the noise, to be fitted with the modes.
     shared_poles : bool
         If False, each channel is fitted by itself, as the spectra of an imaging scan are. The result is then
-        a list with each channel's fit, or the exception that it raised.
+        a list with each channel's fit, or the exception that it raised. If all fail, the first is raised.
     workers : int, optional
         How many such channels are fitted at once, as for `solve_many`.
     effort, max_iterations, seed, callback
@@ -152,6 +152,7 @@ def fit_exponentials(
         checked_settings(effort, max_iterations, seed if data else shareable_seed(seed), callback),
     )
     if data:
+        count_workers(workers)
         return warned(_fit(request, {}, y, *data))
     fits = run_blocks(partial(_fit_block, request), series, workers, "channels")
     if all(isinstance(each, InputError) for each in fits):

@@ -102,6 +102,8 @@ class Moves:
             return
         if records.longest <= max(LONG, 4 * PARTS * rank):
             yield "subspace", self.subspace(rank)
+            if (even := records.evened()) is not None:  # light samples may be as good as the others
+                yield "subspace", Moves(self.search, problem.on(even)).subspace(rank)
             return
         settings = settings.for_start(settings.effort, None)
         yield "part", best_poles(problem.on(records.part(PARTS)), settings, rank)

@@ -123,6 +123,12 @@ class Records:
             filled[span] = (trust * self.p[span] + (1 - trust) * guess) * np.sqrt(usual)
         return filled
 
+    def evened(self) -> "Records | None":
+        """With one weight for all that is known; None if a record has no more than that already."""
+        if self.roots is None or self.roots.max() == self.roots.min(where=self.roots > 0, initial=np.inf):
+            return None
+        return Records(self.p, self.sizes, np.sign(self.roots))
+
     def part(self, count: int) -> "Records":
         """One of so many stretches of each record: those that have the largest data."""
         lengths = -(-self.lengths // count)
