@@ -15,7 +15,7 @@ from ..kernels.threads cimport seconds
 cdef double NOISE = 1e-6  # of the cost: a promise this small that no step keeps is put down to rounding
 cdef double COARSE = 1e-3  # and so is one up to this size, if the rounding of x changes the cost as much
 cdef double DRIFT = 1e12  # of the floor: the cost that the rounding of x itself can leave on a long record
-cdef double REACH = 30  # times the model's promise: the most that a run is taken to have left to gain
+cdef double REACH = 30  # times the model's promise: the most that a run far from its target has left to gain
 cdef double NEAR = 1e-3  # of the target: a run that can get no further under it is finding that minimum again
 cdef int WINDOW = 2  # iterations over which a run's pace is measured
 cdef double HORIZON = 15  # iterations at that pace in which it must be able to reach its target
@@ -146,7 +146,8 @@ cdef class Run:
 
     cdef bint gives_up(self, double f, double promise) noexcept nogil:
         """Stop if a model with this promise puts the minimum above the target, or as good as at it."""
-        if self.iterations >= WINDOW and f > self.target and f - REACH * promise > (1 - NEAR) * self.target:
+        cdef double reach = 2 if f < (1 + NEAR) * self.target else REACH
+        if self.iterations >= WINDOW and f > self.target and f - reach * promise > (1 - NEAR) * self.target:
             self.stop(ABANDONED)
         return self.reason == ABANDONED
 

@@ -30,6 +30,7 @@ PARTS = 4  # a long record's part is one of so many. Its poles are then near eno
 SAME = 1e-6  # costs this close, relatively, are one minimum found twice
 _NEAR = 1e-3  # an abandoned descent that came this close was on its way to the same minimum
 _AGREEMENT = 4  # so many more starts that all reach the first one's minimum show a problem to have no other
+_CONFIRMED = 3  # starts at the leader's minimum, its own among them, that leave the reserve unspent
 SET_UP = 2  # iterations that it costs to make a start and begin its descent
 
 
@@ -188,6 +189,8 @@ class Search(Generic[Found]):
         Whether an outcome may win. One that may not still stands if there is no other.
     prefers : callable, optional
         In place of `beats`, where answers differ in more than their cost.
+    reserve : float
+        Further work, for as long as few starts have reached the leader's minimum: there are then many.
     """
 
     def __init__(
@@ -197,9 +200,10 @@ class Search(Generic[Found]):
         zero: float = 0,
         admits: Callable[[Found], bool] | None = None,
         prefers: Callable[[Found, Found], bool] = beats,
+        reserve: float = 0,
     ) -> None:
         self.settings, self.zero, self._admits, self._prefers = settings, zero, admits, prefers
-        self.left = budget * settings.multiple
+        self.left, self.reserve = budget * settings.multiple, reserve * settings.multiple
         self.attempts: list[Attempt] = []
         self._best: Found | None = None
         self._is_admitted = self._is_shown = self.is_stopped = False
@@ -247,7 +251,7 @@ class Search(Generic[Found]):
         limits = Limits(self.settings.max_iterations)
         if price and self._is_sound:
             slack = -SAME if self.best.status.is_settled else SAME
-            patience = max(self.left / price, ROUGH)
+            patience = max((self.left + self.reserve) / price, ROUGH)
             limits = limits._replace(target=self.best.cost * (1 + slack), patience=patience)
         is_live = self._best is None
         outcome, trail = _followed(self.settings.callback, is_live, limits, descend)
@@ -261,7 +265,7 @@ class Search(Generic[Found]):
         It ends sooner if the first few all reach one minimum, unless it `doubts` that they are independent.
         """
         source = iter(moves)
-        while self.left > SET_UP and not (self.is_over or (not doubts and self._is_unanimous())):
+        while self._has_work() and not (self.is_over or (not doubts and self._is_unanimous())):
             if time.monotonic() > self.settings.deadline or (move := next(source, None)) is None:
                 break
             self.attempt(*move)
@@ -327,6 +331,11 @@ class Search(Generic[Found]):
         if leads or is_live:
             self._is_shown = leads and is_live
         return leads
+
+    def _has_work(self) -> bool:
+        if self.left > SET_UP or self.left + self.reserve <= SET_UP:
+            return self.left > SET_UP
+        return sum(each.cost <= self.best.cost * (1 + _NEAR) for each in self.attempts) < _CONFIRMED
 
     def _is_unanimous(self) -> bool:
         if len(self.attempts) <= _AGREEMENT * self.settings.multiple or not self._is_sound:

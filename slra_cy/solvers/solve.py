@@ -18,7 +18,7 @@ from . import automatic
 from .automatic import Descend
 from .image.shapes import suits_image
 from .kernel.constraint import checked_constraint
-from .kernel.exploration import budget
+from .kernel.exploration import new_search
 from .poles.records import Records, suits_poles
 from .problem import Problem
 from .search import Search, Settings, checked_settings, rescaled
@@ -222,8 +222,7 @@ def _new_search(
             restate(result, Status.INFEASIBLE).covariance = None
         return has_low_rank and (admits is None or not search.has_answer or admits(result.kernel))
 
-    search = Search(_scaled(problem, settings), budget(problem), problem.exact_cost(), is_sound)
-    return search
+    return new_search(problem, _scaled(problem, settings), is_sound)
 
 
 def _finished(search: Search[Result], problem: Problem, descend: Descend | None) -> Result:

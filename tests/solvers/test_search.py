@@ -1,6 +1,8 @@
 """The search's rules on made-up descents, and its results on problems with several minima."""
 
+import itertools
 import json
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -139,3 +141,14 @@ def test_daisy_reaches_the_lowest_known_costs():
         ]
         reached.append(result.cost <= 1.001 * lowest[case["name"]])
     assert len(reached) == 17 and sum(reached) >= 14
+
+
+@pytest.mark.parametrize(("costs", "count"), [((1, 2), 5), ((1, 2, 3, 4, 5, 6, 7), 15), (range(1, 99), 21)])
+def test_the_reserve_is_spent_only_until_the_best_minimum_is_confirmed(costs, count):
+    search = Search(Settings(), budget=12, reserve=50)
+    ends = (
+        SimpleNamespace(cost=cost, iterations=1, status=Status.CONVERGED) for cost in itertools.cycle(costs)
+    )
+    search.attempt("first", lambda limits: next(ends))
+    search.explore(itertools.repeat(Move("next", lambda limits: next(ends))))
+    assert len(search.attempts) == count

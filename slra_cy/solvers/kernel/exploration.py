@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -18,14 +18,18 @@ from .constraint import nearest_kernel
 from .moves import moves
 from .variable_projection import Projection
 
-_BUDGET = 90  # iterations for moves; on the DAISY plants the gain in lowest minima levels off about here
+_BUDGET = 70  # iterations for moves; on the DAISY plants the gain in lowest minima levels off about here
+_RESERVE = 120  # more, where they find many minima
 _GENERAL_BUDGET = 60  # the same off the banded path, where an iteration takes ten times as long or more
 _LONG = 2**15  # columns, beyond which the moves are made on a part: an iteration then takes milliseconds
 
 
-def budget(problem: Problem) -> int:
-    """For the moves of a search over kernels."""
-    return _BUDGET if problem.is_banded else _GENERAL_BUDGET
+def new_search(
+    problem: Problem, settings: Settings, admits: Callable[[Result], bool] | None = None
+) -> Search[Result]:
+    """With the budget for a search over kernels."""
+    budget, reserve = (_BUDGET, _RESERVE) if problem.is_banded else (_GENERAL_BUDGET, 0)
+    return Search(settings, budget, problem.exact_cost(), admits, reserve=reserve)
 
 
 def explore(search: Search[Result], projection: Projection, given: Iterable[Start] = ()) -> None:
@@ -67,8 +71,6 @@ def _from_part(problem: Problem, psi: Array | None, settings: Settings) -> Itera
     structure, spans = max(windows, key=lambda w: sum(float(np.abs(problem.p[span]).sum()) for span in w[1]))
     with contextlib.suppress(InputError):  # every element is missing, or no start is feasible
         part = problem.part(structure, spans)
-        search: Search[Result] = Search(
-            settings.for_start(settings.effort, None), budget(part), part.exact_cost()
-        )
+        search = new_search(part, settings.for_start(settings.effort, None))
         explore(search, Projection(part, psi))
         yield search.best.kernel

@@ -4,6 +4,7 @@ A mosaic's kernel is a matrix of polynomials, whose degree is the lag. Local min
 modes they spend that degree on, so the moves for mosaics go by way of other lags.
 """
 
+import cmath
 import collections
 import contextlib
 import itertools
@@ -123,7 +124,10 @@ class _Moves:
         """Inside the unit circle. Real records are mostly oversampled, so low frequencies are likelier."""
         random = self.search.random
         angle = np.pi * (random.uniform(-1, 1) if self.problem.is_complex else random.random() ** 2)
-        return complex((1 - 10 ** random.uniform(*_WIDTHS)) * np.exp(1j * angle))
+        return self.random_size() * cmath.exp(1j * angle)
+
+    def random_size(self) -> float:
+        return float(1 - 10 ** self.search.random.uniform(*_WIDTHS))
 
 
 class _MosaicMoves(_Moves):
@@ -190,22 +194,22 @@ class _MosaicMoves(_Moves):
     def grown(self, round_: int) -> Array | None:
         """A model of a lower lag, with new modes. It starts no higher than that model's cost."""
         change = -2 if round_ % 2 and self.heights.min() > 2 else -1
-        return self.with_modes(self.model(change), -change, round_ < 2)
+        return self.with_modes(self.model(change), -change, round_ < 2, self.random_size())
 
     def swapped(self, round_: int) -> Array | None:
         """The best model without its weakest modes, and with new ones."""
         change = -1 if round_ % 2 or self.heights.min() <= 2 else -2
-        return self.with_modes(self.rough_model(change, self.search.best.p), -change, round_ < 2)
+        return self.with_modes(self.rough_model(change, self.search.best.p), -change, round_ < 2, 1.0)
 
-    def with_modes(self, lower: Result | None, count: int, is_greedy: bool) -> Array | None:
-        """The kernel times a polynomial of this degree: random, or for a pair the residual's strongest."""
+    def with_modes(self, lower: Result | None, count: int, is_greedy: bool, size: float) -> Array | None:
+        """The kernel times a polynomial of this degree: random, or the residual's peak at this size."""
         if lower is None:
             return None
         d = self.problem.d
         if count == 1:
             factor = self.normal(2, d, d)
         else:
-            pole = self.strongest_pole(lower.p) if is_greedy else self.random_pole()
+            pole = size * self.strongest_pole(lower.p) if is_greedy else self.random_pole()
             factor = np.multiply.outer([abs(pole) ** 2, -2 * pole.real, 1], np.eye(d))
         places = np.arange(lower.kernel.shape[1]) + count * np.repeat(
             np.arange(len(self.heights)), self.heights - count
