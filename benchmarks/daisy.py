@@ -35,11 +35,12 @@ def require_sound(case: dict[str, Any], timing: Timing) -> None:
 def by_turns(
     original: Callable[[float], Timing], calls: list[Callable[[], Any]]
 ) -> tuple[Timing, Any, list[Any]]:
-    """The least time of the original, and of each call with its value. A slow original has only one turn."""
+    """The least time of the original, and of each call with its value. A slow side has only one turn."""
     theirs, ours, end = [], [[least_time(call, TURN) for call in calls]], time.perf_counter() + PATIENCE
     while not theirs or (len(theirs) < TURNS and time.perf_counter() < end):
         theirs.append(original(TURN))
-        ours.append([least_time(call, TURN) for call in calls])
+        if sum(seconds for seconds, _ in ours[0]) < PATIENCE:
+            ours.append([least_time(call, TURN) for call in calls])
     return (
         min(theirs),
         np.min([[seconds for seconds, _ in turn] for turn in ours], axis=0),

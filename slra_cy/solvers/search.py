@@ -30,7 +30,6 @@ PARTS = 4  # a long record's part is one of so many. Its poles are then near eno
 SAME = 1e-6  # costs this close, relatively, are one minimum found twice
 _NEAR = 1e-3  # an abandoned descent that came this close was on its way to the same minimum
 _AGREEMENT = 4  # so many more starts that all reach the first one's minimum show a problem to have no other
-_CONFIRMED = 3  # starts at the leader's minimum, its own among them, that leave the reserve unspent
 SET_UP = 2  # iterations that it costs to make a start and begin its descent
 
 
@@ -190,7 +189,7 @@ class Search(Generic[Found]):
     prefers : callable, optional
         In place of `beats`, where answers differ in more than their cost.
     reserve : float
-        Further work, for as long as few starts have reached the leader's minimum: there are then many.
+        Further work, for as long as no other start has reached the leader's minimum: there are then many.
     """
 
     def __init__(
@@ -335,7 +334,7 @@ class Search(Generic[Found]):
     def _has_work(self) -> bool:
         if self.left > SET_UP or self.left + self.reserve <= SET_UP:
             return self.left > SET_UP
-        return sum(each.cost <= self.best.cost * (1 + _NEAR) for each in self.attempts) < _CONFIRMED
+        return sum(each.cost <= self.best.cost * (1 + _NEAR) for each in self.attempts) < 2
 
     def _is_unanimous(self) -> bool:
         if len(self.attempts) <= _AGREEMENT * self.settings.multiple or not self._is_sound:

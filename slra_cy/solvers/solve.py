@@ -222,7 +222,8 @@ def _new_search(
             restate(result, Status.INFEASIBLE).covariance = None
         return has_low_rank and (admits is None or not search.has_answer or admits(result.kernel))
 
-    return new_search(problem, _scaled(problem, settings), is_sound)
+    search = new_search(problem, _scaled(problem, settings), is_sound)
+    return search
 
 
 def _finished(search: Search[Result], problem: Problem, descend: Descend | None) -> Result:

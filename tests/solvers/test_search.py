@@ -143,7 +143,7 @@ def test_daisy_reaches_the_lowest_known_costs():
     assert len(reached) == 17 and sum(reached) >= 14
 
 
-@pytest.mark.parametrize(("costs", "count"), [((1, 2), 5), ((1, 2, 3, 4, 5, 6, 7), 15), (range(1, 99), 21)])
+@pytest.mark.parametrize(("costs", "count"), [((1, 2), 5), ((1, 2, 3, 4, 5, 6, 7), 8), (range(1, 99), 21)])
 def test_the_reserve_is_spent_only_until_the_best_minimum_is_confirmed(costs, count):
     search = Search(Settings(), budget=12, reserve=50)
     ends = (

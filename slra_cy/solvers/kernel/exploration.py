@@ -19,7 +19,7 @@ from .moves import moves
 from .variable_projection import Projection
 
 _BUDGET = 70  # iterations for moves; on the DAISY plants the gain in lowest minima levels off about here
-_RESERVE = 120  # more, where they find many minima
+_RESERVE = 80  # more, where they find many minima
 _GENERAL_BUDGET = 60  # the same off the banded path, where an iteration takes ten times as long or more
 _LONG = 2**15  # columns, beyond which the moves are made on a part: an iteration then takes milliseconds
 

@@ -211,9 +211,8 @@ class _MosaicMoves(_Moves):
         else:
             pole = size * self.strongest_pole(lower.p) if is_greedy else self.random_pole()
             factor = np.multiply.outer([abs(pole) ** 2, -2 * pole.real, 1], np.eye(d))
-        places = np.arange(lower.kernel.shape[1]) + count * np.repeat(
-            np.arange(len(self.heights)), self.heights - count
-        )
+        blocks = np.arange(len(self.heights)).repeat(self.heights - count)
+        places = np.arange(len(blocks)) + count * blocks
         kernel = np.zeros((d, self.heights.sum()), np.result_type(factor, lower.kernel))
         for k, term in enumerate(factor @ lower.kernel):
             kernel[:, places + k] += term
@@ -226,8 +225,15 @@ class _MosaicMoves(_Moves):
         residual[problem.missing] = 0
         lengths = np.add.outer(self.widths, self.heights).ravel() - 1
         size, transform = 2 * _fast_length(int(lengths.max())), _transform(residual)
-        power = sum(abs(transform(part, size)) ** 2 for part in np.split(residual, np.cumsum(lengths)[:-1]))
-        return complex(np.exp(2j * np.pi * np.argmax(power) / size))
+        is_even = lengths.min() == lengths.max()  # then one call transforms them all
+        parts = (
+            [residual.reshape(len(lengths), -1)]
+            if is_even
+            else np.split(residual[None], lengths.cumsum()[:-1], 1)
+        )
+        spectra = (transform(part, size).view(float) for part in parts)
+        squares = np.asarray(sum(np.einsum("kf,kf->f", each, each) for each in spectra))
+        return cmath.exp(2j * np.pi * (squares[::2] + squares[1::2]).argmax() / size)
 
     def shrunk(self, round_: int) -> Array | None:
         """The kernel that best suits the trajectory of a model of a higher lag."""
@@ -239,7 +245,8 @@ class _MosaicMoves(_Moves):
         kernel, count = self.search.best.kernel, len(self.heights)
         if count == 1 or self.heights.max() == 1:
             return None
-        blocks = np.split(kernel if self.phi is None else kernel @ self.phi, np.cumsum(self.heights)[:-1], 1)
+        kernel, ends = kernel if self.phi is None else kernel @ self.phi, self.heights.cumsum().tolist()
+        blocks = [kernel[:, start:end] for start, end in itertools.pairwise([0, *ends])]
         chosen, signs = self.search.random.random((2, count)) < 0.5
         chosen[round_ % count] = True
         blocks = [block[:, ::-1].conj() if yes else block for block, yes in zip(blocks, chosen, strict=True)]
