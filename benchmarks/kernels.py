@@ -44,11 +44,6 @@ def report(
             rows * (2 * M + 2 * band + factoring),
             2 * p.size + 4 * rows + weights * 3 * rows * band,
         ),
-        "gradient": (
-            least_time(lambda: cost.gradient(next(kernels)))[0] - value,
-            rows * M,
-            2 * p.size + rows,
-        ),
         "JᵀJ": (
             least_time(lambda: cost.gram(R, "pseudo", directions))[0],
             rows * k * (k / 2 + band + (height if weights else 1)),
@@ -88,7 +83,7 @@ def main() -> None:
     slra_cy.set_threads(1)
     peak = peaks()
     print(f"{instruction_set()}: dgemm {2e-9 * peak[0]:.1f} Gflop/s, copy {1e-9 * peak[1]:.1f} GB/s")
-    print("Nanoseconds a row, and the shares of those\n| over kernels | cost | gradient | JᵀJ |")
+    print("Nanoseconds a row, and the shares of those\n| over kernels | cost | JᵀJ |")
     report("1 output, lag 2", plant(2 * 10**6), 3, 2, 1, False, peak)
     report("the same, element weights", plant(2 * 10**6), 3, 2, 1, True, peak)
     report("3 outputs, lag 2", plant(50_000, outputs=3), 3, 4, 3, False, peak)

@@ -2,9 +2,11 @@
 
 SLRA_SHARED=DIR python -m benchmarks.spectra [FIRST_SEED]
 
-The baseline is that of quality/score.py in that folder. Each round gives a tenth of the spectra to each side.
+The baseline is that of quality/score.py in that folder. In each round `solve_many` takes all the spectra, and
+the slower ways a fifth of them.
 """
 
+import gc
 import importlib
 import sys
 import time
@@ -19,7 +21,8 @@ from legacy_tests.records import NO_SHARED, shared_folder
 from slra_cy import Hankel, fit_exponentials, solve, solve_many
 from slra_cy.blas import single_threaded_blas
 
-PROBLEMS, ROUNDS, RANK = 10_000, 10, 5
+PROBLEMS, ROUNDS, RANK = 10_000, 5, 5
+BATCHES = ("solve_many", "on two threads")
 FIELDS = ("p", "kernel", "covariance", "poles", "history", "cost")
 
 
@@ -32,9 +35,10 @@ def ways(baseline: Callable[[Any], float]) -> dict[str, Callable[[list[Any]], li
         "solve_many": partial(many, 1),
         "on two threads": partial(many, 2),
         "solve, in a loop": lambda cases: [solve(case.p, Hankel(RANK + 1), RANK) for case in cases],
-        "fit_exponentials": lambda cases: fit_exponentials(
-            np.transpose([case.p for case in cases]), RANK, shared_poles=False
-        ),
+        "fit_exponentials": lambda cases: [
+            fit.cost
+            for fit in fit_exponentials(np.transpose([each.p for each in cases]), RANK, shared_poles=False)
+        ],
     }
 
 
@@ -51,15 +55,19 @@ def main() -> None:
             call(cases[:20])
         for round_ in range(ROUNDS):
             for name, call in calls.items():
+                part = slice(round_ * PROBLEMS // ROUNDS, (round_ + 1) * PROBLEMS // ROUNDS)
+                gc.collect()
+                gc.freeze()  # so that no way pays for the results that are kept of the others
                 start = time.perf_counter()
-                found[name] += call(cases[round_::ROUNDS])
-                seconds[name] += time.perf_counter() - start
+                values = call(cases if name in BATCHES else cases[part])
+                seconds[name] += (time.perf_counter() - start) / (ROUNDS if name in BATCHES else 1)
+                found[name] += values[part] if name in BATCHES else values
     for name, total in seconds.items():
         print(f"| {name} | {1e3 * total / PROBLEMS:.2f} ms | {seconds['baseline'] / total:.1f} |")
     print(f"Two threads over one: {seconds['solve_many'] / seconds['on two threads']:.2f}")
     ratios = np.array([each.cost for each in found["solve_many"]]) / found["baseline"]
     print(f"Costs over the baseline's by 0.1%: {np.sum(ratios > 1.001)}; under it: {np.sum(ratios < 0.999)}")
-    for name in ("solve_many", "on two threads"):
+    for name in BATCHES:
         pairs = zip(found[name], found["solve, in a loop"], strict=True)
         same = sum(all(np.array_equal(getattr(a, f), getattr(b, f)) for f in FIELDS) for a, b in pairs)
         print(f"{name}: {same} of {PROBLEMS} have the bits of single calls")
