@@ -190,6 +190,8 @@ class Search(Generic[Found]):
         In place of `beats`, where answers differ in more than their cost.
     reserve : float
         Further work, for as long as no other start has reached the leader's minimum: there are then many.
+    most_charged : float
+        The iterations of one descent that count, so that one which creeps does not end the search.
     """
 
     def __init__(
@@ -200,9 +202,11 @@ class Search(Generic[Found]):
         admits: Callable[[Found], bool] | None = None,
         prefers: Callable[[Found, Found], bool] = beats,
         reserve: float = 0,
+        most_charged: float = math.inf,
     ) -> None:
         self.settings, self.zero, self._admits, self._prefers = settings, zero, admits, prefers
         self.left, self.reserve = budget * settings.multiple, reserve * settings.multiple
+        self._most_charged = most_charged
         self.attempts: list[Attempt] = []
         self._best: Found | None = None
         self._is_admitted = self._is_shown = self.is_stopped = False
@@ -255,7 +259,7 @@ class Search(Generic[Found]):
         is_live = self._best is None
         outcome, trail = _followed(self.settings.callback, is_live, limits, descend)
         leads = self._enter(name, outcome, trail, is_live)
-        self.left -= price * (self.attempts[-1].iterations + SET_UP)
+        self.left -= price * (min(self.attempts[-1].iterations, self._most_charged) + SET_UP)
         return leads
 
     def explore(self, moves: Iterable[Move[Found]], doubts: bool = False) -> None:

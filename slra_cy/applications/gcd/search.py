@@ -55,7 +55,8 @@ def _searched(
     settings: Settings,
     budget: float = _BUDGET,
 ) -> Search[Minimum]:
-    search: Search[Minimum] = Search(settings if start is None else settings.from_given_start(), budget)
+    own = settings if start is None else settings.from_given_start()
+    search: Search[Minimum] = Search(own, budget, most_charged=_BUDGET / 5)
     moves = _Moves(search, data, degree, name)
     if start is not None:
         search.attempt("given", partial(moves.descents.descend, start))

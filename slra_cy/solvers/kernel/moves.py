@@ -91,7 +91,7 @@ class _Moves:
         """The Fourier transform of each row of S(p), and its frequencies."""
         if self.problem.rows * self.problem.columns > MOST_ENTRIES:
             return None
-        matrix = self.problem.structure.matrix(self.data)
+        matrix = np.ascontiguousarray(self.problem.structure.matrix(self.data))
         spectrum = _transform(matrix)(matrix, size := _fast_length(matrix.shape[1]))
         return spectrum, np.exp(-2j * np.pi / size * np.arange(spectrum.shape[1]))
 
