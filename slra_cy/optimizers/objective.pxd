@@ -1,4 +1,5 @@
 cdef class Objective:
+    cdef bint has_marks
     cdef readonly Py_ssize_t n
     cdef double floor  # a value this small is zero to working accuracy
 
@@ -9,5 +10,5 @@ cdef class Objective:
     cdef double rounding(self) noexcept nogil
     cdef int sharpen(self, double share) except -1 nogil
     cdef int recenter(self, double* x) except -1 nogil
-    cdef bint mark(self) noexcept nogil
-    cdef void retreat(self) noexcept nogil
+    cdef int mark(self) except -1 nogil
+    cdef int retreat(self) except -1 nogil

@@ -16,11 +16,11 @@ cdef class Objective:
     mark       returns 1 if it has kept that origin, so that `retreat` can bring it back
 
     A subclass in Python defines `_value(x)`, `_gradient()`, `_model()` and, if it can, `_hessian()` and
-    `_recenter(x)`, which return these.
+    `_recenter(x)`, which return these. It may add `_mark()` and `_retreat()`.
     """
 
     def __init__(self, Py_ssize_t n, double floor=0):
-        self.n, self.floor = n, floor
+        self.n, self.floor, self.has_marks = n, floor, hasattr(self, "_mark")
 
     def _hessian(self):
         return None
@@ -57,8 +57,13 @@ cdef class Objective:
         with gil:
             return copy_in(x, self._recenter(copy_out(x, self.n)), self.n)
 
-    cdef bint mark(self) noexcept nogil:
-        return False
+    cdef int mark(self) except -1 nogil:
+        if self.has_marks:
+            with gil:
+                self._mark()
+        return self.has_marks
 
-    cdef void retreat(self) noexcept nogil:
-        pass
+    cdef int retreat(self) except -1 nogil:
+        with gil:
+            self._retreat()
+        return 0

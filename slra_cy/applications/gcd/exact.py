@@ -166,6 +166,13 @@ class ExactChart(Objective):
             self._tail = _real_rows([each.tail for each in origin.multiples])
         return np.zeros(self.n)
 
+    def _mark(self) -> None:
+        self._marked = self.origin
+
+    def _retreat(self) -> None:
+        self._last = self._marked
+        self._recenter(np.zeros(self.n))
+
 
 def _real_rows(parts: list[Array]) -> Array:
     stacked = np.concatenate(parts)

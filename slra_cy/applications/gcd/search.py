@@ -56,7 +56,7 @@ def _searched(
     budget: float = _BUDGET,
 ) -> Search[Minimum]:
     own = settings if start is None else settings.from_given_start()
-    search: Search[Minimum] = Search(own, budget, most_charged=_BUDGET / 5)
+    search: Search[Minimum] = Search(own, budget, reserve=budget, most_charged=_BUDGET / 5)
     moves = _Moves(search, data, degree, name)
     if start is not None:
         search.attempt("given", partial(moves.descents.descend, start))

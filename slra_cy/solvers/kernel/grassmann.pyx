@@ -115,15 +115,16 @@ cdef class GrassmannChart(Chart):
             self.gauge.add_curvature(H, self.E, self.n, self.slope)
         return 1
 
-    cdef bint mark(self) noexcept nogil:
+    cdef int mark(self) except -1 nogil:
         memcpy(self.marked, self.origin, self.size * sizeof(double))
         memcpy(self.marked + self.size, self.Q, self.size * sizeof(double))
         return True
 
-    cdef void retreat(self) noexcept nogil:
+    cdef int retreat(self) except -1 nogil:
         memcpy(self.point, self.marked, self.size * sizeof(double))
         memcpy(self.rows, self.marked + self.size, self.size * sizeof(double))
         self.follow()
+        return 0
 
     cdef int recenter(self, double* x) except -1 nogil:
         self.locate(x)
