@@ -17,16 +17,37 @@ _KINDS: dict[str, Callable[[storage.Saved], ExponentialFit | Model]] = {
 
 
 def load(path: Any) -> ExponentialFit | Model:
-    """Read what `save` wrote. The file holds no pickle.
+    """Read a fit or a model from the file that its `save` method wrote.
+
+    The file is in MATLAB's format, and holds no pickle.
 
     Parameters
     ----------
-    path : str or path
+    path : str or path-like
+        The file's name.
+
+    Returns
+    -------
+    ExponentialFit or Model
+        What was saved.
 
     Raises
     ------
     InputError
         If the file was not written by `save`, is damaged, or is from a later version of slra-cy.
+    OSError
+        If the file cannot be opened.
+
+    See Also
+    --------
+    ExponentialFit.save, Model.save
+
+    Examples
+    --------
+    >>> import slra_cy
+    >>> slra_cy.fit_exponentials([1, 2, 4, 8, 16], rank=1).save("growth.mat")
+    >>> print(slra_cy.load("growth.mat").forecast(2).mean.round(4))
+    [32. 64.]
     """
     return restored(storage.read(path), "path")
 

@@ -56,47 +56,52 @@ def solve(
 ) -> Result:
     """Find a p̂ near p for which S(p̂) has at most the given rank.
 
-    The problem is not convex. The answer is the lowest of the local minima that a search finds.
+    It minimizes the weighted squared distance from p to p̂. The problem is not convex, so `solve` tries
+    several starting points and keeps the best. `result.attempts` lists them.
 
     Parameters
     ----------
-    p : array_like
+    p : array_like, Series or DataFrame
         The data, real or complex, read column by column. NaN marks a missing element.
         The index and names of a Series or DataFrame come back in `result.p`.
     structure : Structure
         The map S, such as ``Hankel(rows=5)``, ``MultilevelHankel(window)`` or ``Unstructured()``.
     rank : int
-        The bound on the rank, less than the number of rows m.
+        The bound on the rank, less than the number of rows m of S(p).
     weights : array_like or sparse matrix, optional
-        Told apart by count, in this order: one for each block row of a mosaic, one for each block, one
-        for each element, or a square semidefinite matrix. Inf fixes an element, and 0 makes it missing.
+        By default every element has the weight 1. Inf fixes an element, and 0 makes it missing. The forms
+        are told apart by their size, in this order: one weight for each block row of a `MosaicHankel`, one
+        for each block, one for each element of p, or a square semidefinite matrix.
     kernel0 : array_like, optional
-        A d×m start for the kernel R, where d = m − rank.
+        A start for the kernel R, the d×m matrix with R·S(p̂) = 0, where d = m − rank.
     constraint : array_like, optional
-        A matrix Ψ. With m columns, R = Θ·Ψ for some Θ. With d·m columns, ``R.ravel("F")`` = θ·Ψ.
-    method : str
+        A matrix Ψ that restricts the kernel. With m columns, R = Θ·Ψ for some Θ. With d·m columns,
+        ``R.ravel("F")`` = θ·Ψ for some θ.
+    method : str, default "auto"
         "auto" chooses for the problem. The manual describes the others: "factorization", "cadzow",
         "charts", "trust-region", "constraint" and "penalty".
-    effort : {"quick", "normal", "thorough"}
-        "quick" is one descent from one start, and "thorough" several times the work of "normal".
-        With a `kernel0` or a named method, only "thorough" tries other starts.
+    effort : {"quick", "normal", "thorough"}, default "normal"
+        "quick" runs from one starting point, "normal" tries others too, and "thorough" spends several times
+        as much on them. With a `kernel0` or a named method, only "thorough" tries others.
     max_iterations : int, optional
-        The limit for each descent; 0 evaluates its start. The default is the method's own, 500 for "auto".
-    starts : int
-        With more than one, so many less one random starts follow the search, each run to its end.
-    seed : int, None or numpy.random.Generator
+        The limit for the run from each start; 0 only evaluates the start. The default is the method's own,
+        500 for "auto".
+    starts : int, default 1
+        With k, a further k − 1 random starts follow those of `effort`, and each is run to its end.
+    seed : int, None or numpy.random.Generator, default 0
         The source of the random starts. With an integer, a call always gives the same result.
     callback : callable, optional
-        Called as ``callback(iteration, cost, kernel)`` at the start of the first descent and after each
-        iteration, and so for each of `starts`. A true result stops that descent and the search.
-        The run that wins is the last that it sees: it is shown at the end if need be.
+        Called as ``callback(iteration, cost, kernel)`` at the start of the first run and after each of its
+        iterations, and likewise for each of `starts`. If it returns true, the search stops. The run that
+        wins is always the last that it sees: that run is shown at the end if need be.
     workers : int, optional
-        How many starts run at once; −1 for every core.
+        How many of `starts` run at once; −1 for every core. The default is as for `solve_many`.
 
     Returns
     -------
     Result
-        With `p`, `kernel`, `image`, `poles`, `cost`, `status`, `attempts`, `history` and `covariance`.
+        With the approximation `p`, and `kernel`, `image`, `poles`, `cost`, `status`, `attempts`, `history`
+        and `covariance`.
 
     Raises
     ------
@@ -110,12 +115,40 @@ def solve(
     ConvergenceWarning
         If the result has not converged.
 
+    See Also
+    --------
+    fit_exponentials : Frequencies, decays and amplitudes of a series, with their errors.
+    solve_many : Many problems in one call.
+    solve_global : The certified global minimum of a small problem.
+
+    References
+    ----------
+    - I. Markovsky and K. Usevich, "Software for weighted structured low-rank approximation",
+      *J. Comput. Appl. Math.* 256 (2014), 278–292.
+    - K. Usevich and I. Markovsky, "Global and local optimization methods for structured low-rank
+      approximation".
+    - M. Ishteva, K. Usevich and I. Markovsky, "Factorization approach to structured low-rank
+      approximation with applications", *SIAM J. Matrix Anal. Appl.* 35(3) (2014), 1180–1204.
+
     Examples
     --------
-    >>> t = np.arange(100)
-    >>> p = np.sin(0.3 * t) + 0.1 * np.random.default_rng(0).standard_normal(100)
-    >>> solve(p, Hankel(rows=3), rank=2).converged
-    True
+    A sinusoid has a Hankel matrix of rank 2. This cleans one, fills its gap, and finds its frequency:
+
+    >>> import numpy as np
+    >>> from slra_cy import Hankel, solve
+    >>> clean = np.sin(0.3 * np.arange(100))
+    >>> p = clean + 0.1 * np.random.default_rng(0).standard_normal(100)
+    >>> p[40:50] = np.nan
+    >>> result = solve(p, Hankel(rows=3), rank=2)
+    >>> print(abs(result.p - clean).max() < 0.1, abs(np.angle(result.poles)).round(2))
+    True [0.3 0.3]
+
+    This completes a matrix of rank 1:
+
+    >>> from slra_cy import Unstructured
+    >>> print(solve([[1, 2, 3], [2, 4, np.nan]], Unstructured(), rank=1).p.round(4))
+    [[1. 2. 3.]
+     [2. 4. 6.]]
     """
     settings = checked_settings(effort, max_iterations, seed, callback, starts, workers)
     return warned(solve_silently(p, structure, rank, settings, weights, kernel0, constraint, method))

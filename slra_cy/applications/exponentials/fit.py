@@ -81,12 +81,12 @@ def fit_exponentials(
     """Fit a series with a sum of damped or growing oscillations, by least squares.
 
     A real series is Σ amplitude·exp(−decay·t)·cos(2π·frequency·t + phase), with t = 0 at the first sample.
-    A complex one has exp(i·…) for the cosine.
+    A complex one has exp(i·…) for the cosine. Each term is called a mode.
 
     Parameters
     ----------
     y : array_like, Series or DataFrame
-        Evenly spaced samples, real or complex, with NaN for a missing one. Several columns are channels,
+        Evenly spaced samples, real or complex, with NaN for a missing one. A matrix is samples × channels,
         which by default share their frequencies and decays.
     rank : int, optional
         The number of poles, known ones included: 2 for each oscillation of a real series, and 1 for each
@@ -95,23 +95,24 @@ def fit_exponentials(
         The time between samples. By default it is the step of a pandas index, in seconds if that holds
         dates or times; or else 1.
     weights : array_like, optional
-        Inverse noise variances, up to a factor: one a sample, one a channel, or shaped as `y`.
-    modes : {"any", "stable", "undamped", "real"}
+        Inverse noise variances, up to a factor: one a sample, one a channel, or shaped as `y`. By default
+        they are equal.
+    modes : {"any", "stable", "undamped", "real"}, default "any"
         What the free poles may be: anything, never growing, neither growing nor decaying, or not oscillating.
     known_poles : array_like, optional
         Poles z = exp((2πi·frequency − decay)·dt) that the fit must have. They may repeat: [1] is a constant,
         and [1, 1] a straight line. For a real series, a complex pole brings its conjugate.
-    robust : bool
-        Whether to find spikes and leave them out. `outliers` marks them.
-    noise_order : int
-        The order of an autoregressive model of the noise, to be fitted with the modes.
-    shared_poles : bool
+    robust : bool, default False
+        Whether to find spikes and leave them out. The result's `outliers` marks them.
+    noise_order : int, default 0
+        The order of an autoregressive model of the noise, to be fitted with the modes. 0 is white noise.
+    shared_poles : bool, default True
         If False, each channel is fitted by itself, as the spectra of an imaging scan are. The result is then
         a list with each channel's fit, or the exception that it raised. If all fail, the first is raised.
-    workers : int, optional
-        How many such channels are fitted at once, as for `solve_many`.
     effort, max_iterations, seed, callback
         As for `solve`. The callback's third argument is the poles.
+    workers : int, optional
+        With ``shared_poles=False``, how many channels are fitted at once, as for `solve_many`.
 
     Returns
     -------
@@ -129,12 +130,28 @@ def fit_exponentials(
     ConvergenceWarning
         If the result has not converged.
 
+    See Also
+    --------
+    solve : Low-rank approximation with any structure, or with fixed samples.
+    fit_system : A model of outputs that are driven by inputs.
+
     Examples
     --------
+    Two seconds of a decaying 5 Hz tone, sampled at 100 Hz:
+
+    >>> import numpy as np
+    >>> from slra_cy import fit_exponentials
     >>> t = np.arange(200) / 100
-    >>> y = np.exp(-t) * np.cos(2 * np.pi * 5 * t) + 0.01 * np.random.default_rng(0).standard_normal(200)
-    >>> fit_exponentials(y, dt=0.01).frequencies.round(2)
-    array([5.])
+    >>> noise = 0.01 * np.random.default_rng(0).standard_normal(200)
+    >>> fit = fit_exponentials(3 * np.exp(-t) * np.cos(2 * np.pi * 5 * t) + noise, dt=0.01)
+    >>> print(fit.rank, fit.frequencies.round(2), fit.decays.round(1), fit.amplitudes.round(1))
+    2 [5.] [1.] [3.]
+
+    A known pole at 1 adds a constant, so this finds the level that a decay settles at:
+
+    >>> fit = fit_exponentials(20 + 5 * np.exp(-2 * t) + noise, rank=2, dt=0.01, known_poles=[1])
+    >>> print(np.sort(fit.amplitudes).round(1))
+    [ 5. 20.]
     """
     is_shared = as_flag("shared_poles", shared_poles)
     data, series = (read_channels(y, weights), []) if is_shared else (None, apart(y, weights))

@@ -52,39 +52,42 @@ class Internals(NamedTuple):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class ExponentialFit(BaseResult):
-    """Σ amplitude·tᵖᵒʷᵉʳ·exp(−decay·t)·cos(2π·frequency·t + phase), with exp(i·…) for complex data.
+    """A sum of damped or growing oscillations, as `fit_exponentials` returns it.
 
-    It has the fields of `BaseResult`. The cost leaves out spikes, and what a noise model predicts.
+    The fit is Σ amplitude·tᵖᵒʷᵉʳ·exp(−decay·t)·cos(2π·frequency·t + phase), with exp(i·…) for complex data.
+    Each term is a mode, and the modes come by rising frequency. Time is in the unit of `dt`, from the first
+    sample. Printed, the fit is a table of its modes.
+
+    It also has the fields of `BaseResult`. The cost leaves out spikes, and what a noise model predicts.
 
     Attributes
     ----------
-    p, residual : ndarray, Series or DataFrame
-        The fit, with its gaps filled, and the data less the fit; in the form of the data.
-    frequencies, decays, amplitudes, phases : ndarray
-        One for each mode, by rising frequency, in cycles, e-folds and radians, with time in the unit of `dt`.
-        A real series' modes have frequencies from 0 up, and a negative exponential has the phase π.
-    powers : ndarray
-        0, but for the further modes of a repeated pole.
-    errors : Parameters
-        The standard errors, under the same four names. They are 0 for what was not free.
-    components : ndarray, or list of Series or DataFrames
-        Each mode's series. They add up to `p`.
     rank : int
         The number of poles. Exact data that need fewer get only those.
     poles : ndarray
-        In discrete time, the largest first.
-    outliers : ndarray, Series or DataFrame
-        True for the samples that `robust` left out.
-    noise : ndarray
-        The noise model's coefficients: e(t) = Σ noise[k − 1]·e(t − k) + innovation.
+        The poles in discrete time, the largest first.
+    dt : float
+        The time between samples.
     is_white : bool
         Whether the residual, after any noise model, passes a test of whiteness. If not, the errors and the
         forecasts' intervals are not to be trusted, and mostly too small.
-    evidence : Evidence or None
-        If the rank was chosen: the `ranks` that were tried, with their `costs` and `scores`.
-    dt : float
+    evidence : named tuple or None
+        If the rank was chosen: the `ranks` that were tried, with their `costs` and `scores`. The least
+        score wins.
     history : ndarray
         The cost at the start and after each iteration.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from slra_cy import fit_exponentials
+    >>> t = np.arange(300)
+    >>> y = 2 * np.cos(2 * np.pi * 0.05 * t) + np.cos(2 * np.pi * 0.2 * t)
+    >>> fit = fit_exponentials(y + 0.05 * np.random.default_rng(0).standard_normal(300), rank=4)
+    >>> print(fit.frequencies.round(3), fit.amplitudes.round(1), fit.components.shape)
+    [0.05 0.2 ] [2. 1.] (2, 300)
+    >>> print((abs(fit.frequencies - [0.05, 0.2]) < 3 * fit.errors.frequencies).all())
+    True
     """
 
     cost: float
@@ -105,42 +108,55 @@ class ExponentialFit(BaseResult):
 
     @property
     def p(self) -> Any:
+        """The fitted series, with its gaps filled, in the form of the data."""
         return self._labels.on(self._internals.fitted)
 
     @property
     def residual(self) -> Any:
+        """The data less the fit, in the form of the data, with NaN where a sample is missing."""
         return self._labels.on(self._internals.residual)
 
     @property
     def outliers(self) -> Any:
+        """True for the samples that `robust` left out as spikes, in the form of the data."""
         return self._labels.on(self._internals.outliers)
 
     @property
     def noise(self) -> Array:
+        """The noise model's coefficients: e(t) = Σ noise[k − 1]·e(t − k) + innovation."""
         return -self._internals.noise.filter[1:]
 
     @property
     def powers(self) -> Array:
+        """The power of t in each mode. It is 0, but for the further modes of a repeated pole."""
         return self._internals.modes.powers
 
     @property
     def frequencies(self) -> Array:
+        """Each mode's frequency, in cycles per unit of time. For a real series none is negative."""
         return np.asarray(self._internals.modes.exponents.imag / (2 * np.pi * self.dt))
 
     @property
     def decays(self) -> Array:
+        """Each mode's rate of decay: the inverse of its time constant, and negative if it grows."""
         return np.asarray(0.0 - self._internals.modes.exponents.real / self.dt)
 
     @property
     def amplitudes(self) -> Array:
+        """Each mode's amplitude at the first sample; modes × channels if the data have channels."""
         return self._by_mode(abs(self._internals.estimate.c) * self._scales)
 
     @property
     def phases(self) -> Array:
+        """Each mode's phase in radians, shaped as `amplitudes`. A negative exponential has the phase π."""
         return self._by_mode(np.angle(self._internals.estimate.c + 0j))
 
     @cached_property
     def errors(self) -> Parameters:
+        """The standard errors of `frequencies`, `decays`, `amplitudes` and `phases`, under those names.
+
+        They are 0 for what was not free, such as the frequency of a known pole.
+        """
         modes, found = self._internals.modes, self._internals.estimate
         with np.errstate(all="ignore"):
             shifts = modes.ways.T @ found.spread
@@ -157,6 +173,7 @@ class ExponentialFit(BaseResult):
 
     @property
     def components(self) -> Any:
+        """Each mode's series, stacked along a first axis, or in a list for pandas. They add up to `p`."""
         modes, found, unit = self._internals.modes, self._internals.estimate, self._internals.unit
         require_memory(
             "components", 5.0 * self._internals.fitted.size * len(modes.poles), "they", "fit a part"
@@ -176,19 +193,34 @@ class ExponentialFit(BaseResult):
         return values.T if self._labels.has_channels else values[0]
 
     def forecast(self, steps: int, level: float = 0.95) -> Forecast:
-        """The next samples, with intervals that allow for the noise and for the errors of the modes.
+        """Forecast the next samples, with intervals that allow for the noise and for the modes' errors.
 
         Parameters
         ----------
         steps : int
             How many samples after the last row of the data.
-        level : float
+        level : float, default 0.95
             The chance that a new sample lies within its interval, if the model goes on holding.
 
         Returns
         -------
-        Forecast
-            With `mean`, `lower` and `upper`, in the form of the data. An index is continued.
+        mean, lower, upper : ndarray, Series or DataFrame
+            The forecast and the ends of its intervals, as a named tuple, each in the form of the data. An
+            index is continued. Real and imaginary parts each have their own interval.
+
+        Raises
+        ------
+        NumericalError
+            If a growing mode overflows within so many steps.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from slra_cy import fit_exponentials
+        >>> y = np.cos(2 * np.pi * np.arange(120) / 6) + np.random.default_rng(0).normal(0, 0.02, 120)
+        >>> mean, lower, upper = fit_exponentials(y, rank=2).forecast(4)
+        >>> print(mean.round(1), (upper - mean).round(2))
+        [ 1.   0.5 -0.5 -1. ] [0.04 0.04 0.04 0.04]
         """
         from scipy import special
 
@@ -230,7 +262,20 @@ class ExponentialFit(BaseResult):
         )
 
     def save(self, path: Any) -> None:
-        """Write the fit to one file, which `slra_cy.load` reads, and MATLAB's and Octave's `load` too."""
+        """Write the fit to one file, which `slra_cy.load` reads, and MATLAB's and Octave's `load` too.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file's name, which usually ends in ".mat". An existing file is replaced.
+
+        Examples
+        --------
+        >>> import slra_cy
+        >>> slra_cy.fit_exponentials([8, 4, 2, 1, 0.5], rank=1).save("fit.mat")
+        >>> print(slra_cy.load("fit.mat").poles.real.round(6))
+        [0.5]
+        """
         from .saving import stored
 
         storage.write(path, stored(self))

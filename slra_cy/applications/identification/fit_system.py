@@ -50,17 +50,17 @@ def fit_system(
     ----------
     u, y : array_like, Series or DataFrame, or lists of them
         The inputs and the outputs, as samples × variables. A list holds several experiments. NaN is a missing
-        output. DataFrames are matched by the names of their columns.
+        output, and no input may be missing. DataFrames are matched by the names of their columns.
     order : int, optional
         The number of states, besides the delays.
     dt : float, optional
         The time between samples. By default it is the step of a pandas index, in seconds if that holds
         dates or times; or else 1.
     delay : int or array_like, optional
-        In samples: one for all inputs, or one for each, with None or NaN for those to be found.
+        The dead time in samples: one for all inputs, or one for each, with None or NaN for those to be found.
     offset : bool, optional
         Whether the outputs have a constant added, as they do around any operating point.
-    drift : bool or None
+    drift : bool or None, default False
         Whether they also have a straight line in time added.
     feedthrough : bool, optional
         Whether a delayed input acts at once, through D.
@@ -80,6 +80,8 @@ def fit_system(
     ------
     InputError
         If an argument cannot be used, or the samples are too few for the order.
+    NumericalError
+        If no model has a simulation that stays finite.
 
     Warns
     -----
@@ -88,13 +90,29 @@ def fit_system(
     UserWarning
         If the data leave the gain undetermined, or ask for a model that cannot be simulated.
 
+    See Also
+    --------
+    identify : For noisy or missing inputs, known poles, or a system with no inputs.
+    fit_exponentials : For a free response.
+
     Examples
     --------
-    >>> u = np.r_[np.full(20, 30.0), np.full(300, 50.0)]
-    >>> y = 21 + scipy.signal.lfilter([0, 0, 0, 0.014], [1, -0.98], u - 30)
-    >>> model = fit_system(u, y)
-    >>> model.order, model.delay, model.gain.round(6)
-    (1, array([2]), array([[0.7]]))
+    A step test: a heater goes from 30% to 50%, and the temperature follows with a gain of 0.7, a pole at
+    0.9 and a delay of 4 samples.
+
+    >>> import numpy as np
+    >>> from slra_cy import fit_system
+    >>> t = np.arange(120)
+    >>> heater = np.where(t < 20, 30, 50)
+    >>> temperature = 35 - 14 * 0.9 ** np.maximum(t - 24, 0) + np.random.default_rng(0).normal(0, 0.02, 120)
+    >>> model = fit_system(heater, temperature)
+    >>> print(model.order, model.gain.round(2), model.poles.round(2), model.delay)
+    1 [[0.7]] [0.9] [4]
+
+    The model takes and gives the plant's own units. At 80% the temperature would settle at 56:
+
+    >>> print(model.simulate(np.full(100, 80))[-1].round())
+    [56.]
     """
     data, given = read_measurements(u, y)
     if len(data.y) < 2:

@@ -55,8 +55,8 @@ def identify(
 ) -> Model:
     """Find the linear time-invariant system that has a trajectory nearest to the data.
 
-    Every variable is taken to be noisy unless it is `exact`. The answer is the lowest of the local minima
-    that a search finds. It need not be stable: for a plant that is to be simulated, use `fit_system`.
+    Every variable is taken to be noisy unless it is `exact`, and no offset is removed. The answer is the best
+    from several starting points. It need not be stable: for a plant to be simulated, use `fit_system`.
 
     Parameters
     ----------
@@ -69,20 +69,21 @@ def identify(
     lag : int
         How many past samples the model uses. Its order is lag × outputs.
     order : int, optional
-        A lower order, reached by balanced reduction and then a descent at that order. With no inputs,
-        the order of the recurrence.
-    exact : "inputs", or column numbers, optional
+        A lower order. The model is then reduced by balancing, and fitted again at that order. With no
+        inputs, it is the order of the recurrence.
+    exact : "inputs" or list of int, optional
         The variables without noise, counted from 0; or a list of such lists, one an experiment.
     initial : 0 or array_like, optional
         0 if the system starts at rest, or the lag × variables exact samples before the data; or a list of
-        these and None, one an experiment.
+        these and None, one an experiment. By default the initial state is fitted.
     weights : array_like, optional
-        Inverse noise variances: one a variable, variables × experiments, or in the form of `w`.
+        Inverse noise variances: one a variable, variables × experiments, or in the form of `w`. By default
+        they are equal, so give them if the variables have different units.
     poles : array_like, optional
-        Poles that the model must have. A complex pole brings its conjugate.
+        Poles that the model must have, in discrete time. A complex pole brings its conjugate.
     start : model or array_like, optional
-        A `Model`, a discrete-time system of SciPy or python-control, or a kernel.
-    dt : float
+        A first estimate: a `Model`, a discrete-time system of SciPy or python-control, or a kernel.
+    dt : float, default 1
         The time between samples, for the model to keep.
     effort, max_iterations, starts, seed, callback, workers
         As for `solve`.
@@ -95,19 +96,41 @@ def identify(
     Raises
     ------
     InputError
-        If an argument cannot be used, the samples are too few, or the kernel has no proper model.
+        If an argument cannot be used, the samples are too few, or the best fit has no input/output model,
+        as when an output leads an input.
 
     Warns
     -----
+    ConvergenceWarning
+        If the result has not converged.
     UserWarning
-        If the model cannot reproduce its fit by simulation, or a variable is swamped by another's units.
+        If the inputs do not excite the model, the model cannot reproduce its fit by simulation, or a
+        variable is swamped by another's units.
+
+    See Also
+    --------
+    fit_system : A model to simulate, with its order, delays and operating point found from the data.
+    search_lags : The choice of `lag`.
+
+    References
+    ----------
+    - K. Usevich and I. Markovsky, "Software package for mosaic-Hankel structured low-rank approximation".
+    - I. Markovsky and K. Usevich, "Software for weighted structured low-rank approximation",
+      *J. Comput. Appl. Math.* 256 (2014), 278–292.
 
     Examples
     --------
-    >>> u = np.random.default_rng(0).standard_normal(200)
-    >>> y = scipy.signal.lfilter([0, 1], [1, -0.5], u)
-    >>> identify(np.column_stack([u, y]), inputs=1, lag=1).poles.round(6)
-    array([0.5])
+    The system y(t) = 0.5·y(t − 1) + u(t − 1), with noise on both its input and its output:
+
+    >>> import numpy as np
+    >>> from scipy.signal import lfilter
+    >>> from slra_cy import identify
+    >>> rng = np.random.default_rng(0)
+    >>> u = rng.standard_normal(400)
+    >>> w = np.column_stack([u, lfilter([0, 1], [1, -0.5], u)]) + rng.normal(0, 0.02, (400, 2))
+    >>> model = identify(w, inputs=1, lag=1)
+    >>> print(model.poles.round(2), model.gain.round(1))
+    [0.5] [[2.]]
     """
     data, step = read_data(w, inputs, weights, exact), as_sample_time("dt", dt)
     settings = checked_settings(effort, max_iterations, seed, callback, starts, workers)

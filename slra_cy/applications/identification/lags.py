@@ -28,21 +28,34 @@ _EXACT = 1e-6  # percent: errors below this are all rounding
 class LagSearch(BaseResult):
     """Models of several lags, each fitted to the first part of the data and scored on the rest.
 
-    The fields of `BaseResult` are those of the chosen model.
+    `search_lags` returns it. Its fields from `BaseResult` are those of the chosen model.
 
     Attributes
     ----------
     lags : ndarray
         The lags, ascending.
-    fits, scores : ndarray
-        Each model's percent fit to the first part and to the held-back part; NaN where a lag failed.
+    fits : ndarray
+        Each model's percent fit to the first part; NaN where a lag failed.
+    scores : ndarray
+        Each model's percent fit to the held-back part; NaN where a lag failed.
     lag : int
-        The shortest lag whose held-back error, with a price on each initial state, is within 2% of the
+        The shortest lag whose held-back error, with a penalty for each initial state, is within 2% of the
         least. A model whose simulation would diverge is passed over if another is within 25%.
     models : list
         A `Model` for each lag, or None where it failed.
     errors : dict
         For each lag that failed, the error.
+
+    Examples
+    --------
+    A noisy sinusoid needs a lag of 2, and 60 samples are too few for a lag of 50:
+
+    >>> import numpy as np
+    >>> from slra_cy import search_lags
+    >>> y = np.sin(np.arange(60)) + np.random.default_rng(0).normal(0, 0.05, 60)
+    >>> search = search_lags(y, inputs=0, lags=[1, 2, 50])
+    >>> print(search.lag, search.scores[1] > 90, list(search.errors))
+    2 True [50]
     """
 
     lags: Array
@@ -81,19 +94,20 @@ def search_lags(
     callback: Callback | None = None,
     workers: int | None = None,
 ) -> LagSearch:
-    """Identify a model of each lag, and score it on the end of every experiment, which is held back.
+    """Choose a model's lag: identify a model of each, and score it on data that were held back.
 
     Parameters
     ----------
-    w, inputs, exact, initial, weights, poles, effort, max_iterations, starts, seed, callback
+    w, inputs, exact, initial, weights, poles
         As for `identify`. Initial samples suit one lag only, so `initial` is None or 0 for each experiment.
-        The callback sees every lag, and the chosen one last.
     lags : iterable of int
         The lags to try, such as ``range(1, 8)``.
-    holdout : float
-        The fraction of each experiment to hold back.
+    holdout : float, default 0.3
+        The fraction to hold back, at the end of each experiment.
+    effort, max_iterations, starts, seed, callback
+        As for `solve`. The callback sees every lag, and the chosen one last.
     workers : int, optional
-        How many lags are fitted at once; −1 for every core.
+        How many lags are fitted at once, as for `solve_many`.
 
     Returns
     -------
@@ -104,6 +118,28 @@ def search_lags(
     ------
     InputError
         If no lag gives a model. A lag that fails alone, as one too long for the data, is noted in `errors`.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the chosen model has not converged.
+
+    See Also
+    --------
+    identify : The model of one lag, from all of the data.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from scipy.signal import lfilter
+    >>> from slra_cy import search_lags
+    >>> rng = np.random.default_rng(0)
+    >>> u = rng.standard_normal(300)
+    >>> y = lfilter([0, 0.5, 0.3], [1, -1.4, 0.8], u)
+    >>> w = np.column_stack([u, y]) + rng.normal(0, 0.05, (300, 2))
+    >>> search = search_lags(w, inputs=1, lags=[1, 2, 3])
+    >>> print(search.lag, np.poly(search.best.poles).round(1))
+    2 [ 1.  -1.4  0.8]
     """
     given = as_array(
         "lags", list(lags) if isinstance(lags, Iterable) and not hasattr(lags, "shape") else lags

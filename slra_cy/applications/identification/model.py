@@ -52,25 +52,34 @@ class Model(BaseResult):
     """A discrete-time system x(t + 1) = A·x(t) + B·u(t), y(t) = C·x(t) + D·u(t), fitted to data.
 
     There u is each input less its operating point, `delay` samples late; and y is each output less its
-    operating point and drift. `identify` gives a model with none of these. It has the fields of `BaseResult`.
+    operating point and drift. `fit_system` finds these, and `identify` gives a model with none of them.
+    It also has the fields of `BaseResult`.
 
     Attributes
     ----------
-    A, B, C, D : ndarray
-        The state-space matrices.
+    A : ndarray
+        The state matrix, order × order.
+    B : ndarray
+        The input matrix, order × inputs.
+    C : ndarray
+        The output matrix, outputs × order.
+    D : ndarray
+        The feedthrough matrix, outputs × inputs.
     dt : float
         The time between samples.
     delay : ndarray
-        Of each input, in samples.
-    operating_point : OperatingPoint
+        The dead time of each input, in samples.
+    operating_point : named tuple
         The `inputs` and `outputs` of a steady state.
     drift : ndarray
-        Of each output, per unit of time from the first sample.
+        The drift of each output, per unit of time from the first sample.
     initial : {"free", "steady", "rest"}
         How the experiments were taken to begin: in any state, or in the steady state of their first inputs,
         or in that of zero inputs.
-    input_names, output_names : tuple or None
-        The data's labels, by which DataFrames are matched.
+    input_names : tuple or None
+        The labels of pandas inputs, by which DataFrames are matched.
+    output_names : tuple or None
+        Those of the outputs.
     kernel : ndarray
         R, with lag + 1 columns for each variable, oldest sample first: Σₖ Rₖ·w(t + k) = 0. With no inputs
         it is the one recurrence that every output obeys.
@@ -79,7 +88,7 @@ class Model(BaseResult):
     trajectory : ndarray, DataFrame or list
         The system's nearest trajectory, inputs first, in the form of the data, with missing samples filled.
     initial_states : ndarray
-        The state at the first sample of each experiment, one a column.
+        The state at the first sample of each experiment, order × experiments.
     cost : float
         The squared weighted distance from the data to the trajectory. `fit_system` divides each output by
         its standard deviation.
@@ -88,6 +97,17 @@ class Model(BaseResult):
         `fit_system` it too is in units of each output's standard deviation.
     history : ndarray
         The cost at the start and after each iteration.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from slra_cy import fit_system
+    >>> t = np.arange(40)
+    >>> model = fit_system(np.where(t < 5, 1, 2), 12 - 2 * 0.5 ** np.maximum(t - 8, 0))
+    >>> print(model.A.round(4), model.gain.round(4), model.delay)
+    [[0.5]] [[2.]] [3]
+    >>> print(model.operating_point.inputs.round(4), model.operating_point.outputs.round(4))
+    [1.] [10.]
     """
 
     A: Array
@@ -220,15 +240,31 @@ class Model(BaseResult):
         return data, given
 
     def simulate(self, u: ArrayLike, initial_state: ArrayLike | str | None = None) -> Array:
-        """The outputs, samples × outputs, for the given inputs; with the operating point, delays and drift.
+        """Simulate the outputs for the given inputs, with the operating point, delays and drift.
 
         Parameters
         ----------
         u : array_like, DataFrame or int
             Samples × inputs. For a model with no inputs, the number of samples.
         initial_state : array_like or "steady", optional
-            By default the plant has long been at its operating point; but with no inputs, it is in the first
-            experiment's initial state. "steady" is the steady state of the first inputs.
+            The state at the first sample, with `order` elements. "steady" is the steady state of the first
+            inputs. By default the plant has long been at its operating point; but with no inputs, it is in
+            the first experiment's initial state.
+
+        Returns
+        -------
+        ndarray
+            Samples × outputs.
+
+        Examples
+        --------
+        >>> from slra_cy import fit_system
+        >>> u, y = [0, 0, 1, 1, 1, 1, 1, 1], [20, 20, 20, 36, 44, 48, 50, 51]
+        >>> model = fit_system(u, y, order=1)
+        >>> print(model.simulate([2, 2, 2, 2]).ravel().round(3))
+        [20. 52. 68. 76.]
+        >>> print(model.simulate([2, 2, 2, 2], "steady").ravel().round(3))
+        [84. 84. 84. 84.]
         """
         samples = as_array("u", unlabelled("u", by_name("u", u, self.input_names)))
         if not self.inputs and samples.ndim == 0:
@@ -258,14 +294,34 @@ class Model(BaseResult):
         return simulator.run(samples, start, before)
 
     def simulation_fit(self, u: Any = None, y: Any = None) -> Array:
-        """For each output, 100·(1 − ‖y − ŷ‖/‖y − mean(y)‖), where ŷ is a plain forward simulation.
+        """Measure in percent how well a plain forward simulation fits each output.
+
+        The simulation starts from the best initial state. If the offset drifted or differed between the
+        model's own experiments, it is fitted too. The samples within the longest delay do not count, since
+        they follow from unknown inputs.
 
         Parameters
         ----------
-        u, y : optional
-            As for `fit_system`; by default, the data that the model was fitted to. The simulation starts from
-            the best initial state. If the offset drifted or differed between experiments, it is fitted too.
-            The samples within the longest delay do not count, since they follow from unknown inputs.
+        u, y : array_like, Series or DataFrame, or lists of them, optional
+            As for `fit_system`. By default they are the data that the model was fitted to.
+
+        Returns
+        -------
+        ndarray
+            For each output, 100·(1 − ‖y − ŷ‖/‖y − mean(y)‖), where ŷ is the simulation.
+
+        Examples
+        --------
+        Noise of a tenth of the output's size leaves a fit of about 90% to data that were held back:
+
+        >>> import numpy as np
+        >>> from scipy.signal import lfilter
+        >>> from slra_cy import fit_system
+        >>> u, noise = np.random.default_rng(0).standard_normal((2, 600))
+        >>> y = lfilter([0, 0.8], [1, -0.6], u) + 0.1 * noise
+        >>> model = fit_system(u[:300], y[:300], order=1, delay=0)
+        >>> print(model.simulation_fit(u[300:], y[300:]).round(-1))
+        [90.]
         """
         if u is None and y is None:
             fitted = self._analysis.fitted
@@ -275,10 +331,40 @@ class Model(BaseResult):
         return data.after(self.delay.max(initial=0)).fits(self._nearest(data)[0])
 
     def predict(self, u: Any, y: Any, steps: int = 1) -> Any:
-        """Each output as predicted `steps` samples earlier: the simulation, plus the noise model's forecast.
+        """Predict each output from the inputs, and from the outputs up to `steps` samples earlier.
 
-        `u` and `y` are as for `fit_system`, and the result is in the form of `y`. The initial state is
-        fitted to all of an experiment.
+        The prediction is the simulation plus the forecast of its residual by the model `noise`. The initial
+        state is fitted to all of an experiment.
+
+        Parameters
+        ----------
+        u, y : array_like, Series or DataFrame, or lists of them
+            As for `fit_system`.
+        steps : int, default 1
+            How many samples ahead to predict.
+
+        Returns
+        -------
+        ndarray, Series, DataFrame or list
+            The predictions, in the form of `y`.
+
+        Raises
+        ------
+        NumericalError
+            If the model is unstable, and its simulation overflows.
+
+        Examples
+        --------
+        A slow disturbance of size 0.2 is predicted to within its innovations, which are of size 0.1:
+
+        >>> import numpy as np
+        >>> from scipy.signal import lfilter
+        >>> from slra_cy import fit_system
+        >>> u, noise = np.random.default_rng(0).standard_normal((2, 500))
+        >>> y = lfilter([0, 1], [1, -0.5], u) + lfilter([0.1], [1, -0.9], noise)
+        >>> model = fit_system(u, y, order=1, delay=0)
+        >>> print(f"{np.std(y - model.simulate(u)[:, 0]):.1f} {np.std(y - model.predict(u, y)):.1f}")
+        0.2 0.1
         """
         steps, (data, given) = as_integer("steps", steps, 1), self._measured(u, y)
         fitted = self._nearest(data)[0]
@@ -290,28 +376,91 @@ class Model(BaseResult):
         return given.like_outputs(data, fitted)
 
     def step_response(self, steps: int | None = None, level: float = 0.95) -> bands.StepResponse:
-        """The `times`, the `mean` response to a unit step in each input, and its `lower` and `upper` band.
+        """Compute the response to a unit step in each input, with a confidence band.
 
-        By default the samples go on until it has settled. At each time the band holds the true response
-        with the chance `level`.
+        Parameters
+        ----------
+        steps : int, optional
+            The number of samples. By default they go on until the response has settled.
+        level : float, default 0.95
+            The chance that the band holds the true response, at each time.
+
+        Returns
+        -------
+        times : ndarray
+            The times since the step, in the unit of `dt`. This and the others form a named tuple.
+        mean, lower, upper : ndarray
+            The change in the outputs, and the ends of its band, as times × outputs × inputs.
+
+        Examples
+        --------
+        >>> from slra_cy import fit_system
+        >>> model = fit_system([0, 0, 2, 2, 2, 2, 2, 2], [5, 5, 5, 21, 29, 33, 35, 36], order=1, dt=10)
+        >>> response = model.step_response(4)
+        >>> print(response.times[1:], response.mean[1:, 0, 0].round(3))
+        [10. 20. 30.] [ 8. 12. 14.]
         """
         return bands.step_response(self._simulator, self.dt, steps, level, self._changes)
 
     def frequency_response(
         self, frequencies: ArrayLike | None = None, level: float = 0.95
     ) -> bands.FrequencyResponse:
-        """The complex `response`, and the `magnitude` and `phase`, each with `mean`, `lower` and `upper`.
+        """Compute the response to sinusoids, delays included, with confidence bands.
 
-        Frequencies are in cycles per unit of time. By default they span the poles.
+        Parameters
+        ----------
+        frequencies : array_like, optional
+            In cycles per unit of time, up to half the sample rate. By default they run from well below the
+            slowest pole to that limit, and lie closer around each resonance.
+        level : float, default 0.95
+            The chance that a band holds the true value, at each frequency.
+
+        Returns
+        -------
+        frequencies : ndarray
+            The frequencies. This and the others form a named tuple.
+        response : ndarray
+            The complex response, as frequencies × outputs × inputs.
+        magnitude, phase : named tuple
+            Each has `mean`, `lower` and `upper`, shaped as `response`. The magnitude is a plain ratio, and
+            the phase is in radians, unwrapped.
+
+        Examples
+        --------
+        The system 16/(z − 0.5), at rest and at half the sample rate:
+
+        >>> from slra_cy import fit_system
+        >>> model = fit_system([0, 0, 1, 1, 1, 1, 1, 1], [0, 0, 0, 16, 24, 28, 30, 31], order=1)
+        >>> print(model.frequency_response([0, 0.5]).magnitude.mean.ravel().round(2))
+        [32.   10.67]
         """
         return bands.frequency_response(self._simulator, self.dt, frequencies, level, self._changes)
 
     def smooth(self, w: Any, *, exact: Any = None, initial: Any = None, weights: Any = None) -> "Model":
-        """This system on other data: a copy with their `trajectory`, `initial_states`, `cost` and `fit`.
+        """Find this system's nearest trajectory to other data, which removes noise and fills gaps.
 
-        The arguments are those of `identify`. Without `exact` and `weights`, each variable is treated as
-        in the identification, if it had one weight throughout. A model from `fit_system` takes `w` alone,
-        and is simulated from the best initial state.
+        A model from `fit_system` takes `w` alone, and is simulated from the best initial state.
+
+        Parameters
+        ----------
+        w : array_like, DataFrame, or a list of them
+            Samples × variables, inputs first, as for `identify`.
+        exact, initial, weights : optional
+            As for `identify`. Without `exact` and `weights`, each variable is treated as in the
+            identification, if it had one weight throughout.
+
+        Returns
+        -------
+        Model
+            A copy, with the `trajectory`, `initial_states`, `cost` and `fit` of these data.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from slra_cy import identify
+        >>> fibonacci = identify([1, 1, 2, 3, 5, 8, 13, 21], inputs=0, lag=2)
+        >>> print(fibonacci.smooth([2, 1, np.nan, np.nan, 7, 11]).trajectory.ravel().round(4))
+        [ 2.  1.  3.  4.  7. 11.]
         """
         names = self.output_names and (self.input_names or ()) + self.output_names
         w = matched("w", w, names if len(names or ()) == self.inputs + self.outputs else None)
@@ -340,15 +489,83 @@ class Model(BaseResult):
         return replace(self, trajectory=trajectory, initial_states=states, cost=cost, fit=fit)
 
     def score(self, w: Any, *, exact: Any = None, initial: Any = None, weights: Any = None) -> float:
-        """The percent fit to other data: ``smooth(w, ...).fit``. For `identify` that is no simulation's."""
+        """Measure in percent how near other data are to a trajectory of this system.
+
+        For a model from `identify` this is no test of a simulation: an unstable model can score well.
+
+        Parameters
+        ----------
+        w, exact, initial, weights
+            As for `smooth`.
+
+        Returns
+        -------
+        float
+            ``smooth(w, ...).fit``, which is 100 for data that obey the system exactly.
+
+        See Also
+        --------
+        simulation_fit : The fit of a forward simulation.
+
+        Examples
+        --------
+        >>> from slra_cy import identify
+        >>> doubling = identify([1, 2, 4, 8, 16], inputs=0, lag=1)
+        >>> print(f"{doubling.score([3, 6, 12, 24]):.0f} {doubling.score([1, 2, 3, 4]):.0f}")
+        100 41
+        """
         return self.smooth(w, exact=exact, initial=initial, weights=weights).fit
 
     def to_scipy(self, dt: float | None = None) -> Any:
-        """A `scipy.signal.dlti` for the deviations from the operating point, with the delays as states."""
+        """Convert the model to a discrete-time system of SciPy.
+
+        Parameters
+        ----------
+        dt : float, optional
+            The time between samples, in place of the model's own.
+
+        Returns
+        -------
+        scipy.signal.StateSpace
+            The system for the deviations from the operating point, with the delays as further states.
+
+        Examples
+        --------
+        >>> from slra_cy import fit_system
+        >>> model = fit_system([0, 0, 1, 1, 1, 1, 1, 1], [3, 3, 3, 19, 27, 31, 33, 34], order=1, dt=0.1)
+        >>> system = model.to_scipy()
+        >>> print(system.dt, system.A.round(4), (system.C @ system.B).round(4))
+        0.1 [[0.5]] [[16.]]
+        """
         return scipy_system(self._simulator.with_delays_as_states(), self._sample_time(dt))
 
     def to_control(self, dt: float | None = None) -> Any:
-        """The same as a `control.StateSpace`. It needs the extra `control`."""
+        """Convert the model to a discrete-time system of python-control.
+
+        Parameters
+        ----------
+        dt : float, optional
+            As for `to_scipy`.
+
+        Returns
+        -------
+        control.StateSpace
+            The system for the deviations from the operating point, with the delays as further states. It
+            keeps the variables' names, if python-control allows them.
+
+        Raises
+        ------
+        ImportError
+            If python-control is not installed. The extra `control` brings it.
+
+        Examples
+        --------
+        >>> import control
+        >>> from slra_cy import fit_system
+        >>> model = fit_system([0, 0, 4, 4, 4, 4, 4, 4], [0, 0, 0, 16, 24, 28, 30, 31], order=1)
+        >>> print(f"{control.dcgain(model.to_control()):.3f}")
+        8.000
+        """
         try:
             import control
         except ImportError:
@@ -364,14 +581,56 @@ class Model(BaseResult):
         return control.ss(*self._simulator.with_delays_as_states(), self._sample_time(dt), **usable)
 
     def to_continuous(self) -> Continuous:
-        """The continuous `system` that gives this one under held inputs, and each input's `dead_time`."""
+        """Find the continuous-time system that gives this one when its inputs are held between samples.
+
+        A negative pole becomes a pair at half the sample rate, which adds a state.
+
+        Returns
+        -------
+        system : scipy.signal.StateSpace
+            The system for the deviations from the operating point. This and `dead_time` form a named tuple.
+        dead_time : ndarray
+            Each input's delay, in the unit of `dt`, which `system` cannot hold.
+
+        Raises
+        ------
+        NumericalError
+            If the model has a pole at 0, which no continuous system gives.
+
+        Examples
+        --------
+        A time constant of 20 s and a dead time of 6 s, sampled every 2 s:
+
+        >>> import numpy as np
+        >>> from slra_cy import fit_system
+        >>> t = np.arange(0, 120, 2)
+        >>> model = fit_system(np.where(t < 10, 0, 1), 1 - np.exp(-np.maximum(t - 16, 0) / 20), dt=2)
+        >>> system, dead_time = model.to_continuous()
+        >>> print((-1 / system.A).round(3), dead_time)
+        [[20.]] [6.]
+        """
         from scipy import signal
 
         matrices = (matrix.copy() for matrix in continuous(self._system, self.dt))
         return Continuous(signal.StateSpace(*matrices), self.delay * self.dt)
 
     def save(self, path: Any) -> None:
-        """Write the model to one file, which `slra_cy.load` reads, and MATLAB's and Octave's `load` too."""
+        """Write the model to one file, which `slra_cy.load` reads, and MATLAB's and Octave's `load` too.
+
+        Parameters
+        ----------
+        path : str or path-like
+            The file's name, which usually ends in ".mat". An existing file is replaced. The file holds the
+            model's data too.
+
+        Examples
+        --------
+        >>> import slra_cy
+        >>> model = slra_cy.fit_system([0, 0, 8, 8, 8, 8, 8, 8], [0, 0, 0, 16, 24, 28, 30, 31], order=1)
+        >>> model.save("plant.mat")
+        >>> print(slra_cy.load("plant.mat").gain.round(4))
+        [[4.]]
+        """
         from .saving import stored
 
         storage.write(path, stored(self))
