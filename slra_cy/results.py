@@ -17,7 +17,26 @@ Callback = Callable[[int, float, Array], Any]
 
 
 class Attempt(NamedTuple):
-    """One descent of a search: the name of its start, and where and why it ended."""
+    """The run from one starting point, as a result's `attempts` lists it.
+
+    Attributes
+    ----------
+    name : str
+        The kind of start, such as "svd", "subspace" or "random". The manual lists them.
+    cost : float
+        The cost at which the run ended.
+    iterations : int
+        The number of steps that it took.
+    status : Status
+        Why it ended. `Status.ABANDONED` marks a run that was not going to win.
+
+    Examples
+    --------
+    >>> from slra_cy import Hankel, solve
+    >>> result = solve([1, 2, 0, -1, 3, 1, -2, 0], Hankel(rows=3), rank=2, starts=3)
+    >>> print(result.attempts[-1].name, f"{min(each.cost for each in result.attempts) / result.cost:.3f}")
+    random 1.000
+    """
 
     name: str
     cost: float
@@ -36,7 +55,9 @@ class _Facts:
 
 @dataclass(eq=False, kw_only=True)
 class BaseResult(_Facts):
-    """What every result tells. Results compare by identity.
+    """The fields that every result has: its cost, and how the search for it ended.
+
+    Results compare by identity.
 
     Attributes
     ----------
@@ -46,10 +67,19 @@ class BaseResult(_Facts):
         The number of steps in the run that gave the answer.
     status : Status
         Why that run ended.
-    converged, message : bool, str
-        Whether it met a test of convergence, and the status in words.
+    converged : bool
+        Whether it met a test of convergence.
+    message : str
+        The status in words. A program should test `status`, since the words may change.
     attempts : tuple of Attempt
         Each start that was tried, in order, with its `name`, `cost`, `iterations` and `status`.
+
+    Examples
+    --------
+    >>> import slra_cy
+    >>> result = slra_cy.nearest_psd_toeplitz([[1, 2], [2, 1]])
+    >>> print(isinstance(result, slra_cy.BaseResult), result.converged, f"{result.cost:.4f}")
+    True True 1.0000
     """
 
     status: Status = field(default=None, repr=False)  # type: ignore[assignment]
@@ -129,24 +159,35 @@ class LargeKernel:
 
 @dataclass(eq=False)
 class Result(BaseResult):
-    """A structured low-rank approximation, with the fields of `BaseResult`.
+    """A structured low-rank approximation, as `solve` returns it.
+
+    It also has the fields of `BaseResult`.
 
     Attributes
     ----------
-    p : ndarray
-        The approximation p̂, shaped as the data, with missing elements filled.
+    p : ndarray, Series or DataFrame
+        The approximation p̂, in the form of the data, with missing elements filled.
     kernel : ndarray
-        R, with orthonormal rows unless a constraint forbids it, and R·S(p̂) = 0. A large one is made when it
-        is first read.
+        The (m − rank)×m matrix R with R·S(p̂) = 0. Its rows are orthonormal unless a constraint forbids it.
+        A large one is made when it is first read.
     history : ndarray
         The cost at the start and after each iteration.
     covariance : ndarray or None
         The estimated covariance of ``kernel.ravel("F")``, for noise whose inverse covariance is
-        proportional to the weights. Only a converged run of the default method has one.
+        proportional to the weights. Only a converged run of the default method can have one.
     lower_bound : float or None
         From `solve_global`: no approximation has a lower cost.
     structure : Structure or None
         The map S. A pickle keeps it unless it is of your own class.
+
+    Examples
+    --------
+    >>> from slra_cy import Hankel, solve
+    >>> result = solve([1.1, 1.9, 4.1, 7.9, 16], Hankel(rows=2), rank=1)
+    >>> print(result.p.round(1), result.poles.real.round(1))
+    [ 1.  2.  4.  8. 16.] [2.]
+    >>> print(abs(result.kernel @ result.structure.matrix(result.p)).max() < 1e-9)
+    True
     """
 
     p: Array = field(repr=False)

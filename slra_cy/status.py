@@ -7,6 +7,29 @@ from typing import Any
 class Status(enum.Enum):
     """Why a run ended. A result's `converged` and `message` follow from it.
 
+    A run has converged with any of these:
+
+    - `CONVERGED`: the cost can fall by no more than a negligible fraction.
+    - `EXACT`: the cost is zero to working accuracy.
+    - `ROUNDING`: any further gain is lost in rounding.
+    - `OPTIMAL`: the answer is the global minimum.
+    - `LOW_RANK`: the structured matrix has reached the rank.
+    - `OPEN_GAPS`: the model is at a minimum, but some missing samples are not determined.
+    - `SMALL_STEP`, `SMALL_GRADIENT`, `SMALL_SIMPLEX`: a tolerance of `slra_cy.compat.slra` was met.
+
+    It has not converged with these:
+
+    - `ITERATION_LIMIT`: it reached `max_iterations`.
+    - `STOPPED`: the callback stopped it.
+    - `STALLED`: no step lowers the cost, though no test of convergence is met.
+    - `UNDETERMINED`: the data are too sparse to determine every missing element.
+    - `INFEASIBLE`: the answer does not have the rank to working accuracy.
+    - `UNCERTIFIED`: `solve_global` has not proved the answer to be the global minimum.
+    - `ABANDONED`: it was given up, since another start had reached a lower cost.
+    - `OUT_OF_BOUNDS`: it passed the limit `maxx` of `slra_cy.compat.slra`.
+    - `ILL_CONDITIONED`: its coordinates for the kernel became too ill-conditioned.
+    - `FAILED`: the cost is not defined at its start.
+
     Attributes
     ----------
     converged : bool
@@ -15,6 +38,14 @@ class Status(enum.Enum):
         The test that it met, or what stopped it.
     message : str
         The verdict and the reason.
+
+    Examples
+    --------
+    >>> from slra_cy import Status, nearest_psd_toeplitz
+    >>> nearest_psd_toeplitz([[1, 3], [3, 1]]).status
+    Status.OPTIMAL
+    >>> Status.ITERATION_LIMIT.message
+    'not converged: the iteration limit was reached'
     """
 
     CONVERGED = True, "the cost can fall by no more than a negligible fraction"
@@ -50,7 +81,21 @@ class Status(enum.Enum):
         return getattr, (Status, self.name)
 
     def without_determination(self) -> tuple["Status", str]:
-        """What this becomes if missing elements prove undetermined, and a remark for its message."""
+        """Give the status that this one becomes if missing elements prove undetermined.
+
+        Returns
+        -------
+        status : Status
+            `UNDETERMINED` in place of a converged status. Any other stays.
+        remark : str
+            What to add to the message of a status that stays, or else "".
+
+        Examples
+        --------
+        >>> from slra_cy import Status
+        >>> Status.CONVERGED.without_determination()
+        (Status.UNDETERMINED, '')
+        """
         return (Status.UNDETERMINED, "") if self.converged else (self, Status.UNDETERMINED.reason)
 
     @property

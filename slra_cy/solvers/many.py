@@ -31,9 +31,10 @@ def solve_many(
     workers: int | None = None,
     **options: Any,
 ) -> list[Result | Exception]:
-    """Solve independent problems, several at a time.
+    """Solve many independent problems, several at a time.
 
-    Small series of one shape go through compiled code in blocks. A terminal shows a long batch's progress.
+    Short series of one shape are solved much faster than by a loop over `solve`. A failure loses none of the
+    other results. A terminal shows a long batch's progress.
 
     Parameters
     ----------
@@ -41,23 +42,40 @@ def solve_many(
         Each is a vector p, a tuple ``(p, structure, rank)``, or a dict of arguments of `solve`. What
         it gives overrides the common arguments. A matrix is one problem a row, and a DataFrame one
         a column.
-    structure, rank, **options
-        Arguments of `solve` that the problems share. Each problem gets the same `seed`, so that its
-        result is that of `solve`, whatever the order, the workers and the backend.
+    structure : Structure, optional
+        The map S, for the problems that give none.
+    rank : int, optional
+        The bound on the rank, for the problems that give none.
     workers : int, optional
         How many problems run at once; −1 for every core. The default is what
         ``joblib.parallel_config`` sets, or else one. They run on threads, unless that sets a backend.
+    **options
+        Other keywords of `solve` that the problems share. Each problem gets the same `seed`, so that its
+        result is that of `solve`, whatever the order, the workers and the backend.
 
     Returns
     -------
     list
         For each problem, in order, its `Result` or the exception that it raised.
 
+    Warns
+    -----
+    ConvergenceWarning
+        Once, if any result has not converged.
+
+    See Also
+    --------
+    solve : One problem.
+
     Examples
     --------
-    >>> results = solve_many([[1, 2, 4, 8.1], [1, 2]], Hankel(rows=3), rank=1, workers=2)
-    >>> [type(result).__name__ for result in results]
-    ['Result', 'InputError']
+    >>> from slra_cy import Hankel, solve_many
+    >>> series = [[1, 2, 4, 8.1], [27, 9, 3.1, 1], [1, 2]]
+    >>> for result in solve_many(series, Hankel(rows=3), rank=1, workers=2):
+    ...     print(result if isinstance(result, Exception) else result.poles.real.round(1))
+    [2.]
+    [0.3]
+    p: has 2 elements, but 3 rows need at least 3
     """
     if is_labelled(problems) and problems.ndim == 2:  # type: ignore[attr-defined]
         problems = [column for _, column in problems.items()]  # type: ignore[attr-defined]

@@ -26,22 +26,33 @@ _AT_INFINITY = 1e-13  # of the divisor's largest coefficient: a leading one too 
 
 @dataclass(eq=False)
 class CommonDivisor(BaseResult):
-    """Polynomials near the given ones that share a divisor. Coefficients run from the lowest degree up.
+    """Polynomials near the given ones that share a divisor, as `approximate_gcd` returns them.
+
+    Coefficients run from the lowest degree up. It also has the fields of `BaseResult`.
 
     Attributes
     ----------
     divisor : ndarray or Polynomial
-        Monic, unless its leading coefficient is zero to working accuracy.
-    cofactors, polynomials : list
-        The other factors, and the products.
+        The common divisor. It is monic, unless its leading coefficient is zero to working accuracy.
+    cofactors : list
+        The other factor of each polynomial.
+    polynomials : list
+        The products of the divisor and the cofactors.
     degree : int
         The divisor's degree.
     cost : float
         The squared weighted distance from the given polynomials to these.
     method : str
-        The form that was used.
-    iterations, status, converged, message, attempts
-        As in `BaseResult`.
+        The method that was used: "divisor", "cofactor" or "sylvester".
+
+    Examples
+    --------
+    z² − 3z + 2 and z² + 2z − 3 share z − 1, which leaves z − 2 and z + 3:
+
+    >>> from slra_cy import approximate_gcd
+    >>> found = approximate_gcd([[2, -3, 1], [-3, 2, 1]], degree=1)
+    >>> print(found.divisor.round(6), *(each.round(6) for each in found.cofactors))
+    [-1.  1.] [-2.  1.] [3. 1.]
     """
 
     divisor: Any
@@ -84,7 +95,7 @@ def approximate_gcd(
 ) -> CommonDivisor:
     """Find the nearest polynomials that have a common divisor of the given degree.
 
-    Real polynomials get a real divisor. The answer is the lowest of the local minima that a search finds.
+    Real polynomials get a real divisor. The answer is the best from several starting points.
 
     Parameters
     ----------
@@ -92,19 +103,20 @@ def approximate_gcd(
         Two or more, real or complex: vectors of coefficients, lowest degree first, or
         `numpy.polynomial.Polynomial` objects, which give such objects back. NaN is a missing coefficient.
     degree : int, optional
-        The degree of the divisor.
+        The degree of the divisor. It is needed unless `tolerance` or `start` is given.
     tolerance : float, optional
         In place of a degree: find the highest one whose distance, the square root of `cost`, is within this.
         A change within the rounding of the coefficients counts as none.
     weights : list, optional
-        For each polynomial None, one weight, or one for each coefficient. Inf fixes a coefficient.
-    relative : bool
+        For each polynomial None, one weight, or one for each coefficient. Inf fixes a coefficient, and 0
+        makes it missing. By default all are 1.
+    relative : bool, default False
         Whether each change is measured against the size of its coefficient, as suits polynomials in physical
         units. `tolerance` and `cost` are then relative, and the roots do not depend on those units. A
         coefficient that is zero, or far smaller than its neighbours make likely, takes its size from them.
-    method : str
-        Optimize over the "divisor", over the cofactors ("cofactor"), or over the kernel of a "sylvester"
-        matrix. "auto" takes the cheapest.
+    method : {"auto", "divisor", "cofactor", "sylvester"}, default "auto"
+        Whether to optimize over the divisor, over the cofactors, or over the kernel of a Sylvester matrix.
+        "auto" takes the cheapest.
     start : array_like or Polynomial, optional
         A first estimate of the divisor. It implies the degree.
     effort, max_iterations, seed, callback
@@ -121,10 +133,32 @@ def approximate_gcd(
         If an argument cannot be used, as a zero polynomial or a degree too high, or if the fixed
         coefficients are infeasible.
 
+    Warns
+    -----
+    ConvergenceWarning
+        If the result has not converged.
+
+    References
+    ----------
+    - K. Usevich and I. Markovsky, "Software package for mosaic-Hankel structured low-rank approximation".
+    - I. Markovsky and K. Usevich, "Software for weighted structured low-rank approximation",
+      *J. Comput. Appl. Math.* 256 (2014), 278–292.
+
     Examples
     --------
-    >>> approximate_gcd([[5, -6, 1], [5.72, -6.3, 1]], degree=1).divisor.round(4)
-    array([-5.0989,  1.    ])
+    The roots 5 and 5.2 of these two polynomials are moved to meet:
+
+    >>> from slra_cy import approximate_gcd
+    >>> found = approximate_gcd([[5, -6, 1], [5.72, -6.3, 1]], degree=1)
+    >>> print(found.divisor.round(3), f"{found.cost:.2e}")
+    [-5.099  1.   ] 4.66e-04
+
+    A tolerance finds the degree:
+
+    >>> from numpy.polynomial import Polynomial
+    >>> a, b = Polynomial.fromroots([1, 2, 3]), Polynomial.fromroots([1.0001, 2, 7])
+    >>> print(approximate_gcd([a, b], tolerance=1e-3).divisor.roots().real.round(2))
+    [1. 2.]
     """
     if hasattr(polynomials, "__next__"):
         polynomials = list(polynomials)

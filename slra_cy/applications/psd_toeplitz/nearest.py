@@ -22,12 +22,14 @@ _LIMITS = {"sqp": 1000, "projections": 20_000}
 
 @dataclass(eq=False)
 class ToeplitzApproximation(BaseResult):
-    """A symmetric or Hermitian positive semidefinite Toeplitz matrix near F.
+    """A positive semidefinite Toeplitz matrix near F, as `nearest_psd_toeplitz` returns it.
+
+    It also has the fields of `BaseResult`. The status is `Status.OPTIMAL` for the convex problem's solution.
 
     Attributes
     ----------
-    matrix : ndarray
-        The matrix.
+    matrix : ndarray or DataFrame
+        The matrix, which is symmetric or Hermitian.
     cost : float
         Its squared Frobenius distance from F.
     rank : int
@@ -37,8 +39,13 @@ class ToeplitzApproximation(BaseResult):
     converged : bool
         Whether the optimality conditions hold: those of the convex problem, or, where the rank
         limit binds, those of a local minimum.
-    status, message, attempts
-        As in `BaseResult`. The status is `Status.OPTIMAL` for the convex problem's solution.
+
+    Examples
+    --------
+    >>> from slra_cy import nearest_psd_toeplitz
+    >>> result = nearest_psd_toeplitz([[1, 2], [2, 1]])
+    >>> print(result.matrix[0].round(4), result.rank, f"{result.cost:.4f}")
+    [1.5 1.5] 1 1.0000
     """
 
     matrix: Array = field(repr=False)
@@ -61,30 +68,50 @@ def nearest_psd_toeplitz(
 ) -> ToeplitzApproximation:
     """Find the Hermitian positive semidefinite Toeplitz matrix nearest to F in the Frobenius norm.
 
+    This repairs an estimated autocorrelation matrix, and with a rank it fits one by sinusoids.
+
     Parameters
     ----------
-    F : array_like
-        A square matrix, real or complex, which need not be Hermitian. A real one gets a real answer.
+    F : array_like or DataFrame
+        A square matrix of at most 1000 rows, real or complex, which need not be Hermitian. A real one gets a
+        real answer.
     rank : int, optional
         The largest rank allowed. Without it the problem is convex, and its one solution is found.
-        With it, the result is the best local minimum that a search reaches.
-    method : {"sqp", "projections"}
+        With it, the result is the best from several starting points.
+    method : {"sqp", "projections"}, default "sqp"
         The ℓ1 SQP trust-region method, or Dykstra's alternating projections, which are a much slower
         cross-check and take no rank. For a complex F, "sqp" takes Newton steps on the matrix's frequencies.
     max_iterations : int, optional
-        The default is 1000 for "sqp" and 20000 for "projections".
+        The limit on iterations: by default 1000 for "sqp" and 20000 for "projections".
     effort, seed, callback
         As for `solve`. The callback's third argument is the first row.
 
     Returns
     -------
     ToeplitzApproximation
-        With `matrix` and `cost`. The matrix is semidefinite and within the rank, converged or not.
+        With `matrix`, `rank` and `cost`. The matrix is semidefinite and within the rank, converged or not.
+
+    Raises
+    ------
+    InputError
+        If an argument cannot be used, as an F that is not square or not finite.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the result has not converged.
+
+    References
+    ----------
+    - S. Al-Homidan, "SQP algorithms for solving Toeplitz matrix approximation problem".
 
     Examples
     --------
-    >>> nearest_psd_toeplitz([[3, 2, 3], [2, 4, 1], [3, 1, 5]], rank=2).matrix[0].round(6)
-    array([3.6, 1.5, 3.6])
+    >>> from slra_cy import nearest_psd_toeplitz
+    >>> print(nearest_psd_toeplitz([[3, 2, 3], [2, 4, 1], [3, 1, 5]], rank=2).matrix.round(4))
+    [[3.6 1.5 3.6]
+     [1.5 3.6 1.5]
+     [3.6 1.5 3.6]]
     """
     given, F = F, _checked_matrix(unlabelled("F", F))
     n = len(F)

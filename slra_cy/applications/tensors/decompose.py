@@ -19,18 +19,28 @@ from .search import EXACT, diverges, search_terms
 
 @dataclass(eq=False)
 class SymmetricDecomposition(BaseResult):
-    """The tensor Σ weights[i]·vectors[:, i]⊗…⊗vectors[:, i].
+    """The tensor Σ weights[i]·vectors[:, i]⊗…⊗vectors[:, i], as `decompose_symmetric` returns it.
+
+    It also has the fields of `BaseResult`.
 
     Attributes
     ----------
     weights : ndarray
         One for each term, in descending magnitude.
     vectors : ndarray
-        One a column, of unit norm, with the largest element real and positive.
+        An n×rank matrix with a column for each term, of unit norm, whose largest element is real and
+        positive.
     cost : float
         The squared Frobenius distance from the given tensor.
-    iterations, status, converged, message, attempts
-        As in `BaseResult`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from slra_cy import decompose_symmetric
+    >>> v = np.array([3, 4])
+    >>> result = decompose_symmetric(np.einsum("i,j,k", v, v, v), rank=1)
+    >>> print(result.weights.round(4), result.vectors[:, 0].round(4))
+    [125.] [0.6 0.8]
     """
 
     weights: Array
@@ -53,6 +63,8 @@ def decompose_symmetric(
 ) -> SymmetricDecomposition:
     """Write a symmetric tensor as a sum of `rank` symmetric terms of rank one, or approximate it so.
 
+    An approximation is the nearest in the Frobenius norm that is found from several starting points.
+
     Parameters
     ----------
     tensor : array_like or mapping
@@ -60,7 +72,7 @@ def decompose_symmetric(
         to coefficients: ``{(2, 1): 3.0}`` is 3·x²·y. Each term is then a power of a linear form.
     rank : int
         The number of terms.
-    real : bool
+    real : bool, default False
         Whether the terms of a real tensor must be real. Otherwise it may get complex ones.
     effort, max_iterations, seed, callback
         As for `solve`. Where many decompositions exist, the seed selects one. The callback's third
@@ -78,10 +90,24 @@ def decompose_symmetric(
     NumericalError
         If the terms grow without bound as they approach the tensor.
 
+    Warns
+    -----
+    ConvergenceWarning
+        If the result has not converged.
+
+    References
+    ----------
+    - M. Ishteva, K. Usevich and I. Markovsky, "Factorization approach to structured low-rank
+      approximation with applications", *SIAM J. Matrix Anal. Appl.* 35(3) (2014), 1180–1204.
+
     Examples
     --------
-    >>> decompose_symmetric({(3, 0): 5, (0, 3): -2}, rank=2).weights.round(4)  # 5x³ − 2y³
-    array([ 5., -2.])
+    9x³ + 18x²y + 18xy² + 9y³ is (2x + y)³ + (x + 2y)³:
+
+    >>> from slra_cy import decompose_symmetric
+    >>> result = decompose_symmetric({(3, 0): 9, (2, 1): 18, (1, 2): 18, (0, 3): 9}, rank=2)
+    >>> sorted((result.vectors * result.weights ** (1 / 3)).T.round(4).tolist())
+    [[1.0, 2.0], [2.0, 1.0]]
     """
     form = read_form(unlabelled("tensor", tensor))
     rank = as_integer("rank", rank, 1)

@@ -23,15 +23,25 @@ from .incumbent import Incumbent
 
 @dataclass(eq=False)
 class StationaryPoint:
-    """A kernel at which the gradient of the cost vanishes.
+    """A kernel at which the gradient of the cost vanishes, as `solve_global` lists it.
 
     Attributes
     ----------
     kernel : ndarray
-        R, with orthonormal rows.
+        The matrix R, with orthonormal rows.
     cost : float
+        The squared weighted distance from p to the nearest p̂ with R·S(p̂) = 0.
     kind : str
         "minimum", "saddle" or "maximum".
+
+    Examples
+    --------
+    With no structure, the stationary costs are the squared singular values:
+
+    >>> from slra_cy import Unstructured, solve_global
+    >>> result = solve_global([[2, 1], [1, 2]], Unstructured(), rank=1, stationary_points=True)
+    >>> [(point.kind, f"{point.cost:.4f}") for point in result.stationary_points]
+    [('minimum', '1.0000'), ('maximum', '9.0000')]
     """
 
     kernel: Array = field(repr=False)
@@ -41,16 +51,25 @@ class StationaryPoint:
 
 @dataclass(eq=False)
 class GlobalResult(Result):
-    """A `Result` with a `lower_bound`.
+    """A `Result` with a proved lower bound on the cost, as `solve_global` returns it.
 
     `converged` says that the gap is within the tolerance, and that a list of stationary points, if one
-    was asked for, is complete. `iterations` counts boxes, and `history` holds each best cost in turn.
+    was asked for, is complete. `iterations` counts the boxes of kernels that were examined, and `history`
+    holds each best cost in turn.
 
     Attributes
     ----------
-    stationary_points : list or None
-        If asked for: by rising cost, each with a `kernel`, a `cost` and a `kind`, which is "minimum",
-        "saddle" or "maximum".
+    lower_bound : float
+        No approximation has a lower cost.
+    stationary_points : list of StationaryPoint, or None
+        If asked for: every stationary point of the cost, by rising cost.
+
+    Examples
+    --------
+    >>> from slra_cy import Hankel, solve_global
+    >>> result = solve_global([1, 0, 1], Hankel(rows=2), rank=1)
+    >>> print(result.status, f"{result.lower_bound:.3f} {result.cost:.3f}")
+    Status.OPTIMAL 0.667 0.667
     """
 
     lower_bound: float = 0.0
@@ -78,23 +97,24 @@ def solve_global(
     Parameters
     ----------
     p, structure, rank, weights
-        As for `solve`, but real. The kernel may have at most 6 free elements, (rows − rank)·rank.
-    method : {"bernstein", "moments"}
+        As for `solve`, but real. The kernel may have at most 6 free elements, (rows − rank)·rank, where a
+        `Hankel` or `Toeplitz` matrix counts as one of rank + 1 rows.
+    method : {"bernstein", "moments"}, default "bernstein"
         Branch and bound, or the semidefinite moment relaxation, a much slower and looser second source
         of bounds that needs the package ``clarabel``.
-    tolerance : float
+    tolerance : float, default 1e-6
         The relative gap (cost − lower_bound)/cost at which to stop.
-    time_limit : float
-        In seconds.
+    time_limit : float, default 60
+        The time after which to stop, in seconds.
     max_boxes : int, optional
-        A limit on the work that, unlike time, gives the same result on every run.
-    stationary_points : bool
+        How many boxes of kernels may be examined. Unlike time, this limit gives the same result on every run.
+    stationary_points : bool, default False
         Whether to list every stationary point of the cost, which only shorter problems allow.
     effort, max_iterations, seed
         As for `solve`, which finds the first local minimum.
     callback : callable, optional
         Called as ``callback(count, cost, kernel)`` for each minimum that is the lowest so far.
-        A true result stops the search.
+        If it returns true, the search stops.
 
     Returns
     -------
@@ -105,13 +125,29 @@ def solve_global(
     Raises
     ------
     InputError
-        If an argument cannot be used, or the problem is too large. `solve` with `starts` takes any size.
+        If an argument cannot be used, or the problem is too large.
+
+    Warns
+    -----
+    ConvergenceWarning
+        If the minimum is not certified, or stationary points may be missing.
+
+    See Also
+    --------
+    solve : For a problem of any size, with no certificate.
+
+    References
+    ----------
+    - K. Usevich and I. Markovsky, "Global and local optimization methods for structured low-rank
+      approximation".
 
     Examples
     --------
-    >>> result = solve_global([1, 2, 0, -1, 3, 1, -2, 0], Hankel(rows=3), rank=2)
-    >>> result.cost - result.lower_bound <= 1e-6 * result.cost
-    True
+    >>> from slra_cy import Hankel, solve_global
+    >>> p = [-0.79, -2.03, 0.6, 0.74, -0.31, 0.37, 1.71, 1.06, 0.71, 0.69, -0.86, 0.96, -1.65, -0.33]
+    >>> result = solve_global(p, Hankel(rows=3), rank=2)
+    >>> print(f"the minimum lies between {result.lower_bound:.4f} and {result.cost:.4f}")
+    the minimum lies between 8.2229 and 8.2229
     """
     settings = checked_settings(effort, max_iterations, seed, callback)
     problem = Problem(unlabelled("p", p), structure, as_integer("rank", rank), weights)
