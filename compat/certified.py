@@ -36,6 +36,13 @@ def solve_global(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> t
     info : dict
         `Rh`, `fmin`, `lower_bound`, `converged`, `message`, `iter` (boxes) and `time`. On request also
         `stationary_R` (d×m×k), `stationary_f` and `stationary_kind`.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import solve_global
+    >>> ph, info = solve_global([1, 0, 1], {"m": 2}, 1, tolerance=1e-5)
+    >>> print(info.converged, f"{info.lower_bound:.3f} {info.fmin:.3f}")
+    True 0.667 0.667
     """
     start, options = time.perf_counter(), merge_options(opt, keywords)
     with renamed(LEGACY_NAMES | {name: f"opt.{name}" for name in _SEARCH_OPTIONS}):
@@ -54,22 +61,30 @@ def solve_global(p: Any, s: Any, r: Any = None, *opt: Any, **keywords: Any) -> t
 
 
 def nearest_psd_toeplitz(F: Any, r: Any = None, *opt: Any, **keywords: Any) -> tuple[Array, Info]:
-    """The nearest semidefinite Toeplitz matrix, of rank at most r. See `slra_cy.nearest_psd_toeplitz`.
+    """Find the nearest semidefinite Toeplitz matrix, of rank at most r. See `slra_cy.nearest_psd_toeplitz`.
 
     Parameters
     ----------
     F : array_like
         A square matrix, real or complex.
     r : int, optional
-        Omitted or empty for no limit.
+        The largest rank allowed; omitted or empty for no limit.
     *opt, **keywords
         A struct, name/value pairs or keywords: `method` and `maxiter`. Other fields are ignored.
 
     Returns
     -------
     T : ndarray
+        The matrix.
     info : dict
         `fmin` (the squared Frobenius distance), `rank`, `converged`, `message`, `iter` and `time`.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import nearest_psd_toeplitz
+    >>> T, info = nearest_psd_toeplitz([[3, 2, 3], [2, 4, 1], [3, 1, 5]], 2)
+    >>> print(T[0].round(4), f"{info.fmin:.4f}")
+    [3.6 1.5 3.6] 4.2000
     """
     start, options = time.perf_counter(), merge_options(opt, keywords)
     rank = options.get("rank") if is_absent(r) else r

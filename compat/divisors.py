@@ -23,14 +23,14 @@ _NAMES = {**LEGACY_NAMES, "polynomials": "p", "weights": "v", "degree": "d"}
 
 @real_within_rounding
 def gcd_nls(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
-    """The nearest polynomials with a common divisor of degree `d`, by a search over the divisor.
+    """Find the nearest polynomials with a common divisor of degree `d`, by optimizing over the divisor.
 
     Parameters
     ----------
     p : list
-        Vectors of coefficients, lowest degree first.
+        Two or more vectors of coefficients, lowest degree first. NaN is missing.
     v : list or None
-        Their weights. Inf fixes a coefficient.
+        A vector of weights for each polynomial; None or empty for equal weights. Inf fixes a coefficient.
     d : int
         The degree of the divisor.
     *opt, **keywords
@@ -41,31 +41,124 @@ def gcd_nls(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Ar
     ph : list of ndarray
         The polynomials.
     info : dict
-        That of `slra`. `Rh` is the divisor.
+        That of `slra`. `Rh` is the divisor, up to a factor.
+
+    See Also
+    --------
+    slra_cy.approximate_gcd : The interface for new code, which tries several starts.
+
+    References
+    ----------
+    - K. Usevich and I. Markovsky, "Software package for mosaic-Hankel structured low-rank approximation".
+
+    Examples
+    --------
+    The roots 5 and 5.2 of these two polynomials are moved to meet:
+
+    >>> from slra_cy.compat import gcd_nls
+    >>> ph, info = gcd_nls([[5, -6, 1], [5.72, -6.3, 1]], None, 1)
+    >>> print(f"root {-info.Rh[0, 0] / info.Rh[0, 1]:.3f}, cost {info.fmin:.2e}")
+    root 5.099, cost 4.66e-04
     """
     return _solve("divisor", p, v, d, merge_options(opt, keywords))
 
 
 @real_within_rounding
 def gcd_cofe(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
-    """`gcd_nls` by a search over the cofactors, which `info.Rh` holds one after another."""
+    """Solve the problem of `gcd_nls` by optimizing over the cofactors, which suits a long divisor.
+
+    Parameters
+    ----------
+    p, v, d, *opt, **keywords
+        As for `gcd_nls`.
+
+    Returns
+    -------
+    ph, info
+        As from `gcd_nls`, but `info.Rh` holds the cofactors one after another.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import gcd_cofe
+    >>> ph, info = gcd_cofe([[2, -3, 1], [-3, 2.001, 1]], None, 1)  # near (z − 1)(z − 2), (z − 1)(z + 3)
+    >>> print((info.Rh[0] / info.Rh[0, 1]).round(1))
+    [-2.  1.  3.  1.]
+    """
     return _solve("cofactor", p, v, d, merge_options(opt, keywords))
 
 
 @real_within_rounding
 def gcd_syl(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
-    """`gcd_nls` by low-rank approximation of a Sylvester matrix. Its kernel `info.Rh` holds the cofactors."""
+    """Solve the problem of `gcd_nls` by low-rank approximation of a Sylvester matrix.
+
+    Parameters
+    ----------
+    p, v, d, *opt, **keywords
+        As for `gcd_nls`.
+
+    Returns
+    -------
+    ph, info
+        As from `gcd_nls`, but `info.Rh` is that matrix's kernel, which holds the cofactors.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import gcd_syl
+    >>> print(f"{gcd_syl([[5, -6, 1], [5.72, -6.3, 1]], None, 1)[1].fmin:.2e}")
+    4.66e-04
+    """
     return _solve("sylvester", p, v, d, merge_options(opt, keywords))
 
 
 def gcd_nls_complex(p: Any, v: Any, d: Any, *opt: Any, **keywords: Any) -> tuple[list[Array], Info]:
-    """`gcd_nls` with a complex divisor `info.hh`. `info.Rh` is [Re h, Im h; −Im h, Re h]."""
+    """Solve the problem of `gcd_nls` with a complex divisor h.
+
+    Parameters
+    ----------
+    p, v, d, *opt, **keywords
+        As for `gcd_nls`.
+
+    Returns
+    -------
+    ph, info
+        As from `gcd_nls`, but `info.hh` is h, and `info.Rh` is [Re h, Im h; −Im h, Re h].
+
+    Examples
+    --------
+    z² + 1 and z − 1.01i nearly share the root i:
+
+    >>> from slra_cy.compat import gcd_nls_complex
+    >>> ph, info = gcd_nls_complex([[1, 0, 1], [-1.01j, 1]], None, 1)
+    >>> print(f"{(-info.hh[0] / info.hh[1]).imag:.1f}")
+    1.0
+    """
     return _solve("divisor", p, v, d, merge_options(opt, keywords), as_complex=True)
 
 
 @real_within_rounding
 def gcd_nls_evaluate(p: Any, H: Any) -> Array:
-    """The squared distance from the polynomials `p` to the multiples of each column of `H`."""
+    """Compute the squared distance from polynomials to the multiples of each of several divisors.
+
+    Parameters
+    ----------
+    p : list
+        The polynomials, as for `gcd_nls`.
+    H : array_like
+        The divisors, one a column, lowest degree first.
+
+    Returns
+    -------
+    ndarray
+        The cost of each divisor.
+
+    Examples
+    --------
+    z − 1 divides both of these, and z + 1 neither:
+
+    >>> from slra_cy.compat import gcd_nls_evaluate
+    >>> print(gcd_nls_evaluate([[2, -3, 1], [-2, 1, 1]], [[-1, 1], [1, 1]]).round(2))
+    [ 0.   13.33]
+    """
     with renamed({**_NAMES, "degree": "H"}):
         divisors = as_matrix("H", H, allow_complex=True)
         divisors = divisors if len(divisors) == 1 else divisors.T
@@ -77,21 +170,82 @@ def gcd_nls_evaluate(p: Any, H: Any) -> Array:
 
 
 def g_ini(p: Any, d: Any) -> Array:
-    """The stacked cofactors, of unit norm, from the kernel of a subresultant matrix."""
+    """Estimate the cofactors of a common divisor, from the kernel of a subresultant matrix.
+
+    Parameters
+    ----------
+    p, d
+        The polynomials and the divisor's degree, as for `gcd_nls`.
+
+    Returns
+    -------
+    ndarray
+        The cofactors one after another, as a vector of unit norm.
+
+    Examples
+    --------
+    (z − 1)(z − 2) and (z − 1)(z + 3):
+
+    >>> from slra_cy.compat import g_ini
+    >>> g = g_ini([[2, -3, 1], [-3, 2, 1]], 1)
+    >>> print((g / g[1]).round(6))
+    [-2.  1.  3.  1.]
+    """
     with renamed(_NAMES):
         data = _read(p)
         return starts.subresultant_cofactors(_complete(data), data.checked_degree(d, 0))
 
 
 def gini_full_3(p1: Any, p2: Any, p3: Any, d: Any) -> Array:
-    """`g_ini` for three polynomials, from the subresultants of all three pairs."""
+    """Estimate the cofactors of three polynomials, from the subresultants of all three pairs.
+
+    Parameters
+    ----------
+    p1, p2, p3 : array_like
+        Vectors of coefficients, lowest degree first.
+    d : int
+        The degree of the divisor.
+
+    Returns
+    -------
+    ndarray
+        The cofactors, as from `g_ini`.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import gini_full_3
+    >>> g = gini_full_3([2, -3, 1], [-3, 2, 1], [4, -5, 1], 1)  # z − 1 divides all three
+    >>> print((g / g[1]).round(6))
+    [-2.  1.  3.  1. -4.  1.]
+    """
     with renamed(_NAMES):
         data = _read([p1, p2, p3])
         return starts.subresultant_cofactors(_complete(data), data.checked_degree(d, 0), every_pair=True)
 
 
 def lsdivmult(p: Any, d: Any, g: Any) -> tuple[Array, Array]:
-    """The divisor whose products with the cofactors `g` are nearest to `p`, and those products less `p`."""
+    """Find the divisor whose products with given cofactors are nearest to the polynomials.
+
+    Parameters
+    ----------
+    p, d
+        The polynomials and the divisor's degree, as for `gcd_nls`.
+    g : array_like or list
+        The cofactors, one after another in a vector, or in a list.
+
+    Returns
+    -------
+    h : ndarray
+        The divisor.
+    resid : ndarray
+        The products less the polynomials, one after another.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import lsdivmult
+    >>> print(lsdivmult([[2, -3, 1], [-3, 2, 1]], 1, [[-2, 1], [3, 1]])[0].round(6))
+    [-1.  1.]
+    """
     with renamed(_NAMES):
         data = _complete(_read(p, None, np.iscomplexobj(_stacked("g", g))))
         degree = data.checked_degree(d, 0)
@@ -101,7 +255,29 @@ def lsdivmult(p: Any, d: Any, g: Any) -> tuple[Array, Array]:
 
 
 def h_ini_mp(p: Any, d: Any, kadd: Any = None) -> tuple[Array, Array]:
-    """A divisor by a matrix pencil, and the singular values of the Sylvester matrix, `kadd` columns wider."""
+    """Estimate a common divisor by a matrix pencil.
+
+    Parameters
+    ----------
+    p, d
+        The polynomials and the divisor's degree, as for `gcd_nls`.
+    kadd : int, default 0
+        By how many columns to widen the Sylvester matrix.
+
+    Returns
+    -------
+    h : ndarray
+        The divisor, up to a factor.
+    sv : ndarray
+        The singular values of the Sylvester matrix.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import h_ini_mp
+    >>> h, sv = h_ini_mp([[6, -5, 1], [-3, -2, 1]], 1)  # both have the root 3
+    >>> print((h / h[-1]).round(6))
+    [-3.  1.]
+    """
     with renamed(_NAMES):
         data = _complete(_read(p))
         degree, extra = data.checked_degree(d, 1), 0 if is_absent(kadd) else as_integer("kadd", kadd)

@@ -83,21 +83,36 @@ def _read_penalty(opt: dict[str, Any], name: str, unit: float, default: float) -
 
 @real_within_rounding
 def reg_slra(p: Any, s: Any, r: Any = None, opt: Any = None) -> tuple[Array, Info]:
-    """Structured low-rank approximation as a product P·L, with a rising penalty λ on its lack of structure.
+    """Find a structured low-rank approximation as a product P·L, by a rising penalty λ on lack of structure.
 
     Parameters
     ----------
     p, s, r
         As for `slra`.
     opt : struct, optional
-        Weights `w` (in place of `s.w`), a start `P_init`, `lambda_init`, `lambda_max` and `max_inner_iter`.
+        Weights `w`, in place of `s.w`; a start `P_init` for P, of rows × r; the first and the last λ, as
+        `lambda_init` and `lambda_max`; and `max_inner_iter`, the limit on the steps for each λ.
 
     Returns
     -------
     ph : ndarray
+        The approximation, as a vector.
     info : dict
         `P`, `L`, `lambda`, `outer_iterations`, `inner_iterations`, `fmin`, `error_constraints`, `Rh`,
         `iter` and `time`.
+
+    References
+    ----------
+    - M. Ishteva, K. Usevich and I. Markovsky, "Factorization approach to structured low-rank
+      approximation with applications", *SIAM J. Matrix Anal. Appl.* 35(3) (2014), 1180–1204.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import reg_slra
+    >>> ph, info = reg_slra([1.1, 1.9, 4.1, 7.9], {"m": 2}, 1)
+    >>> print((info.P @ info.L).round(1))
+    [[1.  2.  4. ]
+     [2.  4.  7.9]]
     """
     options = merge_options([opt])
     with renamed({**LEGACY_NAMES, "weights": "opt.w"} if "w" in options else LEGACY_NAMES):

@@ -152,27 +152,52 @@ def slra_ext(
     C: Any = None,
     s0: Any = None,
 ) -> tuple[Array, Info]:
-    """Low-rank approximation with the structure Φ·(s0 + p(tts)).
+    """Find a low-rank approximation with any affine structure Φ·(s0 + p(tts)), and any weights.
 
     Parameters
     ----------
     tts : array_like
-        The position in p of each entry, counted from 1; 0 for none.
-    p, r, w, Rini, phi, s0
-        The data, the rank, weights (a vector or a matrix), a starting kernel, Φ and the offset.
+        The position in p of each entry, counted from 1; 0 for none. `s2s` gives that of a mosaic.
+    p : array_like
+        The data. NaN is missing.
+    r : int, optional
+        The rank; by default one less than the number of rows.
+    w : array_like, optional
+        The weights: one for each element of p, or a square semidefinite matrix. By default all are 1.
+    Rini : array_like, optional
+        The kernel to start from.
+    phi : array_like, optional
+        The matrix Φ; by default the identity.
     psi : array_like, optional
-        The kernel is R(θ), with vec(R)ᵀ = vec(opt.R0)ᵀ + θ·psi.
+        Restricts the kernel to R(θ), with vec(R)ᵀ = vec(opt.R0)ᵀ + θ·psi.
     opt : struct, optional
-        `maxiter`, `disp`, `R0`; `method` = "reg" makes the constraint a penalty of weight `g`.
+        `maxiter` and `disp`, as for `slra`, and `R0`. With `method` = "reg", the constraint R·Rᵀ = I
+        becomes a penalty of weight `g`.
     th2R, C : callable, optional
         Functions of the vector θ that replace R(θ), and the constraint R·Rᵀ = I by C(θ) = 0.
         θ starts where the map by `psi` gives `Rini`.
+    s0 : array_like, optional
+        The offset: one number, or a matrix shaped as `tts`. By default it is zero.
 
     Returns
     -------
     ph : ndarray
+        The approximation, as a vector.
     info : dict
         `Rh`, `fmin`, `iter`, `iterations`, `time`, and each iteration's θ (a column of `Th`) and cost (`F`).
+
+    See Also
+    --------
+    slra_cy.Affine : The same structure, for `slra_cy.solve`.
+
+    Examples
+    --------
+    A Hankel matrix of rank 1, given by its table:
+
+    >>> from slra_cy.compat import slra_ext
+    >>> ph, info = slra_ext([[1, 2, 3], [2, 3, 4]], [1.1, 2.9, 9, 27], 1)
+    >>> print(ph.round(1))
+    [ 1.  3.  9. 27.]
     """
     options = merge_options([opt], {"Rini": Rini, "psi": psi})
     with renamed(_NAMES):
@@ -184,9 +209,32 @@ def slra_ext(
 def Mslra_ext(
     R: Any, tts: Any, p: Any, w: Any = None, bfs: Any = None, phi: Any = None, s0: Any = None
 ) -> tuple[float, Array]:
-    """The cost M at the kernel R, and the nearest `ph` with R·Φ·(s0 + ph(tts)) = 0.
+    """Compute the cost at a kernel R, and the nearest `ph` with R·Φ·(s0 + ph(tts)) = 0.
 
-    The arguments are those of `slra_ext`. `bfs`, the matrix with vec(p(tts)) = bfs·p, follows from `tts`.
+    `misfit_ext` is another name for it.
+
+    Parameters
+    ----------
+    R : array_like
+        The kernel, with a column for each row of the structured matrix.
+    tts, p, w, phi, s0
+        As for `slra_ext`.
+    bfs : array_like or sparse matrix, optional
+        The matrix with vec(p(tts)) = bfs·p. It follows from `tts`, and so is only checked.
+
+    Returns
+    -------
+    M : float
+        The squared weighted distance from p to `ph`.
+    ph : ndarray
+        The approximation, as a vector.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import Mslra_ext
+    >>> M, ph = Mslra_ext([[1, -1]], [[1, 2], [2, 3]], [1, 2, 6])
+    >>> print(f"{M:.4f}", ph.round(6))
+    14.0000 [3. 3. 3.]
     """
     with renamed({**_NAMES, "kernel0": "R"}):
         structure = _read_table(tts, phi, s0)

@@ -110,13 +110,38 @@ _handles = itertools.count(2**50 + secrets.randbits(50))
 
 @real_within_rounding
 def slra_mex_obj(command: str, *arguments: Any) -> Any:
-    """Create, evaluate, optimize or delete a problem.
+    """Keep a real problem of `slra` behind a handle, so that its cost can be evaluated at many kernels.
 
-    ``obj = slra_mex_obj("new", p, s, r)`` makes a handle. With ``(command, obj, R)``, "func" gives the
-    cost, "grad" its d×m gradient, "getPh" the approximation, "residual" the vector g and "jacobian" its
-    pseudo-Jacobian J over vec(R). ``("mhess", obj, R, E)`` gives 2·JᵀJ·vec(E) as d×m, for the last R if R
-    is empty. ``("optimize", obj, opt)`` gives `ph` and `info`. "getRini", "getM" and "delete" take the
-    handle alone.
+    Parameters
+    ----------
+    command : str
+        What to do. Below, R is a d×m kernel, and an empty R stands for the last one given.
+
+        - ``("new", p, s, r)`` takes the arguments of `slra`, and gives the handle `obj`.
+        - ``("func", obj, R)`` gives the cost, and ``("grad", obj, R)`` its d×m gradient.
+        - ``("getPh", obj, R)`` gives the approximation.
+        - ``("residual", obj, R)`` gives a vector whose squared norm is the cost, and
+          ``("jacobian", obj, R)`` its pseudo-Jacobian J over vec(R).
+        - ``("mhess", obj, R, E)`` gives 2·JᵀJ·vec(E), as d×m.
+        - ``("getRini", obj)`` gives the default start, and ``("getM", obj)`` the number of rows m.
+        - ``("optimize", obj, opt)`` gives `ph` and `info`, as `slra` does.
+        - ``("delete", obj)`` frees the handle.
+
+    *arguments
+        What follows the command in that list.
+
+    Returns
+    -------
+    object
+        What the command gives.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import slra_mex_obj
+    >>> obj = slra_mex_obj("new", [1, 2, 6], {"m": 2}, 1)
+    >>> print(f"{slra_mex_obj('func', obj, [[1, -1]]):.4f}", slra_mex_obj("getPh", obj, []).round(6))
+    14.0000 [3. 3. 3.]
+    >>> slra_mex_obj("delete", obj)
     """
     if not isinstance(command, str) or (command != "new" and command not in _OPERANDS):
         raise InputError("command", f"must be one of new, {', '.join(_OPERANDS)}, not {command!r}")

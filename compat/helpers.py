@@ -33,6 +33,18 @@ def s2s(s: Any, np: Any = None) -> Array:
         The block heights `m` and widths `n`. Other fields are ignored.
     np : int, optional
         The length of p, from which an absent `s.n` follows.
+
+    Returns
+    -------
+    ndarray of int
+        The table, shaped as the mosaic.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import s2s
+    >>> print(s2s({"m": 2}, 4))
+    [[1 2 3]
+     [2 3 4]]
     """
     m, n = map(fields("s", s).get, "mn")
     if m is None:
@@ -58,14 +70,28 @@ def as_samples(name: str, series: Array) -> Array:
 
 
 def blkhank(w: Any, i: Any, j: Any = None) -> Array:
-    """The block Hankel matrix whose block (a, b) is sample a + b of a series.
+    """Form the block Hankel matrix whose block (a, b) is sample a + b of a series.
 
     Parameters
     ----------
     w : array_like
         T×q or q×T, where time is the longer side (the second, if they are equal); or q×N×T.
-    i, j : int
-        The numbers of block rows and block columns. By default the matrix takes all T samples.
+    i : int
+        The number of block rows.
+    j : int, optional
+        The number of block columns. By default the matrix takes all T samples.
+
+    Returns
+    -------
+    ndarray
+        The matrix, of (i·q)×(j·N), where N is 1 unless `w` has three dimensions.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import blkhank
+    >>> print(blkhank([1, 2, 3, 4], 2))
+    [[1. 2. 3.]
+     [2. 3. 4.]]
     """
     series = as_samples("w", as_array("w", w, allow_complex=True))
     q, N, T = series.shape
@@ -79,12 +105,26 @@ def blkhank(w: Any, i: Any, j: Any = None) -> Array:
 
 
 def lra(d: Any, r: Any) -> tuple[Array, Array, Array]:
-    """The nearest matrix of rank `r` to `d`, with no structure. A NaN counts as 0.
+    """Find the nearest matrix of a given rank, with no structure, by the truncated SVD.
+
+    Parameters
+    ----------
+    d : array_like
+        The matrix. A NaN counts as 0.
+    r : int
+        The rank.
 
     Returns
     -------
     R, P, dh : ndarray
-        Orthonormal bases of its left kernel (rows) and of its image (columns), and the matrix itself.
+        Orthonormal bases of the answer's left kernel (rows) and of its image (columns), and the answer.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import lra
+    >>> print(lra([[2, 1], [1, 2]], 1)[2].round(6))
+    [[1.5 1.5]
+     [1.5 1.5]]
     """
     given = as_array("d", d, allow_complex=True)
     matrix = as_matrix("d", np.where(np.isnan(given), 0, given), allow_complex=True)
@@ -98,9 +138,28 @@ def lra(d: Any, r: Any) -> tuple[Array, Array, Array]:
 
 @real_within_rounding
 def R2th(R: Any, d: Any, psi: Any) -> Array:
-    """The θ with vec(R)ᵀ = θ·psi, if `psi` is square.
+    """Find the parameters θ of a kernel, in vec(R)ᵀ = θ·psi.
 
-    Otherwise it is the unit θ whose kernel best annihilates the part of the matrix `d` that R annihilates.
+    Parameters
+    ----------
+    R : array_like
+        The kernel.
+    d : array_like
+        The data matrix, with a row for each column of R. It is used only if `psi` is not square.
+    psi : array_like
+        A matrix of full row rank, with a column for each element of R.
+
+    Returns
+    -------
+    ndarray
+        The exact θ, if `psi` is square. Otherwise it is the unit θ whose kernel best annihilates the part of
+        `d` that R annihilates.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import R2th
+    >>> print(R2th([[3, 1]], None, [[1, 1], [1, -1]]).round(6))
+    [2. 1.]
     """
     kernel, basis = as_matrix("R", R), as_matrix("psi", psi)
     if basis.shape[1] != kernel.size:
@@ -118,7 +177,29 @@ def R2th(R: Any, d: Any, psi: Any) -> Array:
 
 
 def mult_mat(R: Any, q: Any, n: Any) -> Array:
-    """The block Toeplitz matrix of `n` copies of `R`, each below the last and `q` columns to its right."""
+    """Form the block Toeplitz matrix of `n` copies of `R`, each below the last and `q` columns to its right.
+
+    Parameters
+    ----------
+    R : array_like
+        The block, such as a kernel.
+    q : int
+        The shift. For a kernel it is the number of variables.
+    n : int
+        The number of copies.
+
+    Returns
+    -------
+    ndarray
+        The matrix.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import mult_mat
+    >>> print(mult_mat([[1, 2]], 1, 2))
+    [[1. 2. 0.]
+     [0. 1. 2.]]
+    """
     block = as_matrix("R", R, allow_complex=True)
     shift, copies = as_integer("q", q, 1), as_integer("n", n)
     rows, columns = block.shape
@@ -131,7 +212,26 @@ def mult_mat(R: Any, q: Any, n: Any) -> Array:
 
 
 def multmat(h: Any, m: Any) -> Array:
-    """The matrix that multiplies a polynomial of degree `m` by the polynomial `h`."""
+    """Form the matrix that multiplies a polynomial of degree `m` by the polynomial `h`.
+
+    Parameters
+    ----------
+    h : array_like
+        The coefficients of the fixed factor.
+    m : int
+        The degree of the other factor.
+
+    Returns
+    -------
+    ndarray
+        The convolution matrix, of (len(h) + m)×(m + 1).
+
+    Examples
+    --------
+    >>> from slra_cy.compat import multmat
+    >>> print(multmat([1, 2], 1) @ [3, 1])  # (1 + 2z)(3 + z)
+    [3. 7. 2.]
+    """
     coefficients = as_matrix("h", h, allow_complex=True).ravel("F")
     columns = as_integer("m", m) + 1
     require_memory("m", 2 * columns * (columns + coefficients.size), "the matrix", "use a lower degree")

@@ -50,11 +50,19 @@ def ident(w: Any, m: Any, ell: Any, *opt: Any, **keywords: Any) -> tuple[Any, In
     Parameters
     ----------
     w : array_like or list
-        T×q, T×q×N, or a list of Tᵢ×q arrays, inputs first. NaN is missing.
-    m, ell : int
-        The number of inputs, and the lag.
+        T samples of q variables, inputs first: T×q, T×q×N for N experiments, or a list of Tᵢ×q arrays.
+        NaN is missing.
+    m : int
+        The number of inputs.
+    ell : int
+        The lag: how many past samples the model uses.
     *opt, **keywords
-        The options of `slra`, and `exct`, `wini`, `v`, `sys0`, `ss` and `n`; see docs/identification.md.
+        The options of `slra`, and these:
+
+        - `exct`: the variables without noise, counted from 1.
+        - `wini`, `v`, `sys0`: as `initial`, `weights` and `start` are for `slra_cy.identify`.
+        - `n`: a lower order, to which `sysh` alone is reduced. With no inputs, that of the recurrence.
+        - `ss`: 0 asks for the kernel in place of a state-space model.
 
     Returns
     -------
@@ -66,6 +74,25 @@ def ident(w: Any, m: Any, ell: Any, *opt: Any, **keywords: Any) -> tuple[Any, In
         The model's nearest trajectory, in the form of `w`.
     xini : ndarray or float
         The initial states, order×N, of the model before any reduction by `n`; NaN if `ss` is 0.
+
+    See Also
+    --------
+    slra_cy.identify : The interface for new code, which tries several starts.
+    misfit : The distance from other data to the model.
+
+    References
+    ----------
+    - K. Usevich and I. Markovsky, "Software package for mosaic-Hankel structured low-rank approximation".
+
+    Examples
+    --------
+    y(t) = 0.5·y(t − 1) + u(t − 1), with an error in the last output:
+
+    >>> from slra_cy.compat import ident
+    >>> w = [[8, 0], [0, 8], [4, 4], [-2, 6], [0, 1], [0, 0.51]]
+    >>> sysh, info, wh, xini = ident(w, 1, 1, {"exct": 1})
+    >>> print(sysh.A.round(2), wh[-1, 1].round(2))
+    [[0.5]] 0.5
     """
     fit, kernel, info, wh = identified(w, m, ell, merge_options(opt, keywords))
     return (kernel, info, wh, np.nan) if fit is None else (scipy_system(fit.system, 1), info, wh, fit.states)
@@ -159,8 +186,17 @@ def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, An
     -------
     M : float
         The squared misfit.
-    wh, xini
+    wh, xini : ndarray
         As from `ident`. The initial states are in the coordinates of `sys`, and NaN for an improper kernel.
+
+    Examples
+    --------
+    The nearest response of y(t) = 2·u(t) to the exact input 1, 2, 3:
+
+    >>> from slra_cy.compat import misfit
+    >>> M, wh, xini = misfit([[1, 2], [2, 5], [3, 4]], [[2, -1]], {"exct": 1})
+    >>> print(f"{M:.4f}", wh[:, 1].round(6))
+    5.0000 [2. 4. 6.]
     """
     options = {**merge_options(opt, keywords), "maxiter": 0}
     for name in ("n", "psi", "sys0"):

@@ -29,6 +29,13 @@ def s_old2s(s_old: Any, n: Any) -> Info:
     -------
     dict
         `m` and `n`; `phi` if a part is Toeplitz, and `w` if one is exact.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import s_old2s
+    >>> s = s_old2s([[2, 3, 1], [3, 1, 1]], 10)  # three Hankel rows above an unstructured one
+    >>> print(s["m"], s["n"])
+    [3. 1.] [10.]
     """
     count = 1
     if not isinstance(s_old, np.ndarray | list | tuple):

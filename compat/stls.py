@@ -26,7 +26,31 @@ def _joined(A: Any, B: Any, allow_complex: bool = False) -> tuple[Array, int]:
 
 
 def tls(A: Any, B: Any) -> tuple[Array, Array]:
-    """The total least squares solution X of A·X ≈ B, with no structure, and the [A B] for which it holds."""
+    """Solve A·X ≈ B by total least squares, with no structure.
+
+    Parameters
+    ----------
+    A, B : array_like
+        Matrices with the same number of rows, real or complex. A vector is a column.
+
+    Returns
+    -------
+    X : ndarray
+        The solution, with a row for each column of A and a column for each of B.
+    ch : ndarray
+        The nearest [A B] for which the equation holds exactly.
+
+    Raises
+    ------
+    InputError
+        If there is no solution.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import tls
+    >>> print(tls([1, 2], [2, 1])[0].round(6))  # ordinary least squares gives 0.8
+    [[1.]]
+    """
     C, n = _joined(A, B, allow_complex=True)
     kernel, _, nearest = lra(C.T, n)
     return _solution(kernel), nearest.T

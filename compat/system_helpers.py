@@ -16,22 +16,33 @@ from .translate import is_absent, renamed
 
 
 def h2ss(h: Any, n: Any = None, tol: Any = None, i: Any = None, j: Any = None) -> tuple[Any, Array]:
-    """A balanced state-space model from an impulse response, by Kung's method.
+    """Find a balanced state-space model from an impulse response, by Kung's method.
 
     Parameters
     ----------
     h : array_like
-        p×m×T; or for one input T×p or p×T, where time is the longer side. The first sample is D.
+        p×m×T for p outputs and m inputs; or for one input T×p or p×T, where time is the longer side. The
+        first sample is D.
     n : int, optional
-        The order. By default, the number of the Hankel matrix's singular values above `tol` (1e-12).
+        The order. By default it is the number of the Hankel matrix's singular values above `tol`.
+    tol : float, default 1e-12
+        That threshold.
     i, j : int, optional
-        Its numbers of block rows and block columns. By default it is near square, and takes every sample.
+        The Hankel matrix's numbers of block rows and block columns. By default it is near square, and takes
+        every sample.
 
     Returns
     -------
     sys : scipy.signal.StateSpace
+        The model, in discrete time.
     hh : ndarray
         Its impulse response: T×p×m, or T×p for one input.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import h2ss
+    >>> print(h2ss([0, 8, 4, 2, 1, 0.5])[0].A.round(6))
+    [[0.5]]
     """
     system, response = _realized(h, n, tol, i, j)
     return scipy_system(system, True), response
@@ -66,9 +77,29 @@ def _realized(h: Any, n: Any, tol: Any, i: Any, j: Any) -> tuple[System, Array]:
 
 
 def m2c(M: Any, u: Any, y: Any, eiv: Any, cmp: Any) -> Any:
-    """A squared misfit `M` as a percentage of the outputs `y`, or if `eiv` of the inputs `u` and `y`.
+    """Express a squared misfit as a percentage of the data.
 
-    It is the relative error 100·√M/‖w‖; or if `cmp`, the fit 100·(1 − √M/‖w − mean‖).
+    Parameters
+    ----------
+    M : float or array_like
+        The squared misfit, as from `misfit`.
+    u, y : array_like
+        The inputs and the outputs, as samples × variables.
+    eiv : bool
+        Whether the data w are both of these, as for errors in variables. Otherwise w is `y`.
+    cmp : bool
+        Whether to give the fit, 100·(1 − √M/‖w − mean(w)‖), or else the relative error, 100·√M/‖w‖.
+
+    Returns
+    -------
+    float or ndarray
+        The percentage, shaped as `M`.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import m2c
+    >>> print(f"{m2c(1, None, [3, 4], eiv=False, cmp=False):.1f}")
+    20.0
     """
     given = {"u": u, "y": y} if as_number("eiv", eiv) else {"y": y}
     as_fit, squares = as_number("cmp", cmp), 0.0

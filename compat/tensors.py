@@ -11,9 +11,31 @@ from slra_cy.errors import InputError
 def decompose_symmetric(
     tensor: Any, rank: Any, seed: Any = 0, real: Any = False
 ) -> tuple[Array, Array, float]:
-    """The `weights`, `vectors` and `cost` of `slra_cy.decompose_symmetric`.
+    """Write a symmetric tensor as a sum of terms of rank one. See `slra_cy.decompose_symmetric`.
 
-    A polynomial may be a struct with `exponents`, a row for each monomial, and `coefficients`.
+    Parameters
+    ----------
+    tensor : array_like, mapping or struct
+        As there. A polynomial may also be a struct with `exponents`, a row for each monomial, and
+        `coefficients`.
+    rank : int
+        The number of terms.
+    seed : int, default 0
+        The source of the random starts.
+    real : bool, default False
+        Whether the terms of a real tensor must be real.
+
+    Returns
+    -------
+    weights, vectors, cost
+        Those fields of a `slra_cy.SymmetricDecomposition`.
+
+    Examples
+    --------
+    >>> from slra_cy.compat import decompose_symmetric
+    >>> cubic = {"exponents": [[3, 0], [0, 3]], "coefficients": [5, -2]}  # 5x³ − 2y³
+    >>> print(decompose_symmetric(cubic, 2)[0].round(4))
+    [ 5. -2.]
     """
     if isinstance(tensor, Mapping) and any(isinstance(key, str) for key in tensor):
         tensor = _read_terms(tensor)
