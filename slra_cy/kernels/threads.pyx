@@ -55,8 +55,21 @@ def set_threads(count):
     Parameters
     ----------
     count : int or None
-        The engine uses at most two. None restores the default: ``SLRA_NUM_THREADS`` or
-        ``OMP_NUM_THREADS`` if set, one in a worker of a process pool, and else what the machine offers.
+        The number of threads. More than two count as two. None restores the default: ``SLRA_NUM_THREADS``
+        or ``OMP_NUM_THREADS`` if set, one in a worker of a process pool, and else what the machine offers.
+
+    See Also
+    --------
+    get_threads : The number in force.
+    solve_many : Many problems at once, on any number of cores.
+
+    Examples
+    --------
+    >>> import slra_cy
+    >>> slra_cy.set_threads(1)
+    >>> slra_cy.get_threads()
+    1
+    >>> slra_cy.set_threads(None)
     """
     global chosen
     chosen = 0 if count is None else min(as_integer("count", count, 1), 2)
@@ -64,7 +77,19 @@ def set_threads(count):
 
 
 def get_threads():
-    """The number of threads that one solve may use."""
+    """Give the number of threads that one solve may use.
+
+    Returns
+    -------
+    int
+        1 or 2: what `set_threads` has set, or else its default.
+
+    Examples
+    --------
+    >>> import slra_cy
+    >>> slra_cy.get_threads() in (1, 2)
+    True
+    """
     global allowed
     allowed = chosen or _default()
     return allowed

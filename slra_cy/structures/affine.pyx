@@ -12,7 +12,7 @@ cdef class Affine(IndexedStructure):
     """Affine(indices=None, offset=None, phi=None)
 --
 
-    The structure Φ·(offset + p[indices]).
+    The structure Φ·(offset + p[indices]), given by a table of positions.
 
     Parameters
     ----------
@@ -22,7 +22,19 @@ cdef class Affine(IndexedStructure):
     offset : array_like, optional
         A constant matrix of the same shape. The default is zero.
     phi : array_like, optional
-        A matrix of full row rank that multiplies from the left.
+        A matrix of full row rank that multiplies from the left. The default is the identity.
+
+    Examples
+    --------
+    The nearest singular matrix that is upper triangular, as the given one is:
+
+    >>> from slra_cy import Affine, solve
+    >>> triangular = Affine([[0, 1], [-1, 2]])
+    >>> print(triangular.matrix([3, 2, 1]))
+    [[3. 2.]
+     [0. 1.]]
+    >>> print(abs(solve([3, 2, 1], triangular, rank=1).p).round(4))
+    [3. 2. 0.]
     """
 
     cdef object table
@@ -44,12 +56,46 @@ cdef class Affine(IndexedStructure):
         return "Affine(<{}×{}>)".format(*self.table.shape)
 
     def indices(self, size):
-        """The position in p of each entry, before Φ; -1 where an entry holds no parameter."""
+        """Give the position in p of each entry, before Φ; -1 where an entry holds no parameter.
+
+        Parameters
+        ----------
+        size : int
+            The number of elements of p, which must hold every position.
+
+        Returns
+        -------
+        ndarray of int
+            The table, which is read-only.
+
+        Examples
+        --------
+        >>> from slra_cy import Affine
+        >>> print(Affine([[1, -1, 0]]).indices(2))
+        [[ 1 -1  0]]
+        """
         if self.table.max() >= size:
             raise InputError("p", f"has {size} elements, but the index table needs {self.table.max() + 1}")
         return self.table
 
     def shape(self, size):
-        """The shape of S(p) when p has `size` elements."""
+        """Give the shape of S(p): that of the table, but with the rows of Φ if there is one.
+
+        Parameters
+        ----------
+        size : int
+            The length of p.
+
+        Returns
+        -------
+        tuple of int
+            The numbers of rows and columns.
+
+        Examples
+        --------
+        >>> from slra_cy import Affine
+        >>> Affine([[0, 1, 2], [2, 1, 0]], phi=[[1, 1]]).shape(3)
+        (1, 3)
+        """
         rows, columns = self.indices(size).shape
         return rows if self.phi is None else len(self.phi), columns

@@ -18,6 +18,8 @@ cdef class MosaicHankel(IndexedStructure):
 
     Block (i, j) is m[i]×n[j] and takes m[i] + n[j] − 1 elements of p. The
     blocks follow one another in p from top to bottom, then from left to right.
+    So a samples × variables array suits a mosaic with a block row for each
+    variable, and several experiments suit a block column for each.
 
     Parameters
     ----------
@@ -27,6 +29,22 @@ cdef class MosaicHankel(IndexedStructure):
         Their widths. By default there is one block column, as wide as p allows.
     phi : array_like, optional
         A matrix of full row rank with sum(m) columns. The default is the identity.
+
+    References
+    ----------
+    - I. Markovsky and K. Usevich, "Software for weighted structured low-rank approximation",
+      *J. Comput. Appl. Math.* 256 (2014), 278–292.
+
+    Examples
+    --------
+    >>> from slra_cy import MosaicHankel
+    >>> print(MosaicHankel([2, 1]).matrix([1, 2, 3, 4, 7, 8, 9]))
+    [[1. 2. 3.]
+     [2. 3. 4.]
+     [7. 8. 9.]]
+    >>> print(MosaicHankel(2, n=[2, 1]).matrix([1, 2, 3, 8, 9]))
+    [[1. 2. 8.]
+     [2. 3. 9.]]
     """
 
     cdef readonly tuple m
@@ -45,7 +63,29 @@ cdef class MosaicHankel(IndexedStructure):
         return f"MosaicHankel({list(self.m)}{widths}{phi})"
 
     def widths(self, size):
-        """The blocks' widths when p has `size` elements."""
+        """Give the width of each block column.
+
+        Parameters
+        ----------
+        size : int
+            The number of elements of p.
+
+        Returns
+        -------
+        tuple of int
+            `n` if it was given, or else the one width that takes all of p.
+
+        Raises
+        ------
+        InputError
+            If the blocks cannot hold just so many elements.
+
+        Examples
+        --------
+        >>> from slra_cy import MosaicHankel
+        >>> MosaicHankel([3, 3]).widths(200)
+        (98,)
+        """
         q, rows = len(self.m), sum(self.m)
         if self.n is not None:
             needed = q * sum(self.n) + (rows - q) * len(self.n)
@@ -59,15 +99,67 @@ cdef class MosaicHankel(IndexedStructure):
         return ((size - rows) // q + 1,)
 
     def lengths(self, size):
-        """The number of elements in each block, in the order of p."""
+        """Give the number of elements in each block, in the order of p.
+
+        Parameters
+        ----------
+        size : int
+            The number of elements in all.
+
+        Returns
+        -------
+        ndarray of int
+            One for each block.
+
+        Examples
+        --------
+        >>> from slra_cy import MosaicHankel
+        >>> print(MosaicHankel([2, 1], n=[10, 20]).lengths(62))
+        [11 10 21 20]
+        """
         return np.add.outer(self.widths(size), self.m).ravel() - 1
 
     def shape(self, size):
-        """The shape of S(p) when p has `size` elements."""
+        """Give the shape of S(p), without forming it.
+
+        Parameters
+        ----------
+        size : int
+            The length of p.
+
+        Returns
+        -------
+        tuple of int
+            The sum of the blocks' heights, or Φ's number of rows; and the sum of their widths.
+
+        Examples
+        --------
+        >>> from slra_cy import Hankel
+        >>> Hankel(rows=3).shape(100)
+        (3, 98)
+        """
         return sum(self.m) if self.phi is None else len(self.phi), sum(self.widths(size))
 
     def indices(self, size):
-        """The position in p of each entry, before Φ."""
+        """Give the position in p of each entry, before Φ.
+
+        Parameters
+        ----------
+        size : int
+            The length of p.
+
+        Returns
+        -------
+        ndarray of int
+            Shaped as the grid of blocks. Positions count from 0.
+
+        Examples
+        --------
+        >>> from slra_cy import Hankel
+        >>> print(Hankel(rows=2).indices(4))
+        [[0 1 2]
+         [1 2 3]]
+        """
         widths = self.widths(size)
         require_memory("structure", 3 * sum(self.m) * sum(widths), "S(p)", "use fewer rows or less data")
         lengths = self.lengths(size)
@@ -83,10 +175,20 @@ cdef class Hankel(MosaicHankel):
 
     The scalar Hankel matrix S[i, j] = p[i + j].
 
+    A sum of r exponentials has rank r. A real sinusoid counts twice, and a
+    polynomial of degree k counts k + 1 times.
+
     Parameters
     ----------
     rows : int
-        Its height. The width follows from the length of p.
+        Its height, for which rank + 1 is enough. The width follows from the length of p.
+
+    Examples
+    --------
+    >>> from slra_cy import Hankel
+    >>> print(Hankel(rows=2).matrix([1, 2, 3, 4]))
+    [[1. 2. 3.]
+     [2. 3. 4.]]
     """
 
     def __init__(self, rows=None):
@@ -102,10 +204,19 @@ cdef class Toeplitz(MosaicHankel):
 
     The scalar Toeplitz matrix S[i, j] = p[rows − 1 − i + j].
 
+    It is the `Hankel` matrix with its rows reversed, and so has the same rank.
+
     Parameters
     ----------
     rows : int
         Its height. The width follows from the length of p.
+
+    Examples
+    --------
+    >>> from slra_cy import Toeplitz
+    >>> print(Toeplitz(rows=2).matrix([1, 2, 3, 4]))
+    [[2. 3. 4.]
+     [1. 2. 3.]]
     """
 
     def __init__(self, rows=None):
