@@ -211,7 +211,7 @@ def Mslra_ext(
 ) -> tuple[float, Array]:
     """Compute the cost at a kernel R, and the nearest `ph` with R·Φ·(s0 + ph(tts)) = 0.
 
-    `misfit_ext` is another name for it.
+    `Mslra_ext` and `misfit_ext` are the same function.
 
     Parameters
     ----------

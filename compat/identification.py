@@ -173,7 +173,7 @@ def _advise(run: _Run, options: dict[str, Any]) -> None:
 
 @real_within_rounding
 def misfit(w: Any, sys: Any, *opt: Any, **keywords: Any) -> tuple[float, Any, Any]:
-    """The squared distance from data to the nearest trajectory of a system.
+    """Compute the squared distance from data to the nearest trajectory of a system.
 
     Parameters
     ----------

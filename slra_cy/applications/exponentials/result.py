@@ -123,7 +123,7 @@ class ExponentialFit(BaseResult):
 
     @property
     def noise(self) -> Array:
-        """The noise model's coefficients: e(t) = Σ noise[k − 1]·e(t − k) + innovation."""
+        """The noise model's coefficients in e(t) = Σ noise[k − 1]·e(t − k) + innovation."""
         return -self._internals.noise.filter[1:]
 
     @property
@@ -138,7 +138,7 @@ class ExponentialFit(BaseResult):
 
     @property
     def decays(self) -> Array:
-        """Each mode's rate of decay: the inverse of its time constant, and negative if it grows."""
+        """Each mode's rate of decay, the inverse of its time constant. It is negative if the mode grows."""
         return np.asarray(0.0 - self._internals.modes.exponents.real / self.dt)
 
     @property

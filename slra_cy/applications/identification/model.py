@@ -175,7 +175,7 @@ class Model(BaseResult):
 
     @property
     def gain(self) -> Array:
-        """The static gain, outputs × inputs: how far each output settles after a unit step."""
+        """The static gain, outputs × inputs, which is how far each output settles after a unit step."""
         return np.asarray(
             responses.transfer(self._system, np.ones(1), unknown_changes(self._system)[:0])[0][0]
         )
@@ -187,7 +187,7 @@ class Model(BaseResult):
 
     @property
     def noise(self) -> list[Array]:
-        """For each output, a model of the residual: e(t) = Σ noise[k − 1]·e(t − k) + innovation."""
+        """For each output, the residual's coefficients in e(t) = Σ noise[k − 1]·e(t − k) + innovation."""
         return [-each.filter[1:] for each in self._analysis.noise[0]]
 
     @property
