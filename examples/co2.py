@@ -1,6 +1,11 @@
-"""Fill the gaps in the weekly CO2 record of Mauna Loa, and check the fill on weeks that are held back.
+"""
+Fill the gaps in a CO2 record
+=============================
 
-Needs pandas and Matplotlib, and writes co2.png in the current folder. co2.csv gives the data's source.
+The weekly record of CO2 at Mauna Loa has gaps of up to 18 weeks. A Hankel matrix of rank 6 describes a
+smooth trend and a yearly cycle, and the nearest series of that rank fills the gaps.
+
+The data, in co2.csv, are those of C. D. Keeling and T. P. Whorf.
 """
 
 from pathlib import Path
@@ -28,17 +33,20 @@ fitted = fill(co2)
 print(f"{co2.isna().sum()} of {len(co2)} weeks are missing")
 print(f"rms residual: {(fitted - co2).std():.2f} ppmv")
 
-# Cut further gaps as long as the longest, 200 weeks apart so that they fall in every season.
+figure, (whole, early) = plt.subplots(2, figsize=(9, 6), layout="constrained")
+slra_cy.plot.fit(co2, fitted, ax=whole)
+slra_cy.plot.fit(co2[:"1967"], fitted[:"1967"], ax=early)
+whole.set_title(f"Mauna Loa, rank {RANK}", loc="left")
+early.set_title("The first ten years, with most of the gaps", loc="left")
+plt.show()
+
+# %%
+# To judge the fill, cut further gaps as long as the longest, and compare with the weeks that were cut.
+# The gaps are 200 weeks apart, so that they fall in every season.
+
 week = np.arange(len(co2))
 held_back = (week >= 400) & (week % 200 < LONGEST_GAP) & co2.notna()
 reduced = co2.mask(held_back)
 print(f"rms error on {held_back.sum()} weeks held back, in ppmv:")
 for name, estimate in {"low rank": fill(reduced), "straight lines": reduced.interpolate()}.items():
     print(f"  {name}: {np.sqrt(np.mean((estimate - co2)[held_back] ** 2)):.2f}")
-
-figure, (whole, early) = plt.subplots(2, figsize=(10, 7), layout="constrained")
-slra_cy.plot.fit(co2, fitted, ax=whole)
-slra_cy.plot.fit(co2[:"1967"], fitted[:"1967"], ax=early)
-whole.set_title(f"Mauna Loa, rank {RANK}", loc="left")
-early.set_title("The first ten years, which hold most of the gaps", loc="left")
-figure.savefig("co2.png", dpi=130)

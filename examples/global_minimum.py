@@ -1,7 +1,14 @@
-"""Prove that a fit of order 2 is the best, for a series on which descent from the usual start is not."""
+"""
+Prove that a minimum is global (made-up data)
+=============================================
 
-import sys
+On this short series, one descent from the usual start ends in a local minimum. ``solve_global`` finds the
+lowest one, with a bound that no fit of rank 2 can beat.
+"""
+
 from collections import Counter
+
+import matplotlib.pyplot as plt
 
 import slra_cy
 from slra_cy.compat import slra
@@ -15,5 +22,5 @@ result = slra_cy.solve_global(p, structure, rank=2, stationary_points=True)
 print(f"global minimum: {result.cost:.7f}; nothing is under {result.lower_bound:.7f}")
 print("stationary points:", dict(Counter(point.kind for point in result.stationary_points)))
 
-if len(sys.argv) > 1:  # python global_minimum.py chart.png
-    slra_cy.plot.cost_chart(p, structure, rank=2, result=result).savefig(sys.argv[1])
+slra_cy.plot.cost_chart(p, structure, rank=2, result=result)
+plt.show()
