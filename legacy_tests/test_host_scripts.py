@@ -72,7 +72,7 @@ def first_output(page):
 
 @pytest.mark.parametrize("page", ["octave.md", "r.md"])
 def test_the_examples_in_the_manual_run(page, tmp_path):
-    """Those on signals and plants print what Python's do."""
+    """The forecast and the plant model print what Python's do."""
     text = (ROOT / "docs" / page).read_text("utf-8")
     blocks = {
         language: "\n".join(re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL))
@@ -84,8 +84,9 @@ def test_the_examples_in_the_manual_run(page, tmp_path):
     else:
         (tmp_path / "page.R").write_text(blocks["r"], "utf-8")
         printed = hosts.rscript().run("source('page.R', print.eval = TRUE)", cwd=tmp_path, LC_ALL="C.UTF-8")
-    for python_page in "signals.md", "plants.md":
+    for python_page in "tutorial.md", "plants.md":
         assert first_output(python_page) in printed
+    assert "rms error of the forecast: 0.63 ppmv" in printed and "from 42.0 to 76.8" in printed
     examples = doctest.DocTestParser().get_doctest(blocks["pycon"], {}, page, page, 0)
     with hosts.private_cache():
         assert doctest.DocTestRunner().run(examples) == (0, len(examples.examples)) != (0, 0)
