@@ -1,5 +1,5 @@
-# Everything happens in .venv, where the package is installed editable. Three stamps mark how much is there:
-# `engine` runs the demo, `test` the quick tests, and `dev` everything.
+# Everything happens in .venv, where the package is installed editable. Four stamps mark how much is there:
+# `engine` runs the demo, `test` the quick tests, `docs` builds the manual, and `dev` does everything.
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
@@ -13,7 +13,7 @@ PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --dist=workst
 requirements = $$($(PYTHON) -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))$(1))')
 
 .PHONY: demo quick test setup lint check-release check-rounding check-dist sanitize hosts installed clean
-.PHONY: fuzz-calls fuzz-text fuzz-wire wheels packages check-platforms
+.PHONY: fuzz-calls fuzz-text fuzz-wire wheels packages check-platforms docs refresh-docs
 
 demo: $(VENV)/built
 	$(BIN)/slra-cy approximate examples/sunspots.csv --rank 3
@@ -22,9 +22,20 @@ quick: $(VENV)/built $(VENV)/test
 	$(PYTEST) -q -m 'not slow' tests
 
 # The hosts' tests wait on processes, so they run alone.
-test: lint check-release
+test: lint check-release docs
 	$(PYTEST) tests
 	$(BIN)/pytest legacy_tests
+
+# Always from nothing: Sphinx would not repeat an old warning, nor run an example on a changed engine.
+GENERATED := docs/gallery docs/reference/generated
+docs: $(VENV)/built $(VENV)/docs
+	rm -rf build/docs build/doctrees $(GENERATED)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/sphinx-build --quiet -W --keep-going -d build/doctrees docs build/docs
+	@echo "The manual is at build/docs/index.html"
+
+# The output and the pictures that the pages show.
+refresh-docs: setup
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m docs.tools.refresh $(PAGES)
 
 setup: $(VENV)/built $(VENV)/dev
 
@@ -89,7 +100,7 @@ sanitize: setup
 	    $(BIN)/python -m pytest -q --capture=sys $(SANITIZED)
 
 clean:
-	rm -rf build dist *.egg-info $(VENV)
+	rm -rf build dist *.egg-info $(VENV) $(GENERATED)
 	find slra_cy compat -name '*.so' -delete
 
 # The packages as a wheel lays them out, with compat and the shims inside slra_cy.
@@ -112,6 +123,10 @@ $(VENV)/built: setup.py $(NATIVE) | $(VENV)/engine
 
 $(VENV)/test: $(VENV)/engine
 	$(INSTALL) $(call requirements,["project"]["optional-dependencies"]["test"])
+	touch $@
+
+$(VENV)/docs: $(VENV)/engine
+	$(INSTALL) $(call requirements,["project"]["optional-dependencies"]["docs"])
 	touch $@
 
 # rpy2 binds to R only if cffi is there first.
