@@ -135,7 +135,7 @@ def _model(model: slra_cy.Model, names: list[Any]) -> dict[str, Any]:
         setattr(model, key, None if value is None else _names(key, value, count))
     found = _struct(model, _MODEL) | dict(zip(_NAMES, model._titles, strict=True))
     found |= {"simulation_fit": model.simulation_fit()} | _kept(model)
-    return found | {"summary": summary(model, ())} if model.inputs and not model._simulated else found
+    return found | {"summary": summary(model)} if model.inputs and not model._simulated else found
 
 
 def _struct(result: slra_cy.BaseResult, fields: str) -> dict[str, Any]:

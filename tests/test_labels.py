@@ -9,11 +9,14 @@ from slra_cy import (
     Hankel,
     InputError,
     MosaicHankel,
+    Toeplitz,
     approximate_gcd,
     decompose_symmetric,
+    fit_exponentials,
     nearest_psd_toeplitz,
     solve,
     solve_global,
+    solve_many,
 )
 
 pytestmark = pytest.mark.slow
@@ -54,6 +57,25 @@ def test_whatever_is_shaped_as_the_data_keeps_its_labels():
     assert nearest_psd_toeplitz(frame).matrix.columns.equals(frame.columns)
     assert approximate_gcd(polynomials, 1).polynomials[0].index.equals(polynomials[0].index)
     assert decompose_symmetric(frame.convert_dtypes(), 3).cost < 1e-28
+
+
+@pytest.mark.parametrize("step", ["D", "M", "Q", "Y", "2h"])
+def test_absent_periods_bring_a_warning(step):
+    series = pd.Series(P, pd.period_range("2000", periods=40, freq=step))
+    with warnings.catch_warnings(action="error"):
+        solve(series, Hankel(3), 2)
+    for call in lambda p: solve(p, Hankel(3), 2), lambda p: fit_exponentials(p, 2):
+        with pytest.warns(UserWarning, match="not evenly spaced"):
+            call(series.drop(series.index[20]))
+
+
+def test_columns_that_a_hankel_matrix_joins_bring_a_warning():
+    frame = pd.DataFrame({"a": P, "b": P})
+    for call in lambda p: solve(p, Hankel(3), 2), lambda p: solve_many([p], Toeplitz(3), 2):
+        with pytest.warns(UserWarning, match="the 2 columns of the DataFrame are joined end to end"):
+            call(frame)
+        with warnings.catch_warnings(action="error"):
+            call(frame[["a"]])
 
 
 def test_absent_dates_bring_a_warning():

@@ -102,6 +102,9 @@ def _has_even_steps(times: Array) -> bool:
 
 
 def _is_even(index: Any) -> bool:
+    if hasattr(index, "to_timestamp"):  # a PeriodIndex has its frequency, whatever rows it lacks
+        index = index.to_timestamp()
+        index.freq = None
     if index.dtype.kind not in "mM" or len(index) < 3 or index.freq:
         return True
     if _has_even_steps(index.asi8):

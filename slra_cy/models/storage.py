@@ -32,8 +32,8 @@ class Saved(NamedTuple):
     facts: dict[str, Any]
 
 
-def encoded(saved: Saved) -> bytes:
-    """The whole file."""
+def encoded(saved: Saved, more: bytes = b"") -> bytes:
+    """The whole file, with any `more` variables in MAT's form, which `decoded` passes over."""
     from scipy.io import savemat
 
     buffer = io.BytesIO()
@@ -42,6 +42,7 @@ def encoded(saved: Saved) -> bytes:
     savemat(
         buffer, {**saved.arrays, "format_version": float(VERSION), "contents": contents}, oned_as="column"
     )
+    buffer.write(more)
     body = buffer.getbuffer()[_TEXT:]
     header = f"MATLAB 5.0 MAT-file, slra-cy {VERSION}, sha256 {hashlib.sha256(body).hexdigest()}"
     return header.ljust(_TEXT).encode() + body

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..checks import Array, as_array
 from ..errors import InputError, InputTypeError
-from ..labels import is_labelled, labelled_like, unlabelled
+from ..labels import is_labelled, labelled_like
 from ..parallel import each_of, run_blocks, shareable_seed
 from ..results import Result, warned_of_many
 from ..structures import MosaicHankel, Structure
-from .problem import Problem
+from .problem import Problem, numbers_of
 from .search import Settings, checked_settings
 from .solve import compiled_path, solve, solve_silently
 
@@ -126,7 +126,7 @@ def _groups(common: dict[str, Any], own: list[dict[str, Any]]) -> dict[tuple[Any
         structure, rank = each.get("structure", common["structure"]), each.get("rank", common["rank"])
         if isinstance(structure, MosaicHankel) and isinstance(rank, _WHOLE) and each.keys() <= _OWN.keys():
             try:
-                p = as_array("p", unlabelled("p", each.get("p")), allow_complex=True)
+                p = as_array("p", numbers_of(each.get("p"), structure), allow_complex=True)
             except InputError:
                 continue
             groups.setdefault((structure, rank, p.shape, p.dtype), {})[k] = p

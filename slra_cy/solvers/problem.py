@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..checks import Array, as_array, as_integer, as_matrix, greatest, least, require_full_row_rank
-from ..errors import InputError, InputTypeError
+from ..errors import InputError, InputTypeError, warn
 from ..kernels.banded.rows import product_norm
 from ..kernels.dense import length
-from ..structures import MosaicHankel, Structure
+from ..labels import is_labelled, unlabelled
+from ..structures import Hankel, MosaicHankel, Structure, Toeplitz
 from ..structures.arrays import fitted
 from ..structures.base import IndexedStructure
 from .weights import checked_span, read_weights
@@ -22,6 +23,17 @@ _NEGLIGIBLE = 1e-18  # of the lightest weight: as good as missing, and far easie
 _LOW_RANK = 1e-10  # the relative defect of a p̂ that has the rank to working accuracy
 EXACT = _LOW_RANK**2  # of the data's squared norm: a cost that is as good as zero
 _NONE = np.zeros(0, np.intp)
+
+
+def numbers_of(p: Any, structure: Any) -> Any:
+    """The data without any labels. Those of a DataFrame show that its columns are not one series."""
+    numbers = unlabelled("p", p)
+    if is_labelled(p) and p.ndim == 2 and min(p.shape) > 1 and isinstance(structure, Hankel | Toeplitz):
+        warn(
+            f"p: the {p.shape[1]} columns of the DataFrame are joined end to end, as one series. For columns "
+            "that share their poles, use fit_exponentials or MosaicHankel; for one series, give a Series"
+        )
+    return numbers
 
 
 class Problem:

@@ -18,7 +18,7 @@ from .poles.exploration import explore, new_search
 from .poles.plain import PlainSearch, plain_search
 from .poles.records import Records
 from .problem import Problem
-from .search import Limits, Settings
+from .search import Limits, Search, Settings
 from .tall import tall_covariance
 
 _MOST_PLAIN_ROWS = 1000  # a taller kernel takes longer than the search, and needs a check of memory
@@ -53,8 +53,7 @@ def solve_series(problem: Problem, short: Problem, settings: Settings, kernel0: 
     fitting = PoleProblem(records)
     search = new_search(fitting, settings, rank)
     explore(search, fitting, rank, None if kernel0 is None else poles_of(_without_phi(kernel0, phi)))
-    kernels = search.random_starts((1, rank + 1), records.is_complex, records.p.size)
-    search.attempt_all("random", [partial(_descend, records, poles_of(kernel)) for kernel in kernels])
+    attempt_random_starts(search, fitting, rank)
     fit = search.finish()
 
     has_gaps, remark, covariance = bool(problem.missing.size), "", None
@@ -123,5 +122,14 @@ def _without_phi(kernel: Array, phi: Array | None) -> Array:
     return kernel if phi is None else kernel @ phi
 
 
-def _descend(records: Records, poles: Array, limits: Limits) -> Fit | Attempt:
-    return PoleProblem(records).descend(poles, limits)
+def attempt_random_starts(search: Search[Fit], problem: PoleProblem, count: int) -> None:
+    """The caller's own `starts`, each from the roots of a random recurrence."""
+    records = problem.records
+    kernels = search.random_starts((1, count + 1), records.is_complex, records.p.size)
+    form = records, problem.family, problem.known
+    search.attempt_all("random", [partial(_descend, form, poles_of(kernel)) for kernel in kernels])
+
+
+def _descend(form: tuple[Records, str, Array], poles: Array, limits: Limits) -> Fit | Attempt:
+    problem = PoleProblem(*form)
+    return problem.descend(problem.allowed(poles), limits)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import Array, as_integer
 from ..errors import InputError
-from ..labels import labelled_like, unlabelled
+from ..labels import labelled_like
 from ..results import Callback, Result, restate, warned
 from ..status import Status
 from ..structures import Structure
@@ -20,7 +20,7 @@ from .image.shapes import suits_image
 from .kernel.constraint import checked_constraint
 from .kernel.exploration import new_search
 from .poles.records import Records, suits_poles
-from .problem import Problem
+from .problem import Problem, numbers_of
 from .search import Search, Settings, checked_settings, rescaled
 from .series import PlainSeries, plain_series, solve_series
 from .starts import Start
@@ -165,7 +165,7 @@ def solve_silently(
     method: Any = "auto",
 ) -> Result:
     """`solve` without the warning."""
-    problem = Problem(unlabelled("p", p), structure, as_integer("rank", rank), weights)
+    problem = Problem(numbers_of(p, structure), structure, as_integer("rank", rank), weights)
     result = solve_problem(problem, settings, kernel0=kernel0, constraint=constraint, method=method)
     result.p = labelled_like(p, result.p.reshape(problem.data_shape, order="F"))
     return result

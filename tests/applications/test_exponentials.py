@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -294,3 +296,22 @@ def test_bad_forecasts():
             fit.forecast(*arguments)
     with pytest.raises(NumericalError, match="overflows"):
         fit.forecast(10**6)
+
+
+@pytest.mark.parametrize("modes", ["any", "undamped", "real"])
+def test_further_starts_stay_in_the_family_and_never_raise_the_cost(modes):
+    y = np.random.default_rng(0).standard_normal(60)
+    one, many = (fit_exponentials(y, 4, modes=modes, effort="quick", starts=n, workers=2) for n in (1, 12))
+    assert len(many.attempts) == len(one.attempts) + 11 and many.cost <= one.cost * (1 + 1e-12)
+    assert modes != "undamped" or abs(many.decays).max() < 1e-12
+    assert modes != "real" or not many.poles.imag.any()
+
+
+def test_a_forecast_that_swells_with_a_late_burst_is_doubted():
+    t = np.arange(200)
+    burst = fit_exponentials(np.cos(0.2 * t) + np.exp(0.1 * (t - 199)) * np.cos(t), 4)
+    with pytest.warns(UserWarning, match="frequency 0.1592 shows only at the end"):
+        burst.forecast(30)
+    with warnings.catch_warnings(action="error"):
+        burst.forecast(3)
+        fit_exponentials(1.1**t, 1).forecast(30)

@@ -38,6 +38,7 @@ def fit_exponentials(
     *,
     shared_poles: Literal[True] = ...,
     effort: str = ...,
+    starts: int = ...,
     max_iterations: int | None = ...,
     seed: Any = ...,
     callback: Callback | None = ...,
@@ -56,6 +57,7 @@ def fit_exponentials(
     *,
     shared_poles: Literal[False],
     effort: str = ...,
+    starts: int = ...,
     max_iterations: int | None = ...,
     seed: Any = ...,
     callback: Callback | None = ...,
@@ -73,6 +75,7 @@ def fit_exponentials(
     *,
     shared_poles: bool = True,
     effort: str = "normal",
+    starts: int = 1,
     max_iterations: int | None = None,
     seed: Any = 0,
     callback: Callback | None = None,
@@ -109,10 +112,10 @@ def fit_exponentials(
     shared_poles : bool, default True
         If False, each channel is fitted by itself, as the spectra of an imaging scan are. The result is then
         a list with each channel's fit, or the exception that it raised. If all fail, the first is raised.
-    effort, max_iterations, seed, callback
+    effort, starts, max_iterations, seed, callback
         As for `solve`. The callback's third argument is the poles.
     workers : int, optional
-        With ``shared_poles=False``, how many channels are fitted at once, as for `solve_many`.
+        How many `starts` run at once; or with ``shared_poles=False``, how many channels, as for `solve_many`.
 
     Returns
     -------
@@ -166,7 +169,14 @@ def fit_exponentials(
         checked_poles("known_poles", known_poles, is_complex),
         as_flag("robust", robust),
         as_integer("noise_order", noise_order),
-        checked_settings(effort, max_iterations, seed if data else shareable_seed(seed), callback),
+        checked_settings(
+            effort,
+            max_iterations,
+            seed if data else shareable_seed(seed),
+            callback,
+            starts,
+            workers if data else None,
+        ),
     )
     if data:
         count_workers(workers)

@@ -16,6 +16,7 @@ from ...solvers.poles.descent import Fit, PoleProblem
 from ...solvers.poles.exploration import best_poles, explore, new_search
 from ...solvers.poles.plain import PlainSearch, plain_search
 from ...solvers.search import SAME, Limits, Settings
+from ...solvers.series import attempt_random_starts
 from ...status import Status
 from . import outliers
 from .channels import Channels
@@ -90,6 +91,7 @@ class Fitting:
                 return found[0], found[1]
         search = new_search(problem, settings, free)
         explore(search, problem, free, start, "earlier fit")
+        attempt_random_starts(search, problem, free)
         return search.finish(), search.record()
 
     def _find_spikes(self, free: int | None, settings: Settings) -> None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...checks import Array, as_integer, as_level, require_memory
-from ...errors import NumericalError
+from ...errors import NumericalError, warn
 from ...labels import Labels
 from ...models import storage
 from ...models.exponentials import Estimate, Modes
@@ -15,6 +15,8 @@ from ...models.noise import Noise
 from ...results import BaseResult
 from .rank import Evidence
 from .table import table
+
+_BURST, _SWELL = 100.0, 3.0  # a mode's growth over the record, and over a forecast, that call for a warning
 
 
 class Parameters(NamedTuple):
@@ -213,6 +215,11 @@ class ExponentialFit(BaseResult):
         NumericalError
             If a growing mode overflows within so many steps.
 
+        Warns
+        -----
+        UserWarning
+            If the forecast swells with an oscillation that only the end of the record shows.
+
         Examples
         --------
         >>> import numpy as np
@@ -234,8 +241,21 @@ class ExponentialFit(BaseResult):
             if not np.isfinite(means).all():
                 raise NumericalError("steps", 'go so far that a growing mode overflows; try modes="stable"')
             margins = special.stdtrit(np.maximum(found.freedom, 1), (1 + level) / 2) * deviations
+        self._warn_of_bursts(steps)
         labels = self._labels.following(steps)
         return Forecast(*(labels.on(each) for each in (means, means - margins, means + margins)))
+
+    def _warn_of_bursts(self, steps: int) -> None:
+        rates, length = -self.decays * self.dt, self._internals.modes.length
+        is_burst = (
+            (self.frequencies != 0) & (rates * length > np.log(_BURST)) & (rates * steps > np.log(_SWELL))
+        )
+        if is_burst.any():
+            warn(
+                f"the oscillation at frequency {self.frequencies[is_burst][0]:.4g} shows only at the end of "
+                "the record, and swells in the forecast. Unless that growth is real, give a lower rank or "
+                'modes="stable"'
+            )
 
     def _ahead(self, k: int, steps: int) -> tuple[Array, Array]:
         """A channel's forecast, and the standard deviation of its error."""

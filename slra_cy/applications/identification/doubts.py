@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...checks import Array
 from ...solvers.systems.plant import FEW_STEPS
 from .experiments import Experiments
 from .model import Model
@@ -13,6 +14,7 @@ _PERCEPTIBLE = 1.05  # growth over a record. An integrator's estimate has less
 DIVERGENT = 1e6  # growth over a record, from which a model cannot be simulated at all
 _GAP = 20.0  # points of fit that noise on the inputs may cost a simulation
 _ZERO = 1e-6  # of the largest sample: a mean that was removed
+_OFF_CENTRE = 0.1  # of an output's standard deviation: from its mean to the steady state of the mean inputs
 _DWARFED = 100.0  # times a variable's weighted variance, from which another's units are to blame
 
 
@@ -51,6 +53,34 @@ def doubts(model: Model, data: Experiments) -> Iterator[str]:
             "the data are a step test with the means removed. A mean is no operating point, so the static "
             "gain is wrong. Give the raw data to fit_system, or subtract the steady values before the step"
         )
+
+
+def centring_doubt(model: Model) -> str | None:
+    """For data whose means were removed, unless `doubts` has told of it.
+
+    The means are a steady state but for the outputs' net change, times the plant's memory over the length.
+    """
+    assert model._data is not None
+    parts = model.trajectory if isinstance(model.trajectory, list) else [model.trajectory]
+    records = [np.reshape(part, (len(part), -1))[:, model.inputs :] for part in parts]
+    y, slowest = np.vstack(records), abs(model.poles).max(initial=0)
+    with np.errstate(all="ignore"):
+        # A centred fit may have a false pole at 1, so the data's own memory limits the model's.
+        memory = np.minimum(1 / max(1 - slowest, 1e-12), [_correlation_time(each) for each in y.T])
+        shifts = abs(sum(each[-1] - each[0] for each in records)) * memory / len(y) / y.std(axis=0)
+    if _is_centred_step_test(model) or not (shifts > _OFF_CENTRE).any():
+        return None
+    other = "fit_system" if model.inputs else "fit_exponentials"
+    return (
+        f"output {np.nanargmax(shifts) + 1} ends far from where it began, so its mean is no operating "
+        f"point, and the model is biased. Give the raw data to {other}, which finds that point"
+    )
+
+
+def _correlation_time(y: Array) -> float:
+    """In samples: the sum of the autocorrelation, up to where it first turns negative."""
+    correlation = np.fft.irfft(abs(np.fft.rfft(y - y.mean(), 2 * len(y))) ** 2)[: len(y)]
+    return float(correlation[: np.argmax(correlation < 0) or None].sum() / correlation[0])
 
 
 def _is_centred_step_test(model: Model) -> bool:

@@ -147,7 +147,7 @@ class Model(BaseResult):
 
     def __repr__(self) -> str:
         if self._simulated is not None:
-            return summary(self, self._simulated.remarks)
+            return summary(self)
         return (
             f"Model(inputs={self.inputs}, outputs={self.outputs}, order={self.order}, "
             f"cost={self.cost:.6g}, fit={self.fit:.2f}, converged={self.converged})"

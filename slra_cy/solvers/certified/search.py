@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from ...checks import Array, as_integer, as_number
 from ...errors import InputError
-from ...labels import labelled_like, unlabelled
+from ...labels import labelled_like
 from ...results import Callback, Result, ending, warned
 from ...status import Status
 from ...structures import Structure
-from ..problem import Problem
+from ..problem import Problem, numbers_of
 from ..search import Settings, checked_settings
 from ..tall import Shortened, is_tall_hankel
 from . import limits
@@ -150,7 +150,7 @@ def solve_global(
     the minimum lies between 8.2229 and 8.2229
     """
     settings = checked_settings(effort, max_iterations, seed, callback)
-    problem = Problem(unlabelled("p", p), structure, as_integer("rank", rank), weights)
+    problem = Problem(numbers_of(p, structure), structure, as_integer("rank", rank), weights)
     result = search(problem, settings, method, tolerance, time_limit, max_boxes, stationary_points)
     result.p = labelled_like(p, result.p.reshape(problem.data_shape, order="F"))
     return warned(result)
