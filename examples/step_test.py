@@ -14,7 +14,7 @@ import pandas as pd
 
 import slra_cy
 
-test = pd.read_csv(Path(__file__).with_name("step_test.csv"), index_col="time", comment="#")
+test = pd.read_csv(Path(__file__).with_name("step_test.csv"), index_col="seconds", comment="#")
 model = slra_cy.fit_system(test.heater, test.temperature)
 print(model)
 

@@ -11,7 +11,7 @@ import pytest
 import slra_cy
 import slra_cy.compat
 
-MODULES = (slra_cy, slra_cy.compat)
+MODULES = (slra_cy, slra_cy.compat, slra_cy.plot)
 
 # An example whose code matches the pattern is skipped where the package is absent.
 OPTIONAL = {

@@ -10,11 +10,12 @@ import click
 
 from .. import __version__, get_threads
 from ..kernels.dispatch import instruction_set
-from .report import echo_labelled
+from .report import labelled
 
 _EXTRAS = {
     "plot": "matplotlib",
     "control": "control",
+    "hdf5": "h5py",
     "dask": "distributed",
     "sdp": "clarabel",
     "octave": "oct2py",
@@ -61,7 +62,7 @@ def doctor(as_json: bool, python: bool) -> None:
         else f"{extra}: absent (pip install {_EXTRAS[extra]})"
         for extra, version in extras.items()
     ]
-    echo_labelled({key: str(value) for key, value in facts.items()} | {"extras": "\n".join(states)})
+    click.echo(labelled({key: str(value) for key, value in facts.items()} | {"extras": "\n".join(states)}))
 
 
 def _version(package: str) -> str | None:

@@ -9,7 +9,7 @@ import numpy as np
 from ..applications.gcd import CommonDivisor, approximate_gcd
 from ..checks import Array
 from ..files.table import FileError, ReadOptions, Table, abridged
-from ..plot import figures
+from ..plot.axes import MAX_PANELS
 from .options import EFFORT, FILE, file_options, opened
 from .report import Destinations, Report, progress
 
@@ -118,7 +118,7 @@ def _report(names: list[str], given: list[Array], found: CommonDivisor, order: s
     def draw(figure: "Figure") -> None:
         figure.set_size_inches(6.5, 6)
         ax = figure.subplots()
-        for name, polynomial in zip(names[: figures.MAX_PANELS], given, strict=False):
+        for name, polynomial in zip(names[:MAX_PANELS], given, strict=False):
             if not np.isnan(polynomial).any():
                 own = np.roots(polynomial[::-1])
                 ax.plot(own.real, own.imag, "o", mfc="none", ms=9, label=name.replace("$", r"\$"))

@@ -16,17 +16,20 @@ from .doctor import doctor
 from .gcd import gcd
 from .ident import ident
 from .install import install
-from .report import warn
+from .report import as_typed, warn
+from .simulate import simulate
+from .system import system
 
 INTERRUPTED = 130
-_ARGUMENTS = {"p": "the data", "w": "the data", "rows": "--rank", "lag": "--lag", "holdout": "--lag"}
+_ARGUMENTS = {"rows": "--rank", "lag": "--lag", "holdout": "--lag", "steps": "--forecast", "u": "the inputs"}
+_ARGUMENTS |= dict.fromkeys("pwy", "the data")
 
 
 class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with warnings.catch_warnings():
-                warnings.showwarning = lambda message, *_, **__: warn(str(message))
+                warnings.showwarning = lambda message, *_, **__: warn(as_typed(str(message)))
                 warnings.simplefilter("ignore", ConvergenceWarning)  # the report says so, and last
                 return super().invoke(ctx)
         except click.UsageError as error:
@@ -35,7 +38,7 @@ class _Group(click.Group):
                 " ".join(error.format_message().split()).rstrip(".") + "." + hint
             ) from None
         except InputError as error:
-            raise click.ClickException(f"{self._as_typed(ctx, error.argument)}: {error.cause}") from None
+            raise click.ClickException(self._as_typed(ctx, error)) from None
         except (FileError, ImportError) as error:
             raise click.ClickException(str(error)) from None
         except BrokenPipeError:
@@ -51,11 +54,12 @@ class _Group(click.Group):
             click.echo("Interrupted.", err=True)
             ctx.exit(INTERRUPTED)
 
-    def _as_typed(self, ctx: click.Context, argument: str) -> str:
-        """The engine's name for an argument, as the user of the command knows it."""
+    def _as_typed(self, ctx: click.Context, error: InputError) -> str:
+        """With the names by which the user of the command knows the arguments."""
         command = self.commands[ctx.invoked_subcommand or ""]
         options = {param.name: param.opts[-1] for param in command.params if isinstance(param, click.Option)}
-        return options.get(argument, _ARGUMENTS.get(argument, argument))
+        name = (_ARGUMENTS | options).get(error.argument, error.argument)
+        return f"{name}: {error.cause if name == 'MODEL' else as_typed(error.cause, command)}"
 
 
 @click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -68,5 +72,5 @@ def group() -> None:
     """
 
 
-for _command in (approximate, ident, gcd, doctor, install, compare):
+for _command in (approximate, system, simulate, ident, gcd, doctor, install, compare):
     group.add_command(_command)

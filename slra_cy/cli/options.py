@@ -3,7 +3,10 @@
 import contextlib
 import dataclasses
 import functools
+import hashlib
+import math
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -13,7 +16,8 @@ import click
 from ..files import write
 from ..files.read import read_table
 from ..files.table import FileError, ReadOptions, Table
-from ..plot import figures
+from ..labels.units import SECONDS, time_unit
+from ..plot.axes import matplotlib
 from ..solvers.search import EFFORTS
 from .report import Destinations, progress, warn
 
@@ -21,6 +25,8 @@ Command = Callable[..., Any]
 
 FILE = click.Path(allow_dash=True, readable=False)
 _FIGURES = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+_RATES = {"Hz": 1.0, "hz": 1.0, "kHz": 1e3, "khz": 1e3, "MHz": 1e6, "GHz": 1e9}
+_CHOICES = "columns", "inputs", "outputs", "weights", "time"  # the options that name columns
 _MARKS = {"comma": ",", "point": ".", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "bar": "|"}
 
 
@@ -33,6 +39,40 @@ def _mark(allowed: str) -> Callable[[click.Context, click.Parameter, str | None]
         return mark
 
     return convert
+
+
+def numbers(_: click.Context, __: click.Parameter, value: str | None) -> list[float] | None:
+    """An option's list of numbers."""
+    try:
+        return None if value is None else [float(part) for part in value.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{value!r} is not a list of numbers, such as 1,100") from None
+
+
+def quantity(text: str) -> tuple[float, str]:
+    """A positive number, with any unit of time. A rate in Hz gives its period, and weeks become days."""
+    number, word = re.fullmatch(r"\s*(.*?)\s*([^\W\d]*)\s*", text, re.S).groups()  # type: ignore[union-attr]
+    try:
+        value = float(number)
+    except ValueError:
+        value = math.nan
+    if not 1e-100 < value < 1e100 or (word and not time_unit(word) and word not in _RATES):
+        raise click.BadParameter(
+            f"{text!r} is not a positive number with any unit of time, such as 20ms or 2years"
+        )
+    if word in _RATES:
+        return 1 / (value * _RATES[word]), "s"
+    unit = time_unit(word)
+    if unit in ("ns", "µs", "ms"):
+        return value * SECONDS[unit], "s"
+    return {"week": (7 * value, "day"), "month": (value / 12, "year")}.get(unit, (value, unit))
+
+
+def _step(_: click.Context, __: click.Parameter, value: str | None) -> tuple[float, str] | None:
+    if value is None:
+        return None
+    size, unit = quantity(value)
+    return size, unit or "s"
 
 
 def _destination(suffixes: tuple[str, ...]) -> Callable[[click.Context, click.Parameter, Any], Path | None]:
@@ -81,12 +121,30 @@ _READING = [
     ),
 ]
 _SAMPLES = [
+    click.option(
+        "--time", metavar="COLUMNS|none", help="The column of times, or those of year, month and so on."
+    ),
+    click.option("--date-format", metavar="FORMAT", help="How dates are written, as for strftime: %d/%m/%y."),
+    click.option(
+        "--dt", callback=_step, metavar="STEP", help="The time between samples: 0.5 (seconds), 20ms, 8kHz."
+    ),
+    click.option("--transpose", is_flag=True, help="The file has a variable on each row."),
+    click.option(
+        "--sentinels", type=click.Choice(["missing", "keep"]), help="What values such as -999 and 9.9e37 are."
+    ),
     click.option("--missing", multiple=True, metavar="WORD", help="Another mark of a missing sample: -999."),
     click.option("--blank-rows", type=click.Choice(["missing", "skip"]), help="What an empty row means."),
     click.option(
         "--gaps", type=click.Choice(["fill", "ignore"]), help="What to do where the time column jumps."
     ),
 ]
+LEVEL = click.option(
+    "--level",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    default=0.95,
+    metavar="P",
+    help="The chance that an interval or a band holds the truth. Default: 0.95.",
+)
 EFFORT = click.option(
     "--effort",
     type=click.Choice(list(EFFORTS)),
@@ -95,10 +153,12 @@ EFFORT = click.option(
 )
 _SEARCH = [
     EFFORT,
-    click.option("--starts", type=click.IntRange(1), metavar="N", help="Keep the best of N starting points."),
     click.option("--seed", type=click.IntRange(0), metavar="N", default=0, help="Seeds the random starts."),
-    click.option("--workers", type=int, metavar="N", help="Threads for the starts; -1 for every core."),
     click.option("--max-iterations", type=click.IntRange(0), metavar="N", help="The limit for each start."),
+]
+_STARTS = [
+    click.option("--starts", type=click.IntRange(1), metavar="N", help="Keep the best of N starting points."),
+    click.option("--workers", type=int, metavar="N", help="Threads for the starts; -1 for every core."),
 ]
 
 
@@ -115,12 +175,15 @@ def file_options(samples: bool) -> Callable[[Command], Command]:
         @functools.wraps(command)
         def gathered(as_json: bool, output: Path | None, plot: Path | None, **given: Any) -> Any:
             fields = [field.name for field in dataclasses.fields(ReadOptions) if field.name in given]
-            reading = ReadOptions(**{name: given.pop(name) for name in fields}, ragged=not samples)
-            for source in given.get("files") or [given["file"]]:
-                if output and output.exists() and os.path.exists(source) and output.samefile(source):
-                    raise click.BadParameter("it would replace the data", param_hint="'--output'")
+            choices = [(each,) if isinstance(each, str) else each for each in map(given.get, _CHOICES)]
+            wanted = tuple(word for each in choices if isinstance(each, tuple) for word in each)
+            reading = ReadOptions(
+                **{name: given.pop(name) for name in fields}, wanted=wanted, ragged=not samples
+            )
+            for source in filter(None, [*given.get("files", ()), given.get("file"), given.get("model")]):
+                _keep_input(lambda path, source=source: os.path.exists(source) and path.samefile(source))  # type: ignore[misc]
             if plot:
-                figures.matplotlib("figure")
+                matplotlib("figure")
             return command(reading=reading, destinations=Destinations(as_json, output, plot), **given)
 
         return _with(_DESTINATIONS + _SAMPLES * samples + _READING, gathered)
@@ -128,16 +191,31 @@ def file_options(samples: bool) -> Callable[[Command], Command]:
     return decorate
 
 
-def search_options(command: Command) -> Command:
+def _keep_input(is_input: Callable[[Path], bool]) -> None:
+    for name in "output", "plot":
+        if (path := click.get_current_context().params[name]) and path.is_file() and is_input(path):
+            raise click.BadParameter("it would replace the data", param_hint=f"'--{name}'")
+
+
+def _digest(path: Path) -> bytes:
+    with contextlib.suppress(PermissionError), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+    return b""
+
+
+def search_options(starts: bool) -> Callable[[Command], Command]:
     """Add the options of the optimization, which reach the command as the keywords `search`."""
 
-    @functools.wraps(command)
-    def gathered(workers: int | None, **given: Any) -> Any:
-        search = {name: given.pop(name) for name in ("effort", "starts", "seed", "max_iterations")}
-        search["workers"] = workers
-        return command(search={name: value for name, value in search.items() if value is not None}, **given)
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def gathered(**given: Any) -> Any:
+            names = "effort", "seed", "max_iterations", "starts", "workers"
+            search = {name: value for name in names if (value := given.pop(name, None)) is not None}
+            return command(search=search, **given)
 
-    return _with(_SEARCH, gathered)
+        return _with(_SEARCH + _STARTS * starts, gathered)
+
+    return decorate
 
 
 @contextlib.contextmanager
@@ -147,6 +225,8 @@ def opened(file: str, reading: ReadOptions) -> Iterator[Table]:
     try:
         with progress("reading") if file != "-" else contextlib.nullcontext():
             table = read_table(file, reading)
+        if table.digest:
+            _keep_input(lambda path: _digest(path) == table.digest)
         yield table
     except FileError as error:
         raise FileError(f"{name}: {error}") from None

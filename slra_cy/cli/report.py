@@ -3,9 +3,10 @@
 import contextlib
 import json
 import math
+import re
 import sys
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,17 +15,16 @@ import click
 import numpy as np
 
 from ..checks import Array
-from ..files.series import Series
-from ..files.table import abridged
 from ..files.write import write_result
-from ..models.storage import replacing
-from ..plot import figures
+from ..models.storage import Saved, replacing
+from ..plot.axes import matplotlib
 from ..results import BaseResult, Callback
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NOT_CONVERGED = 3
+_COMMANDS = {"fit_system": "slra-cy system", "fit_exponentials": "slra-cy approximate"}
 _QUIET_SECONDS = 0.5  # work that is over by then shows no progress
 
 
@@ -43,7 +43,7 @@ class Report:
 
     Attributes
     ----------
-    result : BaseResult
+    result : BaseResult or None
         Every form gives its `cost`, `iterations`, `converged` and `message`.
     summary : dict
         The lines of the summary, by their labels.
@@ -55,39 +55,41 @@ class Report:
         The names and values of a CSV file's columns.
     draw : callable
         Fills an empty figure.
+    saved : Saved or None
+        A model, which MAT and NPZ files hold for `simulate`.
     """
 
-    result: BaseResult
+    result: BaseResult | None
     summary: dict[str, str]
     facts: dict[str, Any]
     arrays: dict[str, Any]
     columns: list[tuple[str, Array]]
     draw: Callable[["Figure"], None]
+    saved: Saved | None = None
 
     def deliver(self, to: Destinations) -> None:
         """Write the files, print the result, and exit with the status that it deserves."""
         result = self.result
-        facts = {key: getattr(result, key) for key in ("cost", "iterations", "converged", "message")}
-        facts |= self.facts
+        keys = ("cost", "iterations", "converged", "message") if result else ()
+        facts = {key: getattr(result, key) for key in keys} | self.facts
         if to.output:
-            write_result(to.output, self.columns, facts | self.arrays)
+            write_result(to.output, self.columns, facts | self.arrays, self.saved)
         if to.plot:
-            figure = figures.matplotlib("figure").Figure(layout="constrained")
+            figure = matplotlib("figure").Figure(layout="constrained")
             self.draw(figure)
             with replacing(to.plot) as file:
                 figure.savefig(file, format=to.plot.suffix[1:].lower(), dpi=130)
         if to.as_json:
             click.echo(json.dumps(plain(facts), allow_nan=False))
         else:
-            lines = self.summary | {
-                "cost": f"{result.cost:.10g}",
-                "iterations": str(result.iterations),
-                "result": result.message,
-                "wrote": ", ".join(click.format_filename(path) for path in (to.output, to.plot) if path),
-            }
-            echo_labelled(lines)
-        if not result.converged:
-            warn(result.message)
+            lines = dict(self.summary)
+            if result:
+                lines |= {"cost": f"{result.cost:.10g}", "iterations": str(result.iterations)}
+                lines["result"] = as_typed(result.message)
+            lines["wrote"] = ", ".join(click.format_filename(path) for path in (to.output, to.plot) if path)
+            click.echo(labelled(lines))
+        if result and not result.converged:
+            warn(as_typed(result.message))
             sys.exit(NOT_CONVERGED)
 
 
@@ -104,12 +106,13 @@ def plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def echo_labelled(lines: dict[str, str]) -> None:
-    """Print texts beside their labels, leaving out the empty ones."""
-    width = max(map(len, lines)) + 2
-    for label, text in lines.items():
-        if text:
-            click.echo(label.ljust(width) + text.replace("\n", "\n" + " " * width))
+def labelled(lines: dict[str, str]) -> str:
+    """Texts beside their labels, without the empty ones."""
+    shown = {label: text for label, text in lines.items() if text}
+    width = max(map(len, shown)) + 2
+    return "\n".join(
+        label.ljust(width) + re.sub("\n(?=.)", "\n" + " " * width, text) for label, text in shown.items()
+    )
 
 
 def warn(message: str) -> None:
@@ -117,28 +120,27 @@ def warn(message: str) -> None:
     click.echo(f"Warning: {message}", err=True)
 
 
+def as_typed(message: str, command: click.Command | None = None) -> str:
+    """A message of the library, with options for its keywords, and commands for its functions."""
+    context = click.get_current_context(silent=True)
+    params = command.params if command else context.command.params if context else []
+    options = {each.name: each for each in params if isinstance(each, click.Option)}
+
+    def typed(match: re.Match[str]) -> str:
+        name, value = match[1], match[2]
+        if name not in options or not (value or "_" in name):
+            return _COMMANDS.get(match[0], match[0])
+        flag, opposites = options[name].opts[-1], options[name].secondary_opts
+        if value == "False":
+            return opposites[-1] if opposites else match[0]
+        return flag if value in (None, "True") else flag + " " + value.strip('"')
+
+    return re.sub(r"""\b([a-z_]+)\b(?:=("[\w-]+"|\w+))?""", typed, message)
+
+
 def counted(count: int, noun: str) -> str:
     """Such as '1 sample' and '1,000 samples'."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def describe_samples(names: Sequence[str], values: Array) -> str:
-    """Which columns were read, and how many samples they hold and lack."""
-    missing = int(np.isnan(values).sum())
-    return f"{abridged(names)}: {counted(len(values), 'sample')}" + f", {missing:,} missing" * bool(missing)
-
-
-def describe_poles(poles: Array, real: bool, most: int = 8) -> str:
-    """A line for each pole or conjugate pair, the slowest first, with the period of its oscillation."""
-    lines = []
-    for pole in sorted(poles[poles.imag >= 0] if real else poles, key=lambda z: -abs(z)):
-        line = f"{pole.real: .4f}"
-        if pole.imag:
-            sign = "±" if real else "+-"[int(pole.imag < 0)]
-            period = 2 * np.pi / abs(np.angle(pole))
-            line += f" {sign} {abs(pole.imag):.4f}i  (modulus {abs(pole):.4f}, period {period:.4g} samples)"
-        lines.append(line)
-    return "\n".join(lines[:most] + [f" and {len(lines) - most} more"] * (len(lines) > most))
 
 
 @contextlib.contextmanager
@@ -169,16 +171,3 @@ def progress(activity: str) -> Iterator[Callback | None]:
         finally:
             done.set()
             clock.join()
-
-
-def draw_overview(figure: "Figure", series: Series, fitted: Array, below: int) -> list[Any]:
-    """Draw the fit of each variable, and return the axes of a row of smaller plots under them."""
-    shown = slice(figures.MAX_PANELS)
-    names = series.names[shown]
-    height = 0.8 + 2 * len(names)
-    figure.set_size_inches(11, height + 3.4)
-    upper, lower = figure.subfigures(2, height_ratios=[height, 3.4], squeeze=False).flat
-    panels = list(upper.subplots(len(names), sharex=True, squeeze=False).flat)
-    figures.fit(series.values[:, shown], fitted[:, shown], times=series.times, names=names, ax=panels)
-    panels[-1].set_xlabel(series.time_name, parse_math=False)
-    return list(lower.subplots(1, below))

@@ -1,15 +1,59 @@
-"""A date that is spread over columns of whole numbers: year, month, day and so on."""
+"""A moment that is spread over columns: a date or a year, then a month, a day, an hour and so on."""
+
+import re
+from typing import NamedTuple
 
 import numpy as np
 
 from ..checks import Array
+from .dates import MOMENT
 from .table import Table
 
-# From the year down, each column's name, its unit, how many units it counts, and its first value.
-_YEAR, _MONTH, _QUARTER = ("year", "Y", 1, 1970), ("month", "M", 1, 1), ("quarter", "M", 3, 1)
-_FINER = ("day", "D", 1, 1), ("hour", "h", 1, 0), ("minute", "m", 1, 0)
+
+class Part(NamedTuple):
+    """A column of whole numbers from `first` to `last`, each of which counts `size` of NumPy's `unit`."""
+
+    names: str
+    unit: str
+    size: int
+    first: int
+    last: int
+
+    def is_named(self, name: str) -> bool:
+        return bool(re.fullmatch(rf"\W*({self.names})( ?[(\[].*)?", name, re.I))
+
+    def holds(self, values: Array | None) -> bool:
+        return values is not None and _is_whole(values, self.first, self.last)
+
+    def elapsed(self, values: Array) -> Array:
+        return np.asarray((values - self.first) * self.size).astype(int).astype(f"timedelta64[{self.unit}]")
+
+
+YEAR = Part("year|yr|yy(yy)?|jahr", "Y", 1, 1970, 2300)
+_MONTH = Part("month|mo|mon|mn|mm|monat", "M", 1, 1, 12)
+_QUARTER = Part("quarter|qtr", "M", 3, 1, 4)
+_DAY = Part("day|dd|dy|tag", "D", 1, 1, 31)
+_DAY_OF_YEAR = Part("day|doy|ddd|[jy]day|day.of.year|julian.?day", "D", 1, 1, 366)
+_HOUR = Part("hour|hh|hr|stunde", "h", 1, 0, 24)
+_MINUTE = Part("minute|min|mm|mn|mi", "m", 1, 0, 59)
+_SECOND = Part("second|sec|ss", "s", 1, 0, 60)
+_FINER = {
+    YEAR: [_MONTH, _DAY_OF_YEAR, _QUARTER],
+    _MONTH: [_DAY],
+    _DAY: [_HOUR],
+    _DAY_OF_YEAR: [_HOUR],
+    _HOUR: [_MINUTE],
+    _MINUTE: [_SECOND],
+}
+_WHOLE_NAME = re.compile(r"\W*(year|yr|quarter|month|mo|week|day|doy|hour|hr|minute|second)", re.I)
 _NAMES = "january february march april may june july august september october november december"
 _MONTHS = {form: k for k, name in enumerate(_NAMES.split(), 1) for form in (name, name[:3])}
+
+
+def _is_whole(values: Array, least: float, most: float) -> bool:
+    if values.dtype.kind == "c" or not least <= values[0].real <= most:
+        return False
+    return bool(least <= values.min() and values.max() <= most and (values == np.floor(values)).all())
 
 
 def month_numbers(cells: list[str]) -> Array | None:
@@ -18,33 +62,76 @@ def month_numbers(cells: list[str]) -> Array | None:
     return np.array(numbers, float) if all(numbers) else None
 
 
-def calendar_times(table: Table, axis: list[int]) -> Array | None:
-    """The dates, if the time columns include a year and at least one part of it."""
-    parts = _parts(table, axis)
-    if not parts or not all(abs(values).max() <= 9999 for values, *_ in parts):
+def is_calendar(table: Table, index: int) -> bool:
+    """Whether the column is named as a part of a date, and holds whole numbers."""
+    values = table.columns[index].values
+    if values is None or not _WHOLE_NAME.fullmatch(table.name(index)):
+        return False
+    return _is_whole(np.nan_to_num(values), -1e15, 1e15)
+
+
+def years(table: Table, index: int) -> Array | None:
+    """The first moment of each year, if the column holds years in their order."""
+    values, is_named = table.columns[index].values, YEAR.is_named(table.name(index))
+    if values is None or not _is_whole(values, 0 if is_named else 1600, YEAR.last):
         return None
-    times = np.zeros(len(table.lines), "datetime64[Y]")
-    for values, unit, size, first in parts:
-        times = times + ((values - first) * size).astype(int).astype(f"timedelta64[{unit}]")
-    return times.astype("datetime64[us]")
+    if values.max() < 100:
+        if table.name(index).lower() != "yy":
+            return None  # they may count from the start of a study
+        values = values + np.where(values < 69, 2000, 1900)
+    steps = np.diff(values)
+    if not is_named and steps.min(initial=0) < 0 < steps.max(initial=0):
+        return None
+    return np.asarray((np.datetime64("1970") + YEAR.elapsed(values)).astype(MOMENT))
 
 
-def write_calendar(table: Table, axis: list[int], rows: Array, times: Array) -> None:
-    """Spread the times over those columns, in the given rows."""
-    start = np.zeros(len(times), "datetime64[Y]")
-    for values, unit, size, first in _parts(table, axis):
-        floor = times.astype(f"datetime64[{unit}]")
-        values[rows] = (floor - start).astype(int) // size + first
-        start = floor
+def refined(table: Table, free: list[int], index: int, times: Array) -> tuple[Array, dict[int, Part]]:
+    """The times of a column of years or of days with the finer parts added, and those parts by column.
+
+    A part is known by its name; or by standing next, if it tells apart rows that had the same time.
+    """
+    parts: dict[int, Part] = {}
+    part = YEAR if table.columns[index].dates is None else _DAY
+    if part == _DAY and (times != times.astype("datetime64[D]")).any():
+        return times, parts
+    while found := _next_part(table, [i for i in free if i not in parts], index, part, times):
+        index, part, times = found
+        parts[index] = part
+    return times, parts
 
 
-def _parts(table: Table, axis: list[int]) -> list[tuple[Array, str, int, int]]:
-    named = {table.name(i).lower(): values for i in axis if (values := table.columns[i].values) is not None}
-    if "month" in named:
-        wanted = [_YEAR, _MONTH, *_FINER]
-    else:
-        wanted = [_YEAR, _QUARTER] if "quarter" in named else [_YEAR, *_FINER]  # a day of the year
-    count = next((k for k, part in enumerate(wanted) if part[0] not in named), len(wanted))
-    return (
-        [(named[name], unit, size, first) for name, unit, size, first in wanted[:count]] if count > 1 else []
-    )
+def _next_part(table: Table, free: list[int], last: int, coarser: Part, times: Array) -> tuple | None:
+    finer, repeats = _FINER.get(coarser, []), _repeats(times)
+    # Short names such as mm and min are also units and measurements, so they count only in their place.
+    named = [
+        (i, part)
+        for i in sorted(free, key=lambda i: i != last + 1)
+        for part in finer
+        if part.is_named(table.name(i))
+        and (_WHOLE_NAME.fullmatch(table.name(i)) or (abs(i - last) == 1 and coarser != _DAY) or repeats)
+    ]
+    placed = [(last + 1, part) for part in finer if last + 1 in free and 2 * repeats > len(times)]
+    for index, part in named + placed:
+        if part.holds(values := table.columns[index].values) and values is not None:
+            start = times.astype("datetime64[M]") if part.unit == "M" else times
+            later = (start + part.elapsed(values)).astype(MOMENT)
+            steps = np.diff(later.view(np.int64))
+            is_ordered = min(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) <= 0.02 * steps.size
+            if is_ordered and ((index, part) in named or _repeats(later) < repeats):
+                return index, part, later
+    return None
+
+
+def _repeats(times: Array) -> int:
+    return int(np.count_nonzero(times[1:] == times[:-1]))
+
+
+def spread(times: Array, parts: dict[int, Part]) -> dict[int, Array]:
+    """The inverse: each column's numbers at these times."""
+    start, found = None, {}
+    for index, part in parts.items():
+        floor = times.astype(f"datetime64[{part.unit}]")
+        if start is None:
+            start = np.datetime64("1970") if part == YEAR else times.astype("datetime64[D]")
+        found[index], start = ((floor - start).astype(int) // part.size + part.first).astype(float), floor
+    return found

@@ -14,6 +14,8 @@ MISSING = frozenset(
     + ["#nv", "#n/d", "#n/b"]  # #N/A, as spreadsheets in other languages write it
 )
 SHEET_ERROR = re.compile(r"#(N/A|N/[DB]|NV\b|[¡¿]?(?-i:[A-ZÀ-Þ/0.]{3,})[!?]|#{3,}(?=[,;\t]|$))", re.I)
+# These stand for a missing sample among the data, but may be a rule or a name above them.
+NO_VALUE = re.compile(r"\.{1,3}|-{2,}|\*+|\?+|:|MM")
 
 _LARGEST_SINGLE = 3.4028235e38
 _PLAIN_SIGNS = str.maketrans("\u2212\u2013\uff0d\uff0b\uff0e\uff0c\u00a0\u202f\u2009\u2019", "---+.,   '")
@@ -78,8 +80,8 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None
 
 
-def settle_mark(cells: Sequence[str], elsewhere: str | None, usual: str) -> str:
-    """The decimal mark of a column that does not show one, from other columns or the format's habit."""
+def settle_mark(cells: Sequence[str], elsewhere: str | None, usual: str) -> str | None:
+    """For a column that shows no decimal mark: that of others, or if it matters the format's usual one."""
     if elsewhere:
         return elsewhere
     for row, cell in enumerate(map(_plain, cells)):
@@ -90,7 +92,7 @@ def settle_mark(cells: Sequence[str], elsewhere: str | None, usual: str) -> str:
             raise CellError(
                 row, f"{quoted(cell)} may have a decimal or a thousands mark; give --decimal point or comma"
             )
-    return "."
+    return None
 
 
 def read_numbers(cells: Sequence[str], mark: str, missing: Sequence[str]) -> Array:
@@ -118,9 +120,8 @@ def blank_out(values: Array, missing: Sequence[str], is_single: bool = False) ->
             number = float(word.replace(",", "."))
         except ValueError:
             continue
-        values[values == (np.float32(number) if is_single and abs(number) < _LARGEST_SINGLE else number)] = (
-            np.nan
-        )
+        stored = np.float32(number) if is_single and abs(number) < _LARGEST_SINGLE else number
+        values[values == stored] = np.nan
 
 
 def _read_plain(cells: Sequence[str], mark: str) -> Array | None:
@@ -135,7 +136,7 @@ def _read_plain(cells: Sequence[str], mark: str) -> Array | None:
 
 
 def _read_one(row: int, cell: str, mark: str, missing: Sequence[str]) -> float | complex:
-    if is_missing(cell) or cell in missing:
+    if is_missing(cell) or cell in missing or NO_VALUE.fullmatch(cell):
         return np.nan
     text = _plain(cell)
     if _NUMBER[mark].fullmatch(text):
@@ -146,5 +147,5 @@ def _read_one(row: int, cell: str, mark: str, missing: Sequence[str]) -> float |
         return complex(match[1].replace(" ", "") + "j")
     if is_number(text):
         expected = "point" if mark == "." else "comma"
-        raise CellError(row, f"{quoted(cell)} is not a number with a decimal {expected}, as the others are")
+        raise CellError(row, f"{quoted(cell)} is not a number with a decimal {expected}; see --decimal")
     raise CellError(row, f"{quoted(cell)} is not a number; correct it, or name it with --missing")

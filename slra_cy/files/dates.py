@@ -1,125 +1,180 @@
-"""Dates and times of day, which serve only to label the rows and to check that they are evenly spaced."""
+"""Dates and times of day, from the cells of a column and back.
 
+Cells that differ only in their digits have one shape. Each shape is parsed once, and its digits all at once.
+"""
+
+import functools
 import re
-from collections.abc import Callable, Iterator, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 import numpy as np
 
 from ..checks import Array
 
-_CLOCK = r"\d{1,4}:\d\d(?::\d\d)?(?:[.,]\d+)?(?: ?[ap]m)?(?: ?(?:Z|UTC|GMT)|[-+]\d\d(?::?\d\d)?)?"
-_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]{0,6}\.?"
+MOMENT = np.dtype("datetime64[us]")
+DAY_SECONDS = 86400
+_MONTHS = ["jan", "feb", "m(?:a|ä)r", "apr", "ma[yi]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[cz]"]
+_MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
+_CLOCK = (
+    r"(?P<hour>0{1,4}):(?P<minute>00)(?::(?P<second>00))?(?:(?:[.,]|(?<=:00:00):)(?P<fraction>0+))?"
+    r"(?: ?(?P<half>[ap])m)?(?: ?(?P<utc>z|utc|gmt)|[ ][a-z]{3,4})?(?: ?(?P<offset>[-+]00(?::?00)?))?"
+)
 _DAY = (
-    r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d{4}[-/M]\d\d"
-    r"|\d\d?/\d{4}|\d{4}[- ]?Q[1-4]|Q[1-4][- /]\d{4}|\d{4}-?W\d\d"
-    rf"|(?:\d\d?\.?[- /]?)?{_MONTH}[- /]?(?:\d\d?,? )?(?:\d{{4}}|\d\d))"
+    r"0000[-/.]00?[-/.]00?|00?[-/.]00?[-/.]00(?:00)?|0000[-/m]00|00?/0000|0000 00 00|0000年00?月(?:00?日)?"
+    r"|0000[- ]?q0|q0[- /]0000|0000-?w00|0{8}(?:00)?(?=[t :_])|0{8}t0{4}(?:00)?"
+    rf"|(?:00?\.?[- /]?)?{_MONTH}[- /]?(?:00?,? )?00(?:00)?|0000[- /]?{_MONTH}(?:[- /]00?)?"
 )
-_DATE = re.compile(
-    rf"{_DAY}(?:(?:T|,? ){_CLOCK}(?: [-+]\d\d:?\d\d| [A-Z]{{3,4}})?)?|(?:\d+ days?,? )?{_CLOCK}", re.I
+_WEEKDAY = r"(?:mon?|tue?s?|wed?|thu?r?s?|fri?|sat?|sun?|wednes|satur)(?:day)?,? "
+_SHAPE = re.compile(
+    rf" *(?:(?:{_WEEKDAY})?(?P<day>{_DAY}|0{{6}}(?:00){{0,4}}(?= *$))(?:[t_]|,? +|z? *$|(?= - ))"
+    rf"|(?P<days>0+) days?,? )?(?:{_CLOCK})?(?: - .*:00)? *".encode()
 )
-_CLOCK_ALONE = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d))?(?:[.,](\d+))?")
-_ZONE = re.compile(r":\d\d(?:[.,]\d+)? ?(?:Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)$")
-# Other ways to write a moment, each with its form in ISO 8601.
-_TO_ISO: dict[str, str | Callable[[re.Match[str]], str]] = {
-    r"(\d{4})[- ]?Q([1-4])": lambda m: f"{m[1]}-{3 * int(m[2]) - 2:02}-01",
-    r"Q([1-4])[- /](\d{4})": lambda m: f"{m[2]}-{3 * int(m[1]) - 2:02}-01",
-    r"(\d{4})M(\d\d)": r"\1-\2-01",
-    r"(\d{8})((?:\d\d){1,3})": r"\1T\2",
-    r"(.*\d) ?(?:UTC|GMT)": r"\1Z",
-}
-_DAY_FORMATS: tuple[str, ...] = ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %m %y", "%m %d %y", "%Y %m", "%m %Y")
-_DAY_FORMATS += (
-    "%d %b %Y",
-    "%d %b %y",
-    "%b %d %Y",
-    "%d %B %Y",
-    "%B %d %Y",
-    "%b %Y",
-    "%B %Y",
-    "%b %y",
-    "%Y%m",
-)
-_CLOCK_FORMATS = ("", " %H:%M", " %H:%M:%S", " %H:%M:%S %f", " %I:%M %p", " %I:%M:%S %p")
-_DAY_SECONDS = 86400
-_ONE_DAY = np.timedelta64(1, "D")
+_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+_ORDERS = {1: ["y"], 2: ["ym", "my"], 3: ["ymd", "dmy", "mdy"]}
+_CHUNK = 2**15  # cells
+
+
+@functools.lru_cache(4096)
+def _parsed(shape: bytes) -> re.Match[bytes] | None:
+    match = _SHAPE.fullmatch(shape.lower())
+    return match if match and (match["day"] or match["hour"]) else None
+
+
+def _shape_of(cell: str | bytes) -> re.Match[bytes] | None:
+    return _parsed(
+        (cell.encode(errors="replace") if isinstance(cell, str) else bytes(cell)).translate(_ZEROS)
+    )
 
 
 def is_date(cell: str) -> bool:
-    """Whether the cell is a date, a time of day, or both."""
-    return bool(_DATE.fullmatch(cell))
+    """Whether the cell is a date, a time of day, or both; and no number, as 20240131 is."""
+    return not cell.isdecimal() and bool(_shape_of(cell))
 
 
-def readings(cells: Sequence[str]) -> Iterator[Array]:
-    """Each way to read all the cells, such as day first and month first, as seconds or datetime64."""
-    clocks = [_CLOCK_ALONE.fullmatch(cell) for cell in cells] if _CLOCK_ALONE.fullmatch(cells[0]) else [None]
-    if all(clocks):
-        seconds = np.array([_seconds(clock) for clock in clocks if clock])
-        yield np.unwrap(seconds, period=_DAY_SECONDS) if seconds.max() < _DAY_SECONDS else seconds
-        return
-    for pattern, iso in _TO_ISO.items():
-        if re.fullmatch(pattern, cells[0], re.I):
-            cells = [re.sub(f"^{pattern}$", iso, cell, flags=re.I) for cell in cells]
-    try:
-        yield _as_array([datetime.fromisoformat(cell) for cell in cells])
-        return
-    except (ValueError, OverflowError):
-        pass
-    words = [" ".join(re.split(r"[-/., ]+", cell)) for cell in cells]
-    for form in (day + clock for day in _DAY_FORMATS for clock in _CLOCK_FORMATS):
-        try:
-            yield _as_array([datetime.strptime(cell, form) for cell in words])
-        except ValueError:
+def is_clock(cell: str | bytes) -> bool:
+    """Whether it is a time of day, or a time elapsed, with no date."""
+    return bool((match := _shape_of(cell)) and not match["day"])
+
+
+def has_zone(cell: str | bytes) -> bool:
+    """Whether it names its offset from UTC, so that its reading is in UTC."""
+    return bool((match := _shape_of(cell)) and (match["utc"] or match["offset"]))
+
+
+def as_cells(texts: list[str]) -> Array:
+    """A column of dates is kept as UTF-8, which takes a quarter of the memory of NumPy's text."""
+    return np.array([text[:100].encode(errors="replace") for text in texts], bytes)
+
+
+def readings(cells: Array) -> dict[str, Array]:
+    """Each way to read all the cells, by the order of year, month and day. Times alone give seconds."""
+    found: dict[str, Array] | None = None
+    for start in range(0, len(cells), _CHUNK):
+        chunk = np.ascontiguousarray(cells[start : start + _CHUNK])
+        digits = chunk.view(np.uint8).reshape(len(chunk), -1)
+        shapes = np.frombuffer(chunk.tobytes().translate(_ZEROS), chunk.dtype)
+        left = np.arange(len(chunk))
+        while left.size:
+            is_same = shapes[left] == shapes[left[0]]
+            rows, left = left[is_same], left[~is_same]
+            match = _parsed(bytes(shapes[rows[0]]))
+            ways = _read(match, np.ascontiguousarray(digits[rows].T)) if match else {}
+            if found is None:
+                found = {order: np.empty(len(cells), times.dtype) for order, times in ways.items()}
+            found = {order: times for order, times in found.items() if order in ways}
+            if not found:
+                return {}
+            for order, times in found.items():
+                times[start + rows] = ways[order]
+    if found and "" in found and found[""].max() <= DAY_SECONDS:
+        found[""] = np.unwrap(found[""], period=DAY_SECONDS)
+    return found or {}
+
+
+def formatted(cells: list[str], form: str) -> Array:
+    """The cells as `strptime` reads them, in UTC if they name an offset. It may raise ValueError."""
+    moments = {cell: datetime.strptime(cell.strip(), form) for cell in set(cells)}
+    naive = {c: m.astimezone(UTC).replace(tzinfo=None) if m.tzinfo else m for c, m in moments.items()}
+    return np.array([naive[cell] for cell in cells], MOMENT)
+
+
+def _number(digits: Array, start: int, stop: int) -> Array:
+    """`digits` has a row for each character."""
+    value = np.zeros(digits.shape[1], np.int64)
+    for row in digits[start:stop]:
+        value = 10 * value + (row - 48)
+    return value
+
+
+def _read(match: re.Match[bytes], digits: Array) -> dict[str, Array]:
+    micro = _microseconds(match, digits)
+    if not match["day"]:
+        return {"": micro / 1e6}
+    text, first = match["day"], match.start("day")
+    spans = [(first + run.start(), first + run.end()) for run in re.finditer(b"0+", text)]
+    if spans[0][1] - spans[0][0] > 4:  # packed: four digits for the year, and two for each further part
+        pairs = [(i, i + 2) for start, stop in spans for i in range(start, stop, 2)]
+        spans = [(first, first + 4), *pairs[2:4]]
+        for pair, seconds in zip(pairs[4:], (3600, 60, 1), strict=False):
+            micro += _number(digits, *pair) * seconds * 10**6
+    fields, widths = [_number(digits, *span) for span in spans], [stop - start for start, stop in spans]
+    month = next((k for k, name in enumerate(_MONTHS, 1) if re.search(name.encode(), text)), None)
+    orders = _ORDERS[len(fields)]
+    if month and len(fields) > 1:
+        orders = ["dy", "yd"]
+    elif len(fields) == 3 and widths[0] < 4:
+        orders = orders[1:] + orders[:1]  # the commoner first, for a tie
+    found = {}
+    for order in orders:
+        if widths[order.index("y")] != max(widths) or max(widths) < 2:
             continue
+        part = {"m": month or 1, "d": 1} | dict(zip(order, fields, strict=True))
+        year = part["y"] + (max(widths) == 2) * np.where(part["y"] < 69, 2000, 1900)
+        days = _days(year, part["m"], part["d"], b"" if month else text)
+        if days is not None:
+            found[order] = days.astype(MOMENT) + micro.astype("timedelta64[us]")
+    return found
 
 
-def ticks(times: Array) -> Array:
-    """Times as numbers that rise evenly: months for monthly or rarer dates, else seconds."""
-    if times.dtype.kind != "M":
-        return times
-    if _is_monthly(times):
-        return times.astype("datetime64[M]").astype(float)
-    return (times - times[0]) / np.timedelta64(1, "s")
+def _days(year: Array, month: Array | int, day: Array | int, text: bytes) -> Array | None:
+    """None if one is no date. The text tells whether `month` counts quarters or weeks."""
+    if b"w" in text:
+        fourth = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]") + 3  # which is in week 1
+        return np.asarray(fourth - (fourth.astype(int) + 3) % 7 + 7 * (month - 1))
+    month = 3 * month - 2 if b"q" in text else month
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    if min(np.min(month), np.min(day)) < 1 or np.max(month) > 12:
+        return None
+    late = np.broadcast_to(day > 28, days.shape)
+    return days if (days[late].astype("datetime64[M]") == months[late]).all() else None
 
 
-def between(new: Array, old: Array, times: Array) -> Array:
-    """The times of the rows `new`, which lie among the rows `old` that have the given times."""
-    values = np.interp(new, old, ticks(times))
-    if times.dtype.kind != "M":
-        return values
-    if _is_monthly(times):
-        months = np.round(values).astype(int).astype("datetime64[M]")
-        offset = (times - times.astype("datetime64[M]")).max()  # a month's end stays one
-        return np.asarray(np.minimum(months + offset, months + 1 - _ONE_DAY + offset % _ONE_DAY), times.dtype)
-    return times[0] + np.round(values * 1e6).astype("timedelta64[us]")
-
-
-def labels(times: Array, like: str = "") -> list[str]:
-    """Dates, or seconds as times of day, in one ISO form. They name UTC if the cell `like` names a zone."""
-    if times.dtype.kind != "M":
-        return [(datetime.min + timedelta(seconds=t % _DAY_SECONDS)).time().isoformat() for t in times]
-    zone = "Z" if _ZONE.search(like) else ""
-    forms = (times.astype(f"datetime64[{unit}]") for unit in ("D", "s", "ms", "us")[bool(zone) :])
-    shortest = next((form for form in forms if (form == times).all()), times)
-    return [str(label).replace("T", " ") + zone for label in np.datetime_as_string(shortest)]
-
-
-def _is_monthly(times: Array) -> bool:
-    days = np.abs(np.diff(times) / np.timedelta64(1, "D"))
-    months = np.median(days) / 30.44 if days.size else 0
-    return bool(days.size and days.min() >= 28 and np.ptp(days) and abs(months - round(months)) < 0.07)
-
-
-def _seconds(clock: re.Match[str]) -> float:
-    days, first, second, third, fraction = clock.groups()
-    rest = float(f"0.{fraction or 0}") + _DAY_SECONDS * float(days or 0)
-    if third is None and fraction:
-        return 60 * float(first) + float(second) + rest
-    return 3600 * float(first) + 60 * float(second) + float(third or 0) + rest
-
-
-def _as_array(moments: list[datetime]) -> Array:
-    zero, zoned_zero, tick = datetime(1970, 1, 1), datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
-    return np.array([(m - (zoned_zero if m.tzinfo else zero)) // tick for m in moments]).astype(
-        "datetime64[us]"
+def _microseconds(match: re.Match[bytes], digits: Array) -> Array:
+    """Since midnight in UTC, or in local time if the cell names no offset."""
+    days, hour, minute, second = (
+        _number(digits, *match.span(k)) for k in ("days", "hour", "minute", "second")
     )
+    start, stop = match.span("fraction")
+    fraction = _number(digits, start, min(stop, start + 6)) * 10 ** (6 - min(stop - start, 6))
+    if match["fraction"] and not (match["second"] or match["day"]):  # a stopwatch's 12:34.5
+        hour, minute, second = 0 * hour, hour, minute
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"] == b"p")
+    if offset := match["offset"]:
+        start, stop = match.span("offset")
+        ahead = 60 * _number(digits, start + 1, start + 3) + (len(offset) > 3) * _number(
+            digits, stop - 2, stop
+        )
+        minute = minute - ahead if offset.startswith(b"+") else minute + ahead
+    return (((24 * days + hour) * 60 + minute) * 60 + second) * 10**6 + fraction
+
+
+def labels(times: Array, is_utc: bool = False) -> Array:
+    """Dates, or seconds as times of day, as cells in the shortest ISO form that holds them all."""
+    is_alone = times.dtype.kind != "M"
+    if is_alone:
+        times = np.round(times % DAY_SECONDS * 1e6).astype(np.int64).astype(MOMENT)
+    forms = (times.astype(f"datetime64[{unit}]") for unit in ("D", "s", "ms", "us")[is_utc or is_alone :])
+    texts = np.datetime_as_string(next((form for form in forms if (form == times).all()), times))
+    return as_cells([text[11 * is_alone :].replace("T", " ") + "Z" * is_utc for text in texts.tolist()])

@@ -1,92 +1,49 @@
-"""From the bytes of a text file to rows of cells: the encoding, comments and the delimiter."""
+"""From lines of text to rows of cells: comments, quotation marks and the delimiter."""
 
-import codecs
 import csv
 import itertools
 import re
 from collections.abc import Iterator
 
 from .cells import SHEET_ERROR, is_number, is_value
-from .dates import is_date
-from .table import FileError, ReadOptions, Row, quoted, require_cells
+from .header import date_and_clock
+from .table import FileError, ReadOptions, Row, quoted
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+COMMENT = ("#", "%", "//", "```")
 _DELIMITERS = "\t;|, "  # in order of preference; the last stands for any run of spaces and tabs
-_COMMENT = ("#", "%", "//", "```")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _REMARK = re.compile(r'[ \t](#|%(?= [^\W\d])) [^"]*$')
 _SAMPLE = 300
-_BYTES_PER_CELL = 250  # measured on one column, where each cell has a row of its own
 
 
-def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
-    """The text, and whether its code page is a guess. Numbers are the same in every code page."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    start = data[:400]
-    if not marked and 4 * start.count(0) > len(start):
-        marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    chosen = encoding or marked
-    guessed = False
-    try:
-        text = data.decode(chosen or "utf-8")
-    except LookupError:
-        raise FileError(f"--encoding: {encoding!r} is not a known encoding") from None
-    except UnicodeError as error:
-        if chosen:
-            raise FileError(f"is not text in {chosen} ({error})") from None
-        text, guessed = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace"), True
-    if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
-        raise FileError("is not a table in text, xlsx, MAT, NPY, NPZ or Octave's text format")
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), guessed
-
-
-def split_text(text: str, options: ReadOptions) -> tuple[list[Row], list[Row], str]:
-    """The rows, the comments (split in the same way, as one may be the header), and the delimiter."""
-    start = text[:100_000]
-    per_character = (len(re.findall(r"[,;|\t\n]| +", start)) + 1) / (len(start) + 1)
-    require_cells(max(int(per_character * len(text)), sum(map(text.count, ",;|\t\n"))), _BYTES_PER_CELL)
-    lines = text.removesuffix("\n").split("\n")
-    delimiter = options.delimiter
+def delimiter_of(lines: list[str], options: ReadOptions) -> str:
+    """The user's, the one that a first line `sep=;` names, which it makes a comment, or the likeliest."""
     if hint := re.fullmatch(r'"?sep=([^"])"?', lines[0].rstrip(" ")):
-        delimiter, lines[0] = delimiter or hint[1], "#"
-    delimiter = delimiter or _find_delimiter(lines, options)
-    comments: list[Row] = []
-    rows = list(_split(lines, delimiter, comments, options.header_line))
-    if delimiter == " ":
-        _match_header(rows, lines)
-    return rows, comments, delimiter
+        lines[0] = "#"
+    return options.delimiter or (hint[1] if hint else _find_delimiter(lines, options))
 
 
-def _match_header(rows: list[Row], lines: list[str]) -> None:
-    """Between spaces, a name may be several words, and one name may cover a date and a time."""
+def match_header(rows: list[Row], lines: list[str]) -> None:
+    """Between spaces, a name may be several words."""
     filled = [row for row in rows[:_SAMPLE] if row.cells]
     first = next((i for i, row in enumerate(filled) if all(map(is_value, row.cells))), 0)
     if not first:
         return
     header, data = filled[first - 1], filled[first].cells
     line = lines[header.line - 1].strip()
-    stamp = next((i for i in range(len(data) - 1) if is_date(f"{data[i]} {data[i + 1]}")), None)
+    counts = len(data), len(data) - (date_and_clock(data) is not None)
     for names in (header.cells, re.split(r"[ \t]+(?![ \t(\[])", line), re.split(r"[ \t]{2,}|\t", line)):
-        if stamp is not None and len(names) == len(data) - 1:
-            for row in rows:
-                if row.line > header.line and len(row.cells) > stamp:
-                    row.cells[stamp : stamp + 2] = [" ".join(row.cells[stamp : stamp + 2])]
-        if len(names) == len(data):
+        if len(names) in counts:
             header.cells[:] = names
             return
     if len(header.cells) > len(data):
         header.cells[:] = [line]  # a title
 
 
-def _is_comment(line: str) -> bool:
+def is_comment(line: str) -> bool:
+    """Whether the line begins with a comment's mark, and not with a spreadsheet's error such as #N/A."""
     line = line.lstrip()
-    return line.startswith(_COMMENT) and not SHEET_ERROR.match(line)
+    return line.startswith(COMMENT) and not SHEET_ERROR.match(line)
 
 
 def _words(line: str) -> list[str]:
@@ -95,12 +52,15 @@ def _words(line: str) -> list[str]:
     return line.split()
 
 
-def _split(lines: list[str], delimiter: str, comments: list[Row], header: int | None) -> Iterator[Row]:
-    numbered = enumerate(lines, 1)
+def split(
+    lines: list[str], first: int, delimiter: str, comments: list[Row], header: int | None
+) -> Iterator[Row]:
+    """The rows of the lines from number `first`. Comments are split too, since one may be the header."""
+    numbered = enumerate(lines, first)
     for number, line in numbered:
         if header and number < header:
             continue
-        if _is_comment(line):
+        if is_comment(line):
             line = line.lstrip().lstrip("#%/")
             cells = line.split(delimiter) if delimiter != " " and delimiter in line else line.split()
             row = Row(number, [cell.strip().strip('"') for cell in cells])
@@ -151,7 +111,7 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     """The delimiter that turns most of the text into numbers and dates."""
     every = range(max((options.header_line or 1) - 1, 0), len(lines))
     picked = [*every[:_SAMPLE], *every[_SAMPLE:][-_SAMPLE:]]
-    sample = {n + 1: _without_remark(lines[n][:10_000]) for n in picked if not _is_comment(lines[n])}
+    sample = {n + 1: _without_remark(lines[n][:10_000]) for n in picked if not is_comment(lines[n])}
     sample = {number: line for number, line in sample.items() if line.strip()}
     best = max(_DELIMITERS, key=lambda delimiter: _score([*sample.values()], delimiter))
 

@@ -6,60 +6,86 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .cells import is_number, is_number_like, is_value
+from .cells import NO_VALUE, is_number, is_number_like, is_value
 from .columns import fill_columns
 from .dates import is_date
-from .table import FileError, ReadOptions, Row, Table, quoted, require_cells, require_columns
-from .time_axis import place_blank_rows
+from .header import RULE, named_columns, stated_step
+from .table import Column, FileError, ReadOptions, Row, Table, quoted, require_cells, require_columns
 
 _SAMPLE = 200
+_SETTINGS = 30  # rows, the most that a header beside the data takes
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum(me)?|gesamt|mean|average|avg|std|min|max|count)\b.{0,12}", re.I
 )
-_UNIT = re.compile(
-    r"[(\[].*[)\]]|[-%]?|°.|[kmµunMG]?(m|s|g|V|A|W|N|Pa|Hz|K|l|L)([/^²³].*)?|h|min|deg.*|ppm|rad"
-)
-_RULE = re.compile(r"[-=:+]{3,}")
 _STRAY = re.compile(r"(^|\s)[-+]?\d+[.,]\d+$|^([-?*]{1,2}|\.{1,3}|ERR(OR)?)$")
 
 
 def build_table(
     rows: list[Row], comments: Sequence[Row], options: ReadOptions, unit: str, usual_mark: str = "."
 ) -> Table:
-    """Find the table among the rows, given what messages call a row and the format's usual decimal mark."""
+    """Find the table among the rows, given what messages call a row and the format's usual decimal mark.
+
+    It has a column for each cell of a row, until `finished` drops the empty ones at its end.
+    """
     filled = [row for row in rows if any(row.cells)]
     if not filled:
         raise FileError("holds no data")
     widest = max(len(row.cells) for row in filled)
     require_columns(widest)
     require_cells(widest * len(filled), 16)
-    notes: list[str] = []
     above, body, valued = _split_off_header(filled, options)
-    _drop_footer(body, valued, notes, unit)
+    comments = [row for row in comments if row.line < body[0].line]
+    table = Table([], None, unit)
+    body = _without_repeats(table, above, body)
     width = max(len(row.cells) for row in body) if options.ragged else _usual_width(body)
-    names = _names(above, [c for c in comments if c.line < body[0].line], body, width, options)
-    width = max(width, len(names))
-    if names or not options.ragged:
+    _drop_footer(table, body, valued, 0 if options.ragged else width)
+    table.columns = named_columns(above, comments, [body[0], *_sample(body[1:])], width, options)
+    width = max(width, len(table.columns))
+    if table.columns or not options.ragged:
         _check_widths(body, width, valued, unit)
-    names += [[] for _ in range(width - len(names))]
+    table.columns += [Column([]) for _ in range(width - len(table.columns))]
     if not above and options.header_line is None and _may_number_the_columns(body):
-        notes.append(f"{unit} {body[0].line} is read as data; if it numbers the columns, give --header-line")
+        table.notes.append(f"{unit} {body[0].line} is read as data; if it is a header, give --header-line")
 
-    table = Table([], np.array([row.line for row in body]), unit, notes)
+    table.lines = np.array([row.line for row in body])
     texts = [[row.cells[i] if i < len(row.cells) else "" for row in body] for i in range(width)]
-    while not any(texts[-1]) and not names[len(texts) - 1]:
-        texts.pop()
-    fill_columns(table, names, texts, options, usual_mark)
+    beside = [] if options.ragged else _header_beside(table, texts)
+    table.step = stated_step([*beside, *(row.cells for row in sorted([*comments, *above]))])
+    fill_columns(table, texts, options, usual_mark)
     if not options.ragged:
-        if above and any(
-            row.cells and above[-1].line < row.line < body[0].line
-            for row in rows[:_SAMPLE]
-            if row.cells != [""]
-        ):
-            notes.append(f"the empty cells above {table.place(0)} are not taken as samples")
-        blanks = _blank_rows(rows, above[-1].line if above else 0, body, single=sum(map(any, texts)) == 1)
-        place_blank_rows(table, blanks, options.blank_rows)
+        header = above[-1].line if above else 0
+        if above and any(header < line < body[0].line and cells[1:] for line, cells in rows[:_SAMPLE]):
+            table.notes.append(f"the empty cells above {table.place(0)} are not taken as samples")
+        table.blanks = _blank_rows(rows, header, body, single=sum(map(any, texts)) == 1)
     return table
+
+
+def finished(table: Table) -> Table:
+    """Mark the columns that hold no number, and drop those at the end that have no name either."""
+    for index, column in enumerate(table.columns):
+        if column.values is not None and np.isnan(np.fmin.reduce(column.values)):
+            column.values, column.is_data, column.fault = None, False, f"{table.name(index)} holds no numbers"
+    while len(table.columns) > 1 and not (
+        (last := table.columns[-1]).names or last.is_data or last.is_text or last.dates is not None
+    ):
+        table.columns.pop()
+    return table
+
+
+def _header_beside(table: Table, texts: list[list[str]]) -> list[list[str]]:
+    """Take away the settings that Tektronix and others write beside the first rows, and return them.
+
+    They are a nameless column of words, and those after it, all of which end early.
+    """
+    top, taken = min(_SETTINGS, 2 * len(texts[0]) // 3), []
+    for index, cells in enumerate(texts):
+        is_keys = sum(bool(cell) and not is_value(cell) for cell in cells[:top]) > 1
+        if not (table.columns[index].names or any(cells[top:])) and (is_keys or index - 1 in taken):
+            taken.append(index)
+    settings = [[texts[index][row] for index in taken] for row in range(top if taken else 0)]
+    for index in taken:
+        texts[index], table.columns[index].is_text = [""] * len(texts[index]), any(texts[index])
+    return settings
 
 
 def _sample(rows: Sequence[Row]) -> Sequence[Row]:
@@ -86,7 +112,7 @@ def _split_off_header(rows: list[Row], options: ReadOptions) -> tuple[list[Row],
     """The rows above the data, the data, and the columns that hold values."""
 
     def is_sample(cell: str) -> bool:
-        return is_value(cell) or cell in options.missing
+        return is_value(cell) or cell in options.missing or bool(NO_VALUE.fullmatch(cell))
 
     test = is_sample
     valued = _columns_of(_sample(rows), test)
@@ -98,10 +124,13 @@ def _split_off_header(rows: list[Row], options: ReadOptions) -> tuple[list[Row],
         above = [row for row in rows[:start] if row.line == options.header_line]
     else:
         least = valued[-1] + 1 if valued and not options.ragged else 0
+        # Where the first column is empty, as in LabVIEW's files, a word there is the name of a setting.
+        is_bare = valued[:1] == [1] and not any(row.cells[0] for row in _sample(rows))
         fits = (
             i
             for i, row in enumerate(rows)
             if len(row.cells) >= least and (found := _at(row, valued)) and all(map(test, found))
+            if not (all(map(NO_VALUE.fullmatch, found)) or (is_bare and row.cells[0]))
         )
         start = next(fits, len(rows))
         if start < len(rows) - 1 and _is_numbered_header(rows[start]):
@@ -129,85 +158,49 @@ def _may_number_the_columns(body: list[Row]) -> bool:
 
 def _is_spoilt_data(row: Row, valued: list[int], has_row_above: bool) -> bool:
     found = _at(row, valued)
+    if RULE.fullmatch("".join(row.cells)) or not valued:
+        return False
     if any(is_number(cell) or is_date(cell) for cell in found):
-        return True
-    whole = len(row.cells) > valued[-1] if valued else False
+        return is_number_like(row.cells[0]) or len(row.cells) > valued[-1] or not has_row_above
+    whole = len(row.cells) > valued[-1]
     stray = has_row_above and any(map(_STRAY.search, found))
     return whole and bool(found) and (all(map(is_number_like, found)) or (stray and len(found) == 1))
 
 
-def _drop_footer(body: list[Row], valued: list[int], notes: list[str], unit: str) -> None:
+def _without_repeats(table: Table, above: list[Row], body: list[Row]) -> list[Row]:
+    """A header that comes again, as on each page of a listing. Only a clock can show the record to go on."""
+    headers = [row.cells for row in above[-3:]]
+    kept = [row for row in body if row.cells not in headers] or body
+    table.repeat = next((row.line for row in body if row.cells in headers and row.line < kept[-1].line), 0)
+    return kept
+
+
+def _drop_footer(table: Table, body: list[Row], valued: list[int], width: int) -> None:
+    """Remarks, sums, and a last row that was cut short when its logger stopped."""
+    dropped: list[tuple[int, str]] = []
     while len(body) > 1:
         last = body[-1]
         label = next(cell for cell in last.cells if cell)
         index = last.cells.index(label)
-        is_remark = not any(is_value(cell) or is_number_like(cell) for cell in last.cells)
+        is_wordy = any(cell and not is_value(cell) and not is_number_like(cell) for cell in _at(last, valued))
+        is_remark = is_wordy and not is_value(label) and not NO_VALUE.fullmatch(label)
+        is_remark &= len(last.cells) != width or not any(map(is_value, last.cells))
         is_summary = _SUMMARY.fullmatch(label) and not any(
             row.cells[index : index + 1] == [label] for row in body[-_SAMPLE:-1]
         )
-        if not (is_summary or (is_remark and _at(last, valued))):
-            return
-        notes.append(f"{unit} {last.line}, {quoted(label)}, is below the data and is left out")
-        body.pop()
+        is_short = len(last.cells) < min(width, valued[-1] + 1) and not (is_value(label) and dropped)
+        if not (is_summary or is_remark or is_short):
+            break
+        dropped.append((body.pop().line, label))
+    if dropped:
+        (line, label), more = dropped[-1], " with what follows" * (len(dropped) > 1)
+        table.notes.append(
+            f"{table.unit} {line}, {quoted(label)}, is no whole row of data, and is left out{more}"
+        )
 
 
 def _usual_width(body: list[Row]) -> int:
     return Counter(len(row.cells) for row in body).most_common(1)[0][0]
-
-
-def _names(
-    above: list[Row], comments: list[Row], body: list[Row], width: int, options: ReadOptions
-) -> list[list[str]]:
-    """Each column's name, followed by its cells in the other rows of the header."""
-    used = max(max((i + 1 for i, cell in enumerate(row.cells) if cell), default=0) for row in _sample(body))
-    used = min(used, width)
-    if not above and comments and options.header_line is None and not options.ragged:
-        above = [row for row in comments[-1:] if len(row.cells) == used and not any(map(is_value, row.cells))]
-    above = [row for row in above if not _RULE.fullmatch("".join(row.cells))]
-    headers: list[list[str]] = []
-    for higher, row in enumerate(above[:-4:-1]):
-        cells = row.cells
-        if higher and (row.line + higher != above[-1].line or any(map(is_value, cells))):
-            break
-        if (
-            len(cells) == width - 1 == used - 1
-            and _has_row_names(body)
-            and (width > 2 or cells[0].isidentifier())
-        ):
-            cells = ["", *cells]  # as R's write.table leaves it
-        elif len(cells) == 1 < used:
-            cells = cells[0].split() if len(cells[0].split()) == used and len(above) == 1 else []
-        if len(cells) < used and not (cells and _ends_in_text(body, len(cells))):
-            if len(cells) > 1 and not headers and options.header_line != 0 and not options.ragged:
-                raise FileError(
-                    f"line {row.line} names {len(cells)} columns, but line {body[0].line} has {used} cells; "
-                    "correct the header, begin a title with #, or give --delimiter"
-                )
-            break
-        headers.append(cells[: len(headers[0])] if headers else cells)
-    if not headers:
-        return []
-    if used == 1 and width == 1 and len(headers[0]) > 1:
-        headers = [[" ".join(cells)] for cells in headers]
-    headers.sort(key=lambda cells: (all(map(_UNIT.fullmatch, cells)), -sum(map(bool, cells))))
-    count = max(i + 1 for i, cell in enumerate(headers[0]) if cell) if any(headers[0]) else 0
-    columns = ([cells[i] for cells in headers if i < len(cells) and cells[i]] for i in range(count))
-    return [[_tidy(name) for name in names] for names in columns]
-
-
-def _tidy(name: str) -> str:
-    """On one line, safe to print, and without the apostrophe that keeps it text in a spreadsheet."""
-    return "".join(filter(str.isprintable, " ".join(name.removeprefix("'").split())))
-
-
-def _has_row_names(body: list[Row]) -> bool:
-    firsts = [row.cells[0] for row in body[:_SAMPLE]]
-    counts = [str(i) for i in range(len(firsts) + 1)]
-    return firsts in (counts[:-1], counts[1:]) or not any(map(is_number, firsts))
-
-
-def _ends_in_text(body: list[Row], start: int) -> bool:
-    return not any(is_number(cell) for row in _sample(body) for cell in row.cells[start:])
 
 
 def _check_widths(body: list[Row], width: int, valued: list[int], unit: str) -> None:

@@ -1,26 +1,27 @@
 """The one way in: tell a file's format from its content, and hand it to that format's reader."""
 
 import contextlib
+import dataclasses
 import gzip
+import hashlib
 import io
+import itertools
 import os
 import sys
 import warnings
 import zipfile
+import zlib
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 from ..checks import require_memory
 from ..errors import InputError
-from . import arrays
-from .delimited import decode, split_text
-from .layout import build_table
+from . import arrays, text
 from .table import FileError, ReadOptions, Table, require_bytes
 from .workbook import read_workbook
 
 _ADVICE = {
-    b"MATLAB 7.3": "is a MAT file of version 7.3 (HDF5); save it with -v7",
-    b"\x89HDF": "is an HDF5 file; save it with -v7, or as CSV",
+    b"\x89HDF": "is an HDF5 file; save it as MAT, or as CSV",
     b"Octave-1-": "is in Octave's binary format; save it with -v7 or -text",
     b"\xd0\xcf\x11\xe0": "is an old or encrypted Excel workbook; save it as xlsx or CSV",
     b"PAR1": "is a Parquet file; save it as CSV or NPY",
@@ -31,41 +32,62 @@ def read_table(path: str, options: ReadOptions) -> Table:
     """The table in the file at `path`, or on standard input for '-'."""
     try:
         if path == "-":
-            data = _read_all(sys.stdin.buffer)
-        else:
-            with open(path, "rb") as file:
-                require_bytes(os.fstat(file.fileno()).st_size)
-                data = _read_all(file)
+            stream: Any = _Digested(sys.stdin.buffer)
+            return dataclasses.replace(parse_table(stream, options), digest=stream.hash.digest())
+        with open(path, "rb") as file:
+            require_bytes(os.fstat(file.fileno()).st_size)
+            return parse_table(file, options, is_mat=path.lower().endswith(".mat"))
     except OSError as error:
         raise FileError(f"cannot be read: {error.strerror}") from None
-    return parse_table(data, options, is_mat=path.lower().endswith(".mat"))
 
 
-def parse_table(data: bytes, options: ReadOptions, is_mat: bool = False) -> Table:
-    """The table in a file's bytes. Only version 4 of MAT has to be known by its name."""
-    if data.startswith(b"\x1f\x8b"):
-        with _damage("gzip"), gzip.open(io.BytesIO(data)) as file:
-            data = _read_all(file)
-    for start, advice in _ADVICE.items():
-        if data.startswith(start):
+class _Digested:
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file, self.hash = file, hashlib.sha256()
+
+    def read(self, size: int = -1) -> bytes:
+        self.hash.update(data := self._file.read(size))
+        return data
+
+
+def parse_table(file: IO[bytes], options: ReadOptions, is_mat: bool = False) -> Table:
+    """The table in an open file. Only version 4 of MAT has to be known by its name."""
+    start = file.read(text.BLOCK)
+    if not start.startswith(b"\x1f\x8b"):
+        table = _parse(start, file, options, is_mat)
+    else:
+        unpacked: Any = gzip.open(io.BytesIO(_read_all(start, file)))  # noqa: SIM115
+        with _damage("gzip", (EOFError, OSError, zlib.error)):
+            table = _parse(unpacked.read(text.BLOCK), unpacked, options, is_mat)
+    return table.transposed() if options.transpose else table
+
+
+def _parse(start: bytes, file: IO[bytes], options: ReadOptions, is_mat: bool) -> Table:
+    for first, advice in _ADVICE.items():
+        if start.startswith(first):
             raise FileError(advice)
-    if data.startswith(b"PK\x03\x04"):
-        return _parse_archive(data, options)
-    if data.startswith(b"\x93NUMPY"):
+    if start.startswith(b"PK\x03\x04"):
+        return _parse_archive(_read_all(start, file), options)
+    if start.startswith(b"\x93NUMPY"):
         with _damage("NPY"):
-            return arrays.table_of_variables(arrays.npy_variables(data), options)
+            return arrays.table_of_variables(arrays.npy_variables(_read_all(start, file)), options)
+    if start[:4] in (b"RIFF", b"RIFX", b"RF64") and start[8:12] == b"WAVE":
+        with _damage("WAV"):
+            return arrays.read_wav(_read_all(start, file), options)
     # Version 4 begins with five small 32-bit numbers, so it has more zero bytes than any text.
-    if data[124:128] in (b"\0\1IM", b"\1\0MI") or (is_mat and data[12:20].count(0) >= 7):
+    if start[124:128] in (b"\0\1IM", b"\1\0MI", b"\0\2IM") or (is_mat and start[12:20].count(0) >= 7):
         with _damage("MAT"):
-            return arrays.table_of_variables(arrays.mat_variables(data, options), options)
+            return arrays.table_of_variables(arrays.mat_variables(_read_all(start, file), options), options)
 
-    text, guessed = decode(data, options.encoding)
-    if arrays.is_octave_text(text):
+    blocks = text.text_blocks(start, file, options.encoding)
+    first_block = next(blocks, "")
+    blocks = itertools.chain([first_block], blocks)
+    if arrays.is_octave_text(first_block):
         with _damage("Octave text"):
-            return arrays.table_of_variables(arrays.octave_variables(text), options)
-    rows, comments, delimiter = split_text(text, options)
-    table = build_table(rows, comments, options, "line", "," if delimiter == ";" else ".")
-    if guessed and not all(name.isascii() for column in table.columns for name in column.names):
+            return arrays.table_of_variables(arrays.octave_variables("\n".join([*blocks, ""])), options)
+    table = text.read_text(blocks, options)
+    is_guessed = not (options.encoding or text.encoding_of(start))
+    if is_guessed and not all(name.isascii() for column in table.columns for name in column.names):
         table.notes.append("the names are read in the code page cp1252; if they look wrong, give --encoding")
     return table
 
@@ -81,9 +103,10 @@ def _parse_archive(data: bytes, options: ReadOptions) -> Table:
     raise FileError("is an archive, but neither xlsx nor NPZ; unpack it, or save it as xlsx or CSV")
 
 
-def _read_all(file: IO[bytes] | gzip.GzipFile) -> bytes:
-    """Read in pieces, since a pipe or a compressed file does not tell its size."""
+def _read_all(start: bytes, file: IO[bytes]) -> bytes:
+    """Read the rest in pieces, since a pipe or a compressed file does not tell its size."""
     data = io.BytesIO()
+    data.write(start)
     while piece := file.read(2**24):
         data.write(piece)
         require_bytes(data.tell())
@@ -92,12 +115,12 @@ def _read_all(file: IO[bytes] | gzip.GzipFile) -> bytes:
 
 
 @contextlib.contextmanager
-def _damage(form: str) -> Iterator[None]:
+def _damage(form: str, kinds: Any = Exception) -> Iterator[None]:
     """The libraries report a damaged file by exceptions of every kind."""
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
     except (FileError, InputError):
         raise
-    except Exception as error:
+    except kinds as error:
         raise FileError(f"is damaged, or is not a whole {form} file ({error})") from None

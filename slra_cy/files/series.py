@@ -1,13 +1,17 @@
-"""The columns of a table that a command works on, as a matrix with names and times."""
+"""The columns of a table that a command works on, as evenly spaced samples with names, units and times."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..checks import Array
-from .table import FileError, Table
-from .time_axis import check_spacing, time_columns
+from ..labels.units import SAMPLE
+from .clocks import TIME, TIME_NAME, Clock, find_clock
+from .grid import Grid
+from .sentinels import sentinels
+from .spacing import cells_at, space_evenly
+from .table import FileError, ReadOptions, Table
 
 
 @dataclass
@@ -18,48 +22,152 @@ class Series:
     ----------
     values : ndarray
         One row a sample and one column a variable, with NaN where one is missing.
-    names : list of str
-        The variables' names.
-    labels : dict
-        The file's columns of times and dates by name, to be written beside a result.
-    times : ndarray or None
-        The samples' times, as numbers or datetime64.
-    time_name : str
-        What to write under the horizontal axis.
+    columns : list of int
+        Those of the `table` that they are.
+    clock : Clock or None
+        The columns that tell the time, and the samples' times.
+    left_out : dict
+        Why each other column is not used.
+    dt, unit, source
+        The time between samples, its unit (empty if the file names none), and what tells it.
     """
 
+    table: Table
     values: Array
-    names: list[str]
-    labels: dict[str, Array]
-    times: Array | None
-    time_name: str = "sample"
+    columns: list[int]
+    clock: Clock | None = None
+    left_out: dict[int, str] = field(default_factory=dict)
+    dt: float = 1.0
+    unit: str = SAMPLE
+    source: str = ""
+    counts_all_days: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        return [self.table.name(index) for index in self.columns]
+
+    @property
+    def units(self) -> list[str]:
+        return [self.table.columns[index].unit for index in self.columns]
+
+    @property
+    def time_name(self) -> str:
+        """The clock's columns; empty if there is none."""
+        return ", ".join(map(self.table.name, self.clock.columns)) if self.clock else ""
+
+    def times(self, ahead: int = 0) -> Array:
+        """Of the samples, and of so many more: the clock's, or else multiples of `dt`."""
+        if self.clock is None or (self.clock.is_count and self.source):
+            return np.arange(len(self.values) + ahead) * self.dt + (self.unit == SAMPLE)
+        return np.append(self.clock.times, Grid(self.clock.times, self.counts_all_days).following(ahead))
+
+    def labels(self, ahead: int = 0) -> list[tuple[str, Array]]:
+        """The file's columns of times and row numbers, to be written beside a result that goes `ahead`."""
+        own, written = self.clock.columns if self.clock else [], {}
+        if self.clock and ahead:
+            times = np.append(self.clock.times, Grid(self.clock.times, self.counts_all_days).following(ahead))
+            written = cells_at(self.table, self.clock, times)
+        found = []
+        for index in sorted(
+            [*own, *(i for i, why in self.left_out.items() if why in ("time", "row numbers"))]
+        ):
+            column = self.table.columns[index]
+            cells = self.table.numbers(index) if column.dates is None else column.dates
+            cells = written.get(
+                index, np.append(cells, np.full(ahead, np.nan if column.dates is None else b""))
+            )
+            name = column.names[0] if column.names else "time" if own == [index] else self.table.name(index)
+            found.append((name, cells if column.dates is None else np.char.strip(np.char.decode(cells))))
+        if self.source and (self.clock is None or self.clock.is_count):
+            found.append((f"time ({self.unit})" if self.unit else "time", self.times(ahead)))
+        return found
 
 
-def data_columns(table: Table, taken: Sequence[int] = ()) -> list[int]:
-    """The columns of numbers that do not tell the time, apart from those taken."""
-    left_out = {*time_columns(table, taken), *taken}
-    found = [i for i, column in enumerate(table.columns) if column.is_data and i not in left_out]
-    if not found:
-        raise FileError(f"has no {'other ' if taken else ''}column of numbers")
-    return found
+def take_series(
+    table: Table, options: ReadOptions, given: Sequence[int] = (), and_others: bool = True, exact: int = -1
+) -> Series:
+    """The given columns, and then all others that hold data, in the order of time and with no row absent.
 
-
-def take_series(table: Table, columns: Sequence[int], gaps: str | None) -> Series:
-    """The given columns, once the file's times have shown that no row is absent."""
-    for index in columns:
+    The column `exact` has no sentinels. The table is changed to match, and gets the warnings.
+    """
+    for index in given:
         table.numbers(index)
-    for index in set(time_columns(table)) & set(columns):
-        if table.columns[index].names:
+        if TIME_NAME.fullmatch(table.name(index)) and options.time is None:
             table.notes.append(
                 f"column {index + 1}, {table.name(index)}, looks like a time, but is used as data"
             )
-    axis = time_columns(table, columns)
-    times = check_spacing(table, axis, gaps)
-    names = {index: table.name(index) if table.columns[index].names else "time" for index in axis}
-    labels = {}
-    for index, name in sorted(names.items()):
-        dates = table.columns[index].dates
-        labels[name] = table.numbers(index) if dates is None else np.array(dates, object)
-    values = np.column_stack([table.numbers(index) for index in columns])
-    time_name = "sample" if times is None else names[axis[0]]
-    return Series(values, [table.name(index) for index in columns], labels, times, time_name)
+    free = [i for i in range(len(table.columns)) if i not in given]
+    clock, roles = find_clock(table, free, options)
+    numbers = [i for i in free if table.columns[i].is_data]
+    if and_others and numbers and set(numbers) <= set(roles) and set(given) <= {exact} and not options.time:
+        # Something must be left to work on.
+        return take_series(table, options, [*given, numbers[-1]], False, exact)
+    others = [i for i in numbers if i not in roles] if and_others else []
+    if and_others and not others:
+        raise FileError(f"has no {'other ' if given or roles else ''}column of numbers")
+    constant = [i for i in others if _is_constant(table.numbers(i))]
+    if len(constant) < len(others):
+        roles |= dict.fromkeys(constant, "constant")
+    columns = [*given, *(i for i in others if i not in roles)]
+    space_evenly(table, clock, options)
+    for index in columns:
+        table.notes += table.columns[index].notes
+        if index != exact and options.sentinels != "keep":
+            _blank_sentinels(table, index, options.sentinels == "missing")
+    left_out = {
+        i: roles.get(i) or _kind(table, i)
+        for i in free
+        if i not in columns and not (clock and i in clock.columns)
+    }
+    # One column is not copied, as a long record would notice.
+    parts = [table.numbers(index)[:, None] for index in columns]
+    values = parts[0] if len(parts) == 1 else np.hstack(parts)
+    series = Series(table, values, columns, clock, left_out, counts_all_days=options.gaps == "fill")
+    series.dt, series.unit, series.source = _step(series, options)
+    return series
+
+
+def _is_constant(values: Array) -> bool:
+    return bool(np.fmin.reduce(values) == np.fmax.reduce(values))
+
+
+def _kind(table: Table, index: int) -> str:
+    column = table.columns[index]
+    return (
+        TIME
+        if column.dates is not None
+        else "not chosen"
+        if column.is_data
+        else "text"
+        if column.is_text
+        else "empty"
+    )
+
+
+def _blank_sentinels(table: Table, index: int, is_asked: bool) -> None:
+    values, name = table.numbers(index), table.name(index)
+    sure, doubtful = sentinels(values)
+    for mark in sure + doubtful:
+        rows = np.flatnonzero(values == mark)
+        times = f" ({rows.size:,} times in all)" * (rows.size > 1)
+        found = f"{table.place(rows[0])}, {name}: {mark:.7g}{times}"
+        if is_asked or mark in sure:
+            values[rows] = np.nan
+        if mark in doubtful and not is_asked:
+            table.notes.append(f"{found} may mark a missing sample; give --sentinels missing or keep")
+        elif not is_asked:
+            table.notes.append(
+                f"{found} is taken as a missing sample; give --sentinels keep if it was measured"
+            )
+
+
+def _step(series: Series, options: ReadOptions) -> tuple[float, str, str]:
+    """From the user, the clock or the header, in that order."""
+    clock, stated = series.clock, series.table.step
+    if options.dt is not None:
+        return *options.dt, "--dt"
+    if clock is not None and not clock.is_count and len(clock.times) > 1:
+        dt, unit = Grid(clock.times, series.counts_all_days).step(clock.unit)
+        if 0 < dt < np.inf:
+            return dt, unit or "s" * bool(stated and abs(stated.seconds / dt - 1) < 0.01), ""
+    return (stated.seconds, "s", stated.source) if stated else (1.0, SAMPLE, "")

@@ -3,7 +3,9 @@
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..checks import Array, require_memory
 
@@ -29,6 +31,12 @@ class ReadOptions:
     gaps: str | None = None
     sheet: str | None = None
     variable: str | None = None
+    time: str | None = None
+    date_format: str | None = None
+    dt: tuple[float, str] | None = None  # with its unit
+    sentinels: str | None = None
+    transpose: bool = False
+    wanted: tuple[str, ...] = ()  # the columns that will be asked for, which choose among a file's arrays
     ragged: bool = False  # rows may differ in length, and are not samples in time
 
 
@@ -47,36 +55,68 @@ class Column:
     ----------
     names : list of str
         Its name, then others that it answers to; empty without a header.
+    unit : str
+        Empty if the header has none.
     values : ndarray or None
         Its numbers, NaN where one is missing; None for dates, for text and after a fault.
-    dates : list of str or None
-        Its cells, if they are dates or times of day.
+    dates : ndarray or None
+        Its cells as bytes, if they are dates or times of day.
+    form : str or None
+        The format that the user gave for those.
+    mark : str or None
+        The decimal mark, if a cell has one.
     fault : str or None
         Why it gives no numbers.
     is_data : bool
         Whether it was meant to hold numbers.
+    is_text : bool
+        Whether it holds words instead.
+    notes : list of str
+        Warnings, for a user of this column.
     """
 
     names: list[str]
     values: Array | None = None
-    dates: list[str] | None = None
+    unit: str = ""
+    dates: Array | None = None
+    form: str | None = None
+    mark: str | None = None
     fault: str | None = None
     is_data: bool = True
+    is_text: bool = False
+    notes: list[str] = field(default_factory=list)
+
+    def hold_dates(self, name: str, cells: Array) -> "Column":
+        """Make it a column of dates or times of day, which messages call `name`."""
+        self.dates, self.fault, self.is_data = cells, f"{name} holds dates or times, not numbers", False
+        return self
 
 
-def date_column(names: list[str], name: str, cells: list[str]) -> Column:
-    """A column of dates or times of day, which messages call `name`."""
-    return Column(names, dates=cells, fault=f"{name} holds dates or times, not numbers", is_data=False)
+class Step(NamedTuple):
+    """The time between samples as a file states it, and the words by which it does."""
+
+    seconds: float
+    source: str
 
 
 @dataclass
 class Table:
-    """Columns of one length, with each row's line in the file and warnings for the user."""
+    """Columns of one length, with each row's line in the file and warnings for the user.
+
+    `blanks` are the empty lines among the rows, each with whether it surely is a missing sample. `repeat` is
+    the first line that repeats the header, or 0. `unread` names a file's other arrays. `digest` is the
+    SHA-256 of standard input, which has no name by which to know its file.
+    """
 
     columns: list[Column]
-    lines: Array
+    lines: Any  # a range or an array
     unit: str = "line"
     notes: list[str] = field(default_factory=list)
+    step: Step | None = None
+    blanks: list[tuple[int, bool]] = field(default_factory=list)
+    repeat: int = 0
+    unread: list[str] = field(default_factory=list)
+    digest: bytes = b""
 
     def name(self, index: int) -> str:
         """The name of a column, or its number if it has none."""
@@ -94,11 +134,22 @@ class Table:
             raise FileError(column.fault)
         return column.values
 
+    def transposed(self) -> "Table":
+        """With a column for each row, named by its place."""
+        require_columns(len(self.lines))
+        matrix = np.array(
+            [self.numbers(i) for i, column in enumerate(self.columns) if column.is_data], ndmin=2
+        )
+        if not matrix.size:
+            raise FileError("has no column of numbers")
+        columns = [Column([self.place(row)], values) for row, values in enumerate(matrix.T)]
+        return Table(columns, range(1, len(matrix) + 1), "sample", self.notes, self.step)
+
     def find(self, option: str, choices: Sequence[str]) -> list[int]:
         """The columns given by names, numbers from 1 and ranges, which commas may separate."""
         found: list[int] = []
         for choice in choices:
-            whole = "," in choice and self._named(choice)
+            whole = "," in choice and self.named(choice)
             for part in [choice] if whole else choice.split(","):
                 found += self._find_one(option, part.strip())
         for index in found:
@@ -112,7 +163,7 @@ class Table:
             start, stop = int(first), int(last or first)
             if 1 <= start <= stop <= len(self.columns):
                 return list(range(start - 1, stop))
-        named = self._named(part)
+        named = self.named(part)
         if not named:
             listed = [f"{i + 1}={c.names[0]}" if c.names else str(i + 1) for i, c in enumerate(self.columns)]
             raise FileError(f"{option}: there is no column {part!r}; the columns are {abridged(listed)}")
@@ -121,7 +172,8 @@ class Table:
             raise FileError(f"{option}: columns {numbers} are all named {part!r}; give a number")
         return named
 
-    def _named(self, name: str) -> list[int]:
+    def named(self, name: str) -> list[int]:
+        """The columns that answer to this name, exactly if any does."""
         for key in (str, _loosely):
             found = [i for i, column in enumerate(self.columns) if key(name) in map(key, column.names)]
             if found:

@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from .cells import EITHER_WAY, is_number
-from .layout import build_table
+from .layout import build_table, finished
 from .table import FileError, ReadOptions, Row, Table, abridged, require_cells
 
 _SHEET_ROWS = 2**20  # the most that a sheet may have
@@ -45,7 +45,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
     for row in rows:
         # With one cell, an empty row would pass for the "" with which a CSV file marks a missing sample.
         row.cells.extend([""] * (max(width, 2) - len(row.cells)))
-    return build_table(rows, [], options, "row")
+    return finished(build_table(rows, [], options, "row"))
 
 
 def _open(data: bytes, data_only: bool) -> Any:

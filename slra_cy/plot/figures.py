@@ -1,144 +1,22 @@
-"""The figures of `slra_cy.plot`."""
+"""The small figures of a result: singular values, convergence, evidence and poles."""
 
-import importlib
-from collections.abc import Sequence
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..checks import Array, as_array, as_integer, as_matrix, require_memory
 from ..errors import InputError, InputTypeError
-from ..labels import is_labelled, unlabelled
 from ..models.recurrence import poles_of
 from ..results import Result
 from ..structures import Structure
 from ..structures.arrays import fitted
+from .axes import axes_or_new, columns_of, field_of, matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-MAX_PANELS = 24
 _TALLEST = 40  # rows of the Hankel matrix whose singular values are shown by default
-
-
-def matplotlib(module: str) -> ModuleType:
-    """A module of Matplotlib, or an error that says how to get it."""
-    try:
-        return importlib.import_module(f"matplotlib.{module}")
-    except ImportError as error:
-        raise ImportError("plots need Matplotlib: pip install matplotlib") from error
-
-
-def axes_or_new(ax: Any, size: tuple[float, float] = (6, 4)) -> Any:
-    """The caller's axes, or those of a new figure."""
-    return matplotlib("pyplot").subplots(figsize=size, layout="constrained")[1] if ax is None else ax
-
-
-def fit(
-    data: Any,
-    result: Any,
-    *,
-    times: Any = None,
-    names: Sequence[str] | None = None,
-    ax: "Axes | Sequence[Axes] | None" = None,
-) -> "Figure":
-    """Draw the data against its approximation, one panel a variable, with the gaps shaded.
-
-    Parameters
-    ----------
-    data : array_like, Series or DataFrame
-        One row a sample, with NaN where one is missing. For a model, all variables or only the outputs.
-    result : Result, identified model or array_like
-        The approximation, or what holds it.
-    times : array_like, optional
-        Numbers or dates for the horizontal axis. The default is the index, or the samples' numbers.
-    names : sequence of str, optional
-        The variables' names. The default is those of the data.
-    ax : Axes or sequence of Axes, optional
-        One for each variable.
-
-    Returns
-    -------
-    matplotlib.figure.Figure
-    """
-    measured = _columns("data", data)
-    fitted = _columns("result", _field(result, "trajectory", "p"))
-    count, width = measured.shape
-    if hasattr(result, "trajectory") and getattr(result, "outputs", None) == width:
-        fitted = fitted[:, -width:]
-    if fitted.shape != measured.shape:
-        raise InputError("result", f"has shape {fitted.shape}, but the data has {measured.shape}")
-    if width > MAX_PANELS:
-        raise InputError("data", f"has {width} columns, over the limit of {MAX_PANELS}; choose some")
-    times, label = _times(data, times, count)
-    if names is None and is_labelled(data):
-        names = list(data.columns) if data.ndim == 2 else [data.name]
-    if names is not None and len(names) != width:
-        raise InputError("names", f"has {len(names)} elements, but the data has {width} columns")
-    if ax is None:
-        size = (10, 1.5 + 2 * width)
-        ax = matplotlib("pyplot").subplots(width, sharex=True, figsize=size, layout="constrained")[1]
-    panels = np.ravel(np.array(ax, object))
-    if panels.size != width:
-        raise InputError("ax", f"has {panels.size} axes, but the data has {width} columns")
-
-    for index, panel in enumerate(panels):
-        _draw_fit(panel, times, measured[:, index], fitted[:, index])
-        if names is not None and names[index] is not None:
-            panel.set_ylabel(str(names[index]), parse_math=False)
-    entries = {
-        text: handle for p in panels for handle, text in zip(*p.get_legend_handles_labels(), strict=True)
-    }
-    panels[0].legend(
-        entries.values(), entries, loc="lower right", bbox_to_anchor=(1, 1), ncols=5, frameon=False
-    )
-    panels[-1].set_xlabel(label, parse_math=False)
-    return panels[0].figure
-
-
-def _draw_fit(ax: "Axes", times: Array, measured: Array, fitted: Array) -> None:
-    crowded = len(times) > 1000
-    parts: list[tuple[Any, str, str, str]] = [(np.real, "", "0.45", "C0")]
-    if np.iscomplexobj(measured) or np.iscomplexobj(fitted):
-        parts = [(np.real, ", real", "0.45", "C0"), (np.imag, ", imaginary", "0.7", "C2")]
-    missing = np.isnan(measured)
-    for part, suffix, grey, colour in parts:
-        dots = np.where(missing, np.nan, part(measured))
-        ax.plot(
-            times, dots, ".", color=grey, ms=2 if crowded else 4, label="data" + suffix, rasterized=crowded
-        )
-        ax.plot(times, part(fitted), color=colour, lw=1 if crowded else 1.4, label="fit" + suffix)
-    if missing.any():
-        # Each gap reaches halfway to the samples on either side.
-        x = np.asarray(ax.convert_xunits(times), float)
-        edges = np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]])
-        starts, stops = edges[np.flatnonzero(np.diff(missing, prepend=False, append=False))].reshape(-1, 2).T
-        spans = list(zip(starts, stops - starts, strict=True))
-        ax.broken_barh(
-            spans, (0, 1), transform=ax.get_xaxis_transform(), color="C1", alpha=0.3, lw=0.3, label="gap"
-        )
-    if times.dtype.kind == "M":
-        ax.xaxis.set_major_formatter(matplotlib("dates").ConciseDateFormatter(ax.xaxis.get_major_locator()))
-    ax.margins(x=0.01)
-
-
-def _times(data: Any, times: Any, count: int) -> tuple[Array, str]:
-    if times is None and is_labelled(data):
-        index = data.index.to_timestamp() if hasattr(data.index, "to_timestamp") else data.index
-        times = index.tz_localize(None) if getattr(index, "tz", None) else index
-        if np.asarray(times).dtype.kind not in "iufmM":
-            times = None
-    if times is None:
-        return np.arange(1, count + 1), "sample"
-    label = str(getattr(times, "name", None) or "time")
-    times = np.asarray(times)
-    if times.shape != (count,):
-        raise InputError("times", f"has shape {times.shape}, but the data has {count} rows")
-    if times.dtype.kind == "m":
-        return times / np.timedelta64(1, "s"), f"{label} (s)"
-    return times if times.dtype.kind == "M" else as_array("times", times), label
 
 
 def singular_values(
@@ -155,12 +33,20 @@ def singular_values(
     rank : int, optional
         Draws a line after this many values.
     ax : Axes, optional
+        Where to draw.
 
     Returns
     -------
     matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import slra_cy
+    >>> y = np.sin(0.3 * np.arange(100)) + np.random.default_rng(0).normal(0, 0.1, 100)
+    >>> slra_cy.plot.singular_values(y, rank=2).savefig("rank.png")
     """
-    values = _columns("data", data)
+    values = columns_of("data", data)
     rank = None if rank is None else as_integer("rank", rank)
     if structure is None:
         matrix = _complete_windows(values, max(_TALLEST, 2 * (rank or 0)))
@@ -206,12 +92,20 @@ def convergence(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     result : Result
         Or anything else with a `history`.
     ax : Axes, optional
+        Where to draw.
 
     Returns
     -------
     matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import slra_cy
+    >>> y = np.sin(0.3 * np.arange(100)) + np.random.default_rng(0).normal(0, 0.1, 100)
+    >>> slra_cy.plot.convergence(slra_cy.solve(y, slra_cy.Hankel(3), 2)).savefig("cost.png")
     """
-    history = as_array("result", _field(result, "history")).ravel()
+    history = as_array("result", field_of(result, "history")).ravel()
     panel = axes_or_new(ax)
     _draw_decay(panel, np.arange(history.size), history)
     panel.set(xlabel="iteration", ylabel="cost", title="Convergence")
@@ -226,10 +120,18 @@ def evidence(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     result : ExponentialFit
         One whose rank was chosen from the data.
     ax : Axes, optional
+        Where to draw.
 
     Returns
     -------
     matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import slra_cy
+    >>> y = np.sin(0.3 * np.arange(100)) + np.random.default_rng(0).normal(0, 0.1, 100)
+    >>> slra_cy.plot.evidence(slra_cy.fit_exponentials(y)).savefig("evidence.png")
     """
     if (found := getattr(result, "evidence", None)) is None:
         raise InputError("result", "has no evidence; fit_exponentials keeps it when it chooses the rank")
@@ -238,7 +140,8 @@ def evidence(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     panel.axvline(result.rank, color="C1", ls="--", label=f"rank {result.rank}")
     panel.set_yscale("symlog", linthresh=10)
     panel.xaxis.set_major_locator(matplotlib("ticker").MaxNLocator(nbins="auto", integer=True, min_n_ticks=1))
-    panel.set(xlabel="rank", ylabel="score, above the least", title="Evidence for the rank", ylim=(-1, None))
+    panel.set(xlabel="rank", ylabel="score, above the least", title="Evidence for the rank")
+    panel.set_ylim(-1, 2 * max(found.scores[np.isfinite(found.scores)].max(), 5))
     panel.grid(alpha=0.3)
     panel.legend(frameon=False)
     return panel.figure
@@ -261,10 +164,18 @@ def poles(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     result : identified model, Result or array_like
         A model, the result of `solve` for a `Hankel` or `Toeplitz` structure, or the poles themselves.
     ax : Axes, optional
+        Where to draw.
 
     Returns
     -------
     matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import slra_cy
+    >>> y = np.sin(0.3 * np.arange(100)) + np.random.default_rng(0).normal(0, 0.1, 100)
+    >>> slra_cy.plot.poles(slra_cy.fit_exponentials(y)).savefig("poles.png")
     """
     if isinstance(result, Result) and result.structure is not None:
         if (points := result.poles) is None:
@@ -272,7 +183,7 @@ def poles(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     elif hasattr(result, "kernel") and getattr(result, "poles", None) is None:
         points = poles_of(as_matrix("kernel", result.kernel, allow_complex=True))
     else:
-        points = as_array("result", _field(result, "poles"), allow_complex=True).ravel()
+        points = as_array("result", field_of(result, "poles"), allow_complex=True).ravel()
     panel = axes_or_new(ax, (4.5, 4.5))
     angles = np.linspace(0, 2 * np.pi, 361)
     panel.plot(np.cos(angles), np.sin(angles), color="0.6", lw=0.8)
@@ -281,20 +192,3 @@ def poles(result: Any, *, ax: "Axes | None" = None) -> "Figure":
     panel.set(xlabel="real part", ylabel="imaginary part", title="Poles")
     panel.grid(alpha=0.3)
     return panel.figure
-
-
-def _field(result: Any, *names: str) -> Any:
-    """The first of these attributes that `result` has, or `result` itself."""
-    found = [] if is_labelled(result) else [getattr(result, name) for name in names if hasattr(result, name)]
-    return found[0] if found else result
-
-
-def _columns(name: str, data: Any) -> Array:
-    values = as_array(name, unlabelled(name, data), allow_complex=True)
-    if values.ndim not in (1, 2) or not values.size:
-        raise InputError(
-            name, f"must be a vector, or a matrix with one row a sample, not of shape {values.shape}"
-        )
-    if np.isinf(values).any():
-        raise InputError(name, "holds Inf; mark a missing value with NaN")
-    return values.reshape(len(values), -1)

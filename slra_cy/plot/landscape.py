@@ -11,7 +11,7 @@ from ..solvers.certified.atlas import Atlas
 from ..solvers.kernel.inner import make_cost
 from ..solvers.problem import Problem
 from ..structures import Structure
-from .figures import axes_or_new, matplotlib
+from .axes import axes_or_new, matplotlib
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,10 +43,16 @@ def cost_chart(
         From 0 to rows − 1. Chart 0 is [X −I], and the others move the columns of −I.
         The default is the chart that holds the result's kernel.
     ax : Axes, optional
+        Where to draw.
 
     Returns
     -------
     matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import slra_cy
+    >>> slra_cy.plot.cost_chart([7, -2, 5, 6, -1], slra_cy.Hankel(2), 1).savefig("cost.png")
     """
     problem = Problem(p, structure, rank, weights)
     if (free := problem.d * problem.rank) not in (1, 2):

@@ -16,6 +16,7 @@ from scipy.io import loadmat
 import slra_cy
 from slra_cy.cli import report
 from slra_cy.cli.group import group
+from tests.cli.running import facts, run
 
 pytestmark = pytest.mark.slow
 
@@ -27,8 +28,7 @@ LEVEL[30:34] = np.nan
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def data(in_an_empty_folder):
     days = np.datetime64("2024-01-01") + T
     rows = [
         f"{day},{level},{flow},{1 + i % 3}"
@@ -37,19 +37,11 @@ def folder(tmp_path, monkeypatch):
     Path("data.csv").write_text("\n".join(["day,level,flow,weight", *rows]))
 
 
-def run(line, status=0, **options):
-    done = CliRunner().invoke(group, line.split(), catch_exceptions=False, **options)
-    assert done.exit_code == status, done.output
-    return done
-
-
-def facts(line, **options):
-    return json.loads(run(line + " --json", **options).stdout)
-
-
 def test_approximate_gives_the_cost_of_solve():
     found = facts("approximate data.csv --rank 2 --columns level")
-    assert found["cost"] == slra_cy.solve(LEVEL, slra_cy.Hankel(3), 2).cost
+    expected = slra_cy.solve(LEVEL, slra_cy.Hankel(3), 2)
+    assert found["cost"] == pytest.approx(expected.cost, 1e-12)
+    np.testing.assert_allclose(found["kernel"], expected.kernel, atol=1e-8)
     assert (found["converged"], found["samples"], found["missing"]) == (True, 80, 4)
     np.testing.assert_allclose(np.abs(found["poles"]["imag"]), np.sin(0.4), atol=0.005)
 
@@ -59,16 +51,16 @@ def test_columns_share_their_poles_and_take_weights():
         np.c_[LEVEL, FLOW], slra_cy.MosaicHankel(3, [78, 78]), 2, weights=np.tile(1 + T % 3, 2)
     )
     found = facts("approximate data.csv --rank 2 --weights weight")
-    assert (found["columns"], found["cost"]) == (["level", "flow"], expected.cost)
+    assert (found["columns"], found["cost"]) == (["level", "flow"], pytest.approx(expected.cost, 1e-12))
 
 
 def test_a_row_on_standard_input_is_one_series():
     found = facts("approximate - --rank 2", input=" ".join(map(str, FLOW)))
-    assert found["cost"] == slra_cy.solve(FLOW, slra_cy.Hankel(3), 2).cost
+    assert found["cost"] == slra_cy.fit_exponentials(FLOW, 2).cost
 
 
 def test_output_and_plot():
-    expected = slra_cy.solve(LEVEL, slra_cy.Hankel(3), 2)
+    expected = slra_cy.fit_exponentials(LEVEL, 2)
     for name in ("fit.csv", "fit.mat", "fit.npz"):
         assert name in run(f"approximate data.csv -r 2 -c 2 --output {name}").stdout
     header, *rows = (line.split(",") for line in Path("fit.csv").read_text().splitlines())
@@ -93,11 +85,26 @@ def test_a_result_that_has_not_converged_is_given_with_status_3():
         ("approximate data.csv -r 2 -c height", 1, "data.csv: --columns: there is no column 'height'"),
         ("approximate data.csv -r 2 -c day", 1, "day holds dates"),
         ("approximate data.csv -r 40 -c flow", 1, "--rank: is 40, which fits any 80 samples exactly"),
-        ("approximate data.csv -r 39 -c level", 1, "the data: is too sparse"),
+        ("approximate data.csv -r 39 -c level", 1, "the data: has too few known samples for rank 39"),
         ("approximate data.csv -r 2 --weights flow", 1, "line 6, flow: a weight must be 0 or more"),
         ("approximate data.csv -r 2 --encoding nope", 1, "not a known encoding"),
         ("approximate data.csv -r 2 --starts 2 --workers 0", 1, "--workers: must be at least 1"),
-        ("approximate data.csv", 2, "Missing option"),
+        ("approximate data.csv --forecast 2.5", 2, "neither a number of samples nor a time"),
+        ("approximate data.csv --forecast 3parsecs", 2, "not a positive number with any unit of time"),
+        ("approximate data.csv -r 2 --forecast 1e12", 1, "--forecast: "),
+        ("approximate data.csv -c level --time none --forecast 2days", 2, "the file has none"),
+        ("approximate data.csv --dt 0", 2, "not a positive number"),
+        ("approximate data.csv --dt nan", 2, "not a positive number"),
+        ("approximate data.csv --known-poles one", 2, "not a list of numbers"),
+        ("approximate data.csv --known-periods 1day", 2, "at least two samples"),
+        ("approximate data.csv -r 1 --known-poles 1,1", 1, "--rank: is 1, but counts the known poles"),
+        ("approximate data.csv -c flow --noise-order 70", 1, "--noise-order: is 70"),
+        ("approximate data.csv --time hour", 1, "--time: there is no column 'hour'"),
+        ("approximate data.csv --date-format %H:%M", 1, "--date-format fits no column"),
+        ("system data.csv", 2, "Give --inputs"),
+        ("system data.csv --inputs flow --delay 1,2", 1, "--delay: "),
+        ("simulate data.csv data.csv", 1, "MODEL: data.csv was not written by"),
+        ("simulate absent.mat data.csv", 1, "absent.mat: No such file"),
         ("approximate data.csv -r 2.5", 2, "not a valid integer"),
         ("approximate data.csv -r 2 --decimal x", 2, "not one of comma, point"),
         ("approximate data.csv -r 2 -o fit.doc", 2, "must end in one of .csv"),

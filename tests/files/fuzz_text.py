@@ -14,9 +14,8 @@ from collections import Counter
 
 import numpy as np
 
-from slra_cy.files.read import parse_table
-from slra_cy.files.series import data_columns, take_series
-from slra_cy.files.table import FileError, ReadOptions
+from slra_cy.files.table import FileError
+from tests.files.reading import series
 
 NAMES = ["level", "flow", "Température", "u1", "y_2", "CO2", "Δp", "speed(m/s)", "Sensor 1", "T [°C]"]
 FORMATS = ["{!r}", "{:.3f}", "{:.1f}", "{:.6e}", "{:.4E}", "{:g}", "{:+.2f}", "{:.0f}"]
@@ -35,9 +34,9 @@ SCRAPS = [
 SCRAPS += [b"# name: x\n# type: matrix\n# rows: 9\n", b"0001-01-01T00:00+05", b"Total", "٣²".encode()]
 
 
-def random_file(rng):
+def random_file(rng, count=None):
     """The bytes of a file, and the matrix that it holds."""
-    count, width = rng.randint(8, 40), rng.randint(1, 4)
+    count, width = count or rng.randint(8, 40), rng.randint(1, 4)
     delimiter = rng.choice([",", ",", ";", "\t", " ", "   ", ", ", "|"])
     spaced = delimiter.isspace() and delimiter != "\t"
     quote = rng.random() < 0.15
@@ -81,30 +80,29 @@ def damaged(data, rng):
     return bytes(data)
 
 
-def read(data, options):
-    table = parse_table(data, options)
-    return take_series(table, data_columns(table), options.gaps).values
+def read(data, **options):
+    return series(data, **options).values
 
 
 def run_case(seed):
     rng = random.Random(seed)
     data, values = random_file(rng)
     try:
-        np.testing.assert_array_equal(read(data, ReadOptions()), values, strict=True)
+        np.testing.assert_array_equal(read(data), values, strict=True)
         outcome = "read exactly"
     except FileError as error:
         assert re.match(r"line \d+.*--", str(error)), error
         outcome = "refused as ambiguous"
-    options = ReadOptions(
-        delimiter=rng.choice([None, None, None, ",", " "]),
-        decimal=rng.choice([None, None, None, ",", "."]),
-        header_line=rng.choice([None, None, None, 0, 2]),
-        blank_rows=rng.choice([None, "missing"]),
-        gaps=rng.choice([None, "ignore"]),
-        ragged=rng.random() < 0.1,
-    )
+    options = {
+        "delimiter": rng.choice([None, None, None, ",", " "]),
+        "decimal": rng.choice([None, None, None, ",", "."]),
+        "header_line": rng.choice([None, None, None, 0, 2]),
+        "blank_rows": rng.choice([None, "missing"]),
+        "gaps": rng.choice([None, "ignore"]),
+        "ragged": rng.random() < 0.1,
+    }
     try:
-        assert not np.isinf(read(damaged(data, rng), options)).any()
+        assert not np.isinf(read(damaged(data, rng), **options)).any()
     except FileError as error:
         assert "\n" not in str(error)
     return outcome

@@ -3,16 +3,19 @@ import io
 import os
 import subprocess
 
+import h5py
 import numpy as np
 import openpyxl
 import pytest
-from scipy.io import loadmat, savemat
+from scipy.io import loadmat, savemat, wavfile
 
 from legacy_tests import hosts
 from slra_cy.files.read import read_table
 from slra_cy.files.table import FileError, ReadOptions
-from slra_cy.files.write import replacing, write_result
-from tests.files.test_text_files import VALUES, series
+from slra_cy.files.write import write_result
+from slra_cy.models.storage import replacing
+from tests.files.reading import series
+from tests.files.test_text_files import VALUES
 
 pytestmark = pytest.mark.slow
 
@@ -35,6 +38,21 @@ def workbook(**sheets):
     return saved(book.save)
 
 
+def mat_7_3(fill):
+    """As MATLAB writes it: HDF5 after a header, with each matrix transposed."""
+    file = io.BytesIO()
+    with h5py.File(file, "w", userblock_size=512) as root:
+        fill(root)
+    return b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM" + file.getvalue()[128:]
+
+
+def struct_7_3(root):
+    run = root.create_group("run")
+    run.attrs["MATLAB_class"] = np.bytes_("struct")
+    for name, values, kind in ("w", W.T, "double"), ("title", np.uint16([[104], [105], [33], [33]]), "char"):
+        run.create_dataset(name, data=values).attrs["MATLAB_class"] = np.bytes_(kind)
+
+
 DATED = [[datetime.datetime(2024, 1, 1 + i), *row] for i, row in enumerate(VALUES)]
 FORMS = {
     "npy": saved(np.save, W),
@@ -43,6 +61,9 @@ FORMS = {
     "npz": saved(np.savez_compressed, u=W[:, 0], y=W[:, 1], rate=100, title="trial"),
     "mat": saved(savemat, {"w": W, "rate": 100, "title": "trial"}, do_compression=True),
     "mat of row vectors": saved(savemat, {"t": np.arange(4), "u": W[:, 0], "y": W[:, 1]}),
+    "mat of a struct": saved(savemat, {"run": {"signals": {"u": W[:, 0], "y": W[:, 1]}, "title": "trial"}}),
+    "mat 7.3": mat_7_3(struct_7_3),
+    "wav": saved(wavfile.write, 8000, W),
     "xlsx": workbook(data=[["u", "y"], *VALUES]),
     "xlsx with a title and a margin": workbook(
         data=[["Trial"], [], [None, "u", "y"], *([None, *r] for r in VALUES)]
@@ -58,10 +79,22 @@ def test_each_form_gives_the_clean_files_numbers(form):
     np.testing.assert_array_equal(series(FORMS[form]).values, W)
 
 
-@pytest.mark.parametrize("form", ["npy", "npz", "mat", "xlsx"])
+@pytest.mark.parametrize("form", ["npy", "npz", "mat", "mat 7.3", "xlsx"])
 def test_a_truncated_file_is_refused(form):
     with pytest.raises(FileError, match="is damaged"):
         series(FORMS[form][:150])
+
+
+@pytest.mark.parametrize(
+    ("kind", "zero", "full"), [(np.uint8, 128, 128), (np.int16, 0, 2**15), (np.int32, 0, 2**31)]
+)
+def test_sound_is_in_units_of_full_scale_and_has_its_rate(kind, zero, full):
+    found = series(saved(wavfile.write, 8000, (zero + full * np.array([0, 0.5, -1, 0.25])).astype(kind)))
+    assert (found.values[:, 0].tolist(), found.dt, found.unit) == ([0, 0.5, -1, 0.25], 1 / 8000, "s")
+
+
+def test_a_rate_beside_the_arrays_gives_the_step():
+    assert series(saved(savemat, {"w": W, "Fs": 250})).dt == 1 / 250
 
 
 def test_a_stored_number_is_never_ambiguous():
@@ -97,7 +130,7 @@ def huge_npy():
         (huge_npy(), "over the limit"),
         (b"# name: r\n# type: double_range\n# base, limit, increment\n1 1e12 1\n", "over the limit"),
         (b"# name: x\n# type: matrix\n# rows: 3\n# columns: 1\n 1\n 2\n", "should have 3 elements"),
-        (b"MATLAB 7.3 MAT-file", "save it with -v7"),
+        (b"\x89HDF\r\n", "is an HDF5 file"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 
 from slra_cy.files import table
-from slra_cy.files.read import parse_table
-from slra_cy.files.series import data_columns, take_series
-from slra_cy.files.table import FileError, ReadOptions
+from slra_cy.files.table import FileError
 from tests.files.fuzz_text import fuzz
+from tests.files.reading import notes, series, table_of
 
 pytestmark = pytest.mark.slow
 
@@ -16,12 +15,6 @@ nan = np.nan
 CLEAN = "u,y\n1.5,-2\n0.25,NaN\n-3,1200.5\n4,7\n"
 VALUES = [[1.5, -2], [0.25, nan], [-3, 1200.5], [4, 7]]
 EUROPEAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-def series(content, **options):
-    options = ReadOptions(**options)
-    found = parse_table(content.encode() if isinstance(content, str) else content, options)
-    return take_series(found, data_columns(found), options.gaps)
 
 
 def with_times(name, times, delimiter=","):
@@ -141,8 +134,8 @@ def test_one_series(text, expected):
         ("t;y\n1;1.250\n2;2.500\n3;1.000\n", "line 2, y: '1.250'", {"decimal": ","}, [1250, 2500, 1000]),
         ("y\n1\n-\n3\n", "line 3, y: '-' is not a number", {"missing": ("-",)}, [1, nan, 3]),
         ("y\n1\nInf\n3\n", "line 3, y: 'Inf' is infinite", {"missing": ("inf",)}, [1, nan, 3]),
-        ("t,y\n0,1.5\n1,2\n4,3\n5,1\n", "line 4: t jumps by 3", {"gaps": "fill"}, [1.5, 2, nan, nan, 3, 1]),
-        ("t,y\n0,1.5\n1,2\n4,3\n5,1\n", "line 4: t jumps by 3", {"gaps": "ignore"}, [1.5, 2, 3, 1]),
+        ("t,y\n0,1.5\n1,2\n6,3\n7,1\n", "line 4: t jumps by 5", {"gaps": "fill"}, [1.5, 2, *[nan] * 4, 3, 1]),
+        ("t,y\n0,1.5\n1,2\n6,3\n7,1\n", "line 4: t jumps by 5", {"gaps": "ignore"}, [1.5, 2, 3, 1]),
         ("site,2020\n7,1.5\n3,2\n", "--header-line 1", {"header_line": 1}, [[7, 1.5], [3, 2]]),
     ],
 )
@@ -168,8 +161,7 @@ def test_an_ambiguous_file_is_refused_until_an_option_settles_it(text, message, 
         ("u,y\n1 kg,2\n2 kg,1\n", "line 2, u"),
         (CLEAN.replace("1200.5", "1200,5"), "line 4 has 3 cells"),
         (CLEAN.replace(",NaN", "").replace(",", " "), "line 3 has 1 cell"),
-        (CLEAN[:-3], "line 5 has 1 cell"),
-        (CLEAN + CLEAN, "line 6, u"),
+        (CLEAN + CLEAN, "line 6 repeats the header"),
         (EUROPEAN.replace("0,25", "0.25"), "line 3, u: '0.25' is not a number with a decimal comma"),
         ('y,note\n1,"a\n2,b\n3,c\n', "line 2: a quotation mark"),
         ('y,note\n1,"a\n2,b"\n3,c\n', "line 2: a quotation mark"),
@@ -182,8 +174,9 @@ def test_a_fault_is_named(text, message):
 
 
 def test_a_fault_in_an_unused_column_does_no_harm():
-    found = parse_table(CLEAN.replace("-3", "oops").encode(), ReadOptions())
-    np.testing.assert_array_equal(take_series(found, [1], None).values[:, 0], np.array(VALUES)[:, 1])
+    np.testing.assert_array_equal(
+        series(CLEAN.replace("-3", "oops"), ["y"]).values[:, 0], np.array(VALUES)[:, 1]
+    )
 
 
 @pytest.mark.parametrize(
@@ -198,20 +191,16 @@ def test_a_fault_in_an_unused_column_does_no_harm():
 def test_an_absent_row_gets_its_time(times, filled):
     found = series(with_times("time", times), gaps="fill")
     np.testing.assert_array_equal(found.values, np.insert(VALUES, 2, nan, axis=0))
-    assert found.labels["time"][2] == filled
+    assert dict(found.labels())["time"][2] == filled
 
 
 @pytest.mark.parametrize(("times", "note"), [("4321", "runs backwards"), ("1223", "line 4: t is not evenly")])
 def test_odd_times_are_reported(times, note):
-    found = parse_table(with_times("t", times).encode(), ReadOptions())
-    take_series(found, [1], None)
-    assert note in found.notes[0]
+    assert note in notes(series(with_times("t", times)))
 
 
 def test_columns_by_name_number_and_range():
-    found = parse_table(
-        'a,Flow_Rate,"x, y",a,Größe\n1,2,3,4,5\n5,3,1,2,0.5\n'.encode("cp1252"), ReadOptions()
-    )
+    found = table_of('a,Flow_Rate,"x, y",a,Größe\n1,2,3,4,5\n5,3,1,2,0.5\n'.encode("cp1252"))
     assert found.find("--columns", ["größe,flow rate", "x, y"]) == [4, 1, 2]
     assert found.find("--columns", ["2-4,1"]) == [1, 2, 3, 0]
     for choice, message in [
@@ -243,9 +232,22 @@ def test_fuzz():
 
 def test_a_first_cell_that_marks_a_fault_is_no_comment_or_header():
     np.testing.assert_array_equal(series("y\n1.5\n#NV\n3\n1\n").values[:, 0], [1.5, nan, 3, 1])
-    for text in ("y\n1.5\n#WERT!\n3\n1\n", "y\n--\n1.5\n3\n1\n"):
-        with pytest.raises(FileError, match="is not a number"):
-            series(text)
+    np.testing.assert_array_equal(series("y\n--\n1.5\n3\n1\n").values[:, 0], [nan, 1.5, 3, 1])
+    with pytest.raises(FileError, match="is not a number"):
+        series("y\n1.5\n#WERT!\n3\n1\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "note", "expected"),
+    [
+        (CLEAN[:-3], "line 5, '4', is no whole row", VALUES[:3]),
+        (CLEAN.replace("NaN", "Ice"), "line 3, y: cells that hold Ice are taken as missing", VALUES),
+    ],
+)
+def test_what_is_passed_over_is_told(text, note, expected):
+    found = series(text)
+    np.testing.assert_array_equal(found.values, expected)
+    assert note in notes(found)
 
 
 def test_a_marker_matches_single_precision():

@@ -1,13 +1,14 @@
 """Every way to write the time shows the absent rows, and is written back in a form that reads again."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from slra_cy.files.table import FileError
-from tests.files.test_text_files import series
+from tests.files.reading import notes, series
 
 pytestmark = pytest.mark.slow
 
@@ -39,12 +40,21 @@ TIMES = {
 def test_absent_rows_are_seen_and_filled(name):
     frame = pd.DataFrame(TIMES[name] | {"y": Y})
     whole = series(frame.to_csv(index=False))
-    with pytest.raises(FileError, match=r"line 12: .* jumps by 4 steps"):
-        series(frame[KEPT].to_csv(index=False))
-    found = series(frame[KEPT].to_csv(index=False), gaps="fill")
+    found = series(frame[KEPT].to_csv(index=False))
+    assert re.fullmatch(r"line 12: .* jumps by 4 steps; 4 absent rows in all .*", notes(found))
     np.testing.assert_array_equal(found.values, GAPPY)
-    assert list(found.labels) == list(TIMES[name]) and (found.times == whole.times).all()
-    assert (series(pd.DataFrame(found.labels | {"y": Y}).to_csv(index=False)).times == whole.times).all()
+    labels = dict(found.labels())
+    assert list(labels) == list(TIMES[name]) and (found.times() == whole.times()).all()
+    assert (series(pd.DataFrame(labels | {"y": Y}).to_csv(index=False)).times() == whole.times()).all()
+    assert not notes(series(frame[KEPT].to_csv(index=False), gaps="fill"))
+
+
+@pytest.mark.parametrize("name", TIMES)
+def test_the_times_go_on_for_a_forecast(name):
+    frame = pd.DataFrame(TIMES[name] | {"y": Y})
+    labels = dict(series(frame[:20].to_csv(index=False)).labels(10))
+    written, whole = (series(each.to_csv(index=False)) for each in (pd.DataFrame(labels | {"y": Y}), frame))
+    assert (written.times() == whole.times()).all()
 
 
 def test_dates_in_an_archive():
@@ -56,7 +66,7 @@ def test_dates_in_an_archive():
 def test_a_sheet_keeps_midnight_among_other_hours():
     file = io.BytesIO()
     pd.DataFrame({"time": HOURS, "day": DAYS, "y": Y}).to_excel(file, index=False)
-    labels = series(file.getvalue(), gaps="ignore").labels
+    labels = dict(series(file.getvalue(), gaps="ignore").labels())
     assert labels["time"][12] == "2021-01-01 00:00:00" and labels["day"][0] == "2020-01-01"
 
 

@@ -100,6 +100,9 @@ def test_poles_of_a_kernel(rows):
         (lambda: plot.singular_values(EXACT, 5), "structure"),
         (lambda: plot.poles("model"), "result"),
         (lambda: plot.step("model"), "model"),
+        (lambda: plot.spectrum(EXACT), "result"),
+        (lambda: plot.report(solve(EXACT, Hankel(4), 3)), "result"),
+        (lambda: plot.report(fit_system(T % 5, T % 5), forecast=3), "forecast"),
         (lambda: plot.bode(fit_system(T % 5, T % 5), ax=plt.gca()), "ax"),
     ],
 )
