@@ -25,6 +25,7 @@ _COUNT_NAME = re.compile(
     r"[ _]?(no\.?|nr|#|number|index)?|no\.?|nr|unnamed: 0)",
     re.I,
 )
+_FRACTION_NAME = re.compile(r"(frac(tion(al)?)?|sub)[ _]?sec(ond)?s?", re.I)
 _GLANCE = 2000  # rows, in which most measurements show that they are no clock
 
 
@@ -69,11 +70,21 @@ def find_clock(table: Table, free: list[int], options: ReadOptions) -> tuple[Clo
         best: Clock | None = _given(table, given, options)
     else:
         best = _best(dated + [clock for clock in numbered if not clock.is_count] or numbered)
-    if best and best.times.dtype.kind == "M":
-        roles |= {i: TIME for i in others if i not in roles and _follows(table.columns[i].values, best.times)}
+    for i in others if best and best.times.dtype.kind == "M" else ():
+        assert best is not None
+        values = table.columns[i].values
+        if _FRACTION_NAME.fullmatch(table.name(i)) and _is_fraction(values):
+            best.times = best.times.astype("M8[s]") + np.round(table.numbers(i) * 1e6).astype("m8[us]")
+            roles[i] = TIME
+        elif i not in roles and _follows(values, best.times):
+            roles[i] = TIME
     if best and best.doubt:
         table.notes.append(best.doubt)
     return best, roles | dict.fromkeys(given, TIME)
+
+
+def _is_fraction(values: Array | None) -> bool:
+    return values is not None and values.dtype.kind == "f" and bool(((values >= 0) & (values < 1)).all())
 
 
 def _best(clocks: list[Clock]) -> Clock | None:
@@ -221,7 +232,7 @@ def _unwrapped(counts: Array) -> Array:
 
 
 def _unit(table: Table, index: int) -> str:
-    """From the header; or, for the time since 1970, from its size."""
+    """From the header; or, for the time since 1970 or 1900, from its size."""
     column, name = table.columns[index], table.name(index)
     words = re.findall(r"[^\W\d_]+", name)
     is_timed = bool(_TIME_WORD.search(name))
@@ -235,6 +246,7 @@ def _unit(table: Table, index: int) -> str:
     if TIME_NAME.fullmatch(name) or is_timed:
         first = abs(table.numbers(index)[0])
         sized = [unit for unit in ("s", "ms", "µs", "ns") if 6e8 < first * SECONDS[unit] < 4e9]
+        sized += ["day"] * ("date" in name.lower() and 1e4 < first < 8e4)  # as a spreadsheet counts them
         return sized[0] if sized else column.unit
     return ""
 

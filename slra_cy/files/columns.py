@@ -18,11 +18,12 @@ from .cells import (
 )
 from .clocks import TIME_NAME
 from .dates import as_cells, formatted, is_date
-from .table import Column, FileError, ReadOptions, Table, abridged
+from .table import Column, FileError, ReadOptions, Table, abridged, quoted
 
 _SAMPLE = 200
 _PACKED_MONTH = r"(1[789]|20)\d\d(0[1-9]|1[0-2])"
 _PACKED_DAY = r"((0[1-9]|[12]\d|3[01])(([01]\d|2[0-4])([0-5]\d){0,2})?)"
+_FOOTNOTE = re.compile(r"(?<=\d)[*#†]+$")
 _DATE_NAME = re.compile(r".*(date|datum|day|month|time|period|yyyy).*", re.I)
 
 
@@ -55,6 +56,13 @@ def _numbers(table: Table, texts: list[list[str]], index: int, options: ReadOpti
     try:
         return read_numbers(cells, column.mark or ".", options.missing)
     except CellError as error:
+        if _FOOTNOTE.search(cells[error.row]):
+            texts[index] = [_FOOTNOTE.sub("", cell) for cell in cells]
+            column.notes.append(
+                f"{table.place(error.row)}, {table.name(index)}: a mark after a number, as in "
+                f"{quoted(cells[error.row])}, is passed over"
+            )
+            return _numbers(table, texts, index, options)
         if not cells[error.row].isalpha() or is_number(cells[error.row]) or not any(map(is_number, cells)):
             raise
     rows = [

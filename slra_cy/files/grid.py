@@ -7,6 +7,7 @@ from ..labels.units import SECONDS, record_unit
 from .dates import MOMENT
 
 JITTER = 0.25  # of a step
+RARE = 0.02  # of the steps: so few uneven ones, as a change of the clocks leaves, still show a grid
 _ONE_DAY = np.timedelta64(1, "D")
 _SAMPLE = 10_000  # steps, from which the usual one is taken
 _WORKING_DAY = "working day"
@@ -49,10 +50,13 @@ class Grid:
             return float(max(line.max(), -line.min()) / abs(self.usual or np.nan))
 
     def mean_step(self) -> float:
-        """In ticks, without the pauses and the steps back."""
+        """In ticks, without the pauses, the steps back and any rare odd ones."""
         with np.errstate(all="ignore"):
             steps = np.diff(self.ticks)
             is_ordinary = (steps >= 0) & (steps <= 3 * self.usual if self.usual > 0 else steps < np.inf)
+            is_near = (steps >= (1 - JITTER) * self.usual) & (steps <= (1 + JITTER) * self.usual)
+            if np.count_nonzero(is_near) >= (1 - RARE) * np.count_nonzero(is_ordinary) > 0:
+                is_ordinary = is_near
             return float(np.sum(steps, where=is_ordinary) / np.count_nonzero(is_ordinary))
 
     def step(self, unit: str) -> tuple[float, str]:

@@ -18,11 +18,16 @@ _SYMBOL = (
     r"rad|rpm|psi|db\w?|ft|feet|in(hg|ch)?|n?mi(les)?|mph|k(no)?ts?|sq|sequence|ts|rn|yyyy|mm|dd|yr|mo|dy|hr|mn)"
 )
 _UNIT = re.compile(rf"[(\[].*[)\]]|-|(10\^\S+ |1/)?({_SYMBOL})([-/*·^²³\d ]+({_SYMBOL})?)*")
-_NAME_AND_UNIT = re.compile(rf"(.+?) ?(?:[(\[] ?([^(\[]+?) ?[)\]]|/ ?((?:{_SYMBOL})(?:/\w+)?))")
+_NAME_AND_UNIT = re.compile(
+    rf"(.*?) ?(?:[(\[] ?([^(\[:]{{1,24}}?) ?[)\]]|(?:/ ?|\bin )((?:{_SYMBOL})(?:/\w+)?))"
+)
+_ORNAMENT = re.compile(r"^(labels|columns|fields) ?:=? +|,$", re.I)  # of a name in a comment
 _UNITS_KEY = re.compile(r"y_unit_label|(vertical )?units?:?", re.I)
 _STATED = re.compile(
     r"(?<![a-z])(?P<key>(?P<rate>sampl(e|ing)[ _]?(rate|freq(uency)?)|s?rate(?=[^a-z]*k?hz)|srate|fs|sr)"
-    r"|sampl(e|ing)[ _]?(interval|period|time)|(delta|x)[ _]?(x|t|increment)|increment|t?interval|dt|ts)"
+    r"|sampl(e|ing)[ _]?(interval|period|time)|(delta|x)[ _]?(x|t|increment)|dt|ts"
+    # After another word, as in "sync interval", these are the step of something else.
+    r"|((time|scan|data|log(ging)?|record(ing)?|horizontal)[ _]|(?<![a-z][ _]))(increment|t?interval))"
     r"""["' ]*([(\[](?P<before>[\w/]+)[)\]])?["':=, ]+(?P<number>\+?\d*[.,]?\d+(e[-+]?\d+)?)(?![\d:/-])"""
     r"\s*(?P<after>[^\W\d]+(/s)?)?",
     re.I,
@@ -40,11 +45,13 @@ def named_columns(
     if options.header_line is None and not options.ragged:
         last = [row for row in comments if any(row.cells)][-2:]
         if last and (not rows or (last[-1].line > rows[-1].line and len(rows[-1].cells) != used)):
-            last = [Row(line, [cell.removesuffix(",") for cell in cells]) for line, cells in last]
+            last = [Row(line, [_ORNAMENT.sub("", cell) for cell in cells]) for line, cells in last]
             fits = [
                 len(cells) == used and not any(map(is_value, filter(_is_no_unit, cells))) for _, cells in last
             ]
             rows = (last if all(fits) and _is_units(last[-1].cells) else last[-1:]) if fits[-1] else rows
+    if len(rows) > 1 and len(rows[-1].cells) < used == len(rows[-2].cells) and _is_units(rows[-1].cells):
+        rows = rows[:-1]  # between spaces, the units of some columns do not tell which
     headers = _header_rows(rows, sample, width, used, options)
     if not headers:
         return []
@@ -59,7 +66,7 @@ def named_columns(
         names = [_tidy(cells[i]) for cells in headers if i < len(cells) and cells[i]]
         unit = _tidy(units[i]) if i < len(units) and not _UNITS_KEY.fullmatch(units[i]) else ""
         if names and (both := _NAME_AND_UNIT.fullmatch(names[0])) and not is_number(both[2] or ""):
-            names, unit = [*names, both[1]], unit or both[2] or both[3]
+            names, unit = [*names, both[1] or names[0]], unit or both[2] or both[3]
         columns.append(Column(names + [unit] * bool(names and unit), unit=unit.strip("()[]-")))
     return columns
 
@@ -143,7 +150,7 @@ def stated_step(rows: Iterable[Sequence[str]]) -> Step | None:
     rows = list(rows)
     beneath = itertools.zip_longest(*rows[-2:], fillvalue="") if len(rows) > 1 else ()
     for cells in [*rows, *beneath]:
-        for match in _STATED.finditer(" ".join(cells)[:1000]):
+        for match in _STATED.finditer(" ".join(cells)[:2000]):
             number, unit = float(match["number"].replace(",", ".")), match["before"] or match["after"] or ""
             if match["rate"] and number:
                 prefix = hertz[1] if (hertz := _HERTZ.fullmatch(unit)) else ""

@@ -75,12 +75,13 @@ def finished(table: Table) -> Table:
 def _header_beside(table: Table, texts: list[list[str]]) -> list[list[str]]:
     """Take away the settings that Tektronix and others write beside the first rows, and return them.
 
-    They are a nameless column of words, and those after it, all of which end early.
+    They are a column of words, and those after it, that end early. In a short table they have no names.
     """
     top, taken = min(_SETTINGS, 2 * len(texts[0]) // 3), []
     for index, cells in enumerate(texts):
         is_keys = sum(bool(cell) and not is_value(cell) for cell in cells[:top]) > 1
-        if not (table.columns[index].names or any(cells[top:])) and (is_keys or index - 1 in taken):
+        is_named = bool(table.columns[index].names) and len(cells) < 10 * _SETTINGS
+        if not (is_named or any(cells[top:])) and (is_keys or index - 1 in taken):
             taken.append(index)
     settings = [[texts[index][row] for index in taken] for row in range(top if taken else 0)]
     for index in taken:
@@ -164,7 +165,8 @@ def _is_spoilt_data(row: Row, valued: list[int], has_row_above: bool) -> bool:
         return is_number_like(row.cells[0]) or len(row.cells) > valued[-1] or not has_row_above
     whole = len(row.cells) > valued[-1]
     stray = has_row_above and any(map(_STRAY.search, found))
-    return whole and bool(found) and (all(map(is_number_like, found)) or (stray and len(found) == 1))
+    written = [cell for cell in found if not is_value(cell)] or found
+    return whole and bool(found) and (all(map(is_number_like, written)) or (stray and len(found) == 1))
 
 
 def _without_repeats(table: Table, above: list[Row], body: list[Row]) -> list[Row]:
@@ -204,15 +206,19 @@ def _usual_width(body: list[Row]) -> int:
 
 
 def _check_widths(body: list[Row], width: int, valued: list[int], unit: str) -> None:
-    """Refuse a row whose cells may have slid into the wrong columns."""
+    """Refuse a row whose cells may have slid into the wrong columns. Words after its end are a remark."""
     needed = min(valued[-1] + 1, width)
     for row in body:
         count = len(row.cells)
-        if count < needed or (count > width and any(row.cells[width:])):
+        if count < needed or any(map(_may_be_value, row.cells[width:])):
             raise FileError(
                 f"{unit} {row.line} has {count} cell{'s' * (count != 1)}, but the table has {width} "
                 f"column{'s' * (width != 1)}; write NaN for a missing sample, and begin a comment with #"
             )
+
+
+def _may_be_value(cell: str) -> bool:
+    return any(map(str.isdigit, cell)) or (bool(cell) and is_value(cell))
 
 
 def _blank_rows(rows: list[Row], header: int, body: list[Row], single: bool) -> list[tuple[int, bool]]:

@@ -5,10 +5,9 @@ import numpy as np
 from ..checks import Array
 from . import calendar, dates
 from .clocks import TIME_NAME, Clock
-from .grid import JITTER, Grid
+from .grid import JITTER, RARE, Grid
 from .table import FileError, ReadOptions, Table, require_cells
 
-_RARE = 0.02  # of the steps: so few uneven ones, as a change of the clocks leaves, still show a grid
 _ROUNDED = 0.1  # of the steps: so many jumps, evenly spread, may come of times with too few digits
 
 
@@ -107,7 +106,7 @@ def _place_absent_rows(table: Table, clock: Clock, is_asked: bool) -> None:
         _without_times(table, None)
     if uneven.size:
         cause = f"{table.place(uneven[0] + 1)}: {name} is not evenly spaced"
-        if uneven.size > _RARE * steps.size:
+        if uneven.size > RARE * steps.size:
             if is_asked:
                 raise FileError(f"{cause}, so --gaps fill cannot place the samples")
             is_jump[:] = False

@@ -43,8 +43,13 @@ def test_a_duration_is_a_clock_only_if_it_rises_and_then_its_unevenness_is_told(
         (text(index=K, y=Y), 1, "sample"),
         (text("# Sample rate: 2 kHz\n", index=K, y=Y), 0.0005, "s"),
         (text("Sample Interval,4e-9\n\n", y=Y), 4e-9, "s"),
+        (text('# {"sync interval": 2, "sampling rate": 1000}\n', y=Y), 0.001, "s"),
+        (text(**{"t in ms": K, "y": Y}), 0.001, "s"),
+        (text(time=DAYS[0] + pd.to_timedelta(K // 4, "s"), fractional_seconds=K % 4 / 4, y=Y), 0.25, "s"),
+        (text(**{"in s": K, "y": Y}), 1, "s"),
+        (text(date=45292 + K, y=Y), 1, "day"),
     ],
-    ids=range(9),
+    ids=range(14),
 )
 def test_the_step_and_its_unit(content, dt, unit):
     found = series(content)
