@@ -70,6 +70,17 @@ def first_output(page):
     return output.getvalue()
 
 
+@pytest.mark.parametrize("language", ["matlab", "r"])
+def test_the_examples_in_the_readme_run(language, tmp_path):
+    code = "\n".join(
+        re.findall(rf"```{language}\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+    )
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    host = hosts.octave() if language == "matlab" else hosts.rscript()
+    printed = host.run(code, cwd=tmp_path, LC_ALL="C.UTF-8")
+    assert "5 modes (rank 8)" in printed and "time constant 140" in printed
+
+
 @pytest.mark.parametrize("page", ["octave.md", "r.md"])
 def test_the_examples_in_the_manual_run(page, tmp_path):
     """The forecast and the plant model print what Python's do."""

@@ -21,9 +21,9 @@ def try_out(name, folder, *requirements):
     print(f"== {name}", flush=True)
     scripts = folder / name / "bin"
     run(sys.executable, "-m", "venv", scripts.parent)
-    run(scripts / "pip", "install", "--quiet", *requirements)
+    run(scripts / "pip", "install", "--quiet", "matplotlib", "pandas", *requirements)
     run(scripts / "python", "-c", "import numpy, scipy; print(numpy.__version__, scipy.__version__)")
-    run(scripts / "slra-cy", "approximate", "sunspots.csv", "--rank", "3", cwd=folder)
+    run(scripts / "slra-cy", "approximate", "examples/sunspots.csv", "--rank", "3", cwd=folder)
     run(scripts / "python", "readme.py", cwd=folder)
     for host, language, command in [("octave", "matlab", "octave-cli"), ("r", "r", "Rscript")]:
         if shutil.which(command):
@@ -44,7 +44,7 @@ def main():
         wheel, sdist = next(folder.glob("*.whl")), next(folder.glob("*.tar.gz"))
         if sys.platform == "linux":
             run(sys.executable, "-m", "auditwheel", "show", wheel)
-        shutil.copy(ROOT / "examples" / "sunspots.csv", folder)
+        shutil.copytree(ROOT / "examples", folder / "examples")
         (folder / "readme.py").write_text(script_of(ROOT / "README.md"), "utf-8")
         try_out("newest", folder, wheel)
         try_out("oldest", folder, wheel, *oldest)

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from PIL import Image
 
+from tests import test_docs_commands as commands
 from tests.test_docs import PAGES, ROOT, printed_by_line, run_page, shown_outputs
 
 COLOURS = 128  # enough for a plot, at a third of the size
@@ -34,6 +35,17 @@ def refresh(page: Path) -> None:
     print(page.relative_to(ROOT), done.stderr)
 
 
+def refresh_commands(page: Path) -> None:
+    text = page.read_text("utf-8")
+    with tempfile.TemporaryDirectory() as name:
+        for found, printed in reversed(list(commands.run_commands(text, Path(name)))):
+            if found[1]:
+                text = text[: found.start(2)] + commands.findings(printed) + text[found.end(2) :]
+    page.write_text(text, "utf-8")
+
+
 if __name__ == "__main__":
-    for each in [Path(name).resolve() for name in sys.argv[1:]] or PAGES:
+    for each in [Path(name).resolve() for name in sys.argv[1:]] or dict.fromkeys(PAGES + commands.PAGES):
         refresh(each)
+        if each in commands.PAGES:
+            refresh_commands(each)

@@ -14,7 +14,7 @@ from .table import FileError, ReadOptions, Table
 TIME, COUNT = "time", "row numbers"
 TIME_NAME = re.compile(
     r"\W*((?-i:t)|time[ _]?(stamp)?|date[ _]?(time)?|year|yr|epoch|secs?|seconds|elapsed([ _]time)?"
-    r"|zeit|datum|jahr)( ?[(\[/].*|[ _](s|ms|us|sec|min|h))?",
+    r"|zeit|datum|jahr|x_value)( ?[(\[/].*|[ _](s|ms|us|sec|min|h))?",
     re.I,
 )
 # These are clocks only if evenly spaced: "rise time" and "day length" are measurements.
@@ -208,6 +208,12 @@ def _numbered(table: Table, index: int, is_alone: bool) -> Clock | None:
     is_year = known.min() >= 1600 and known.max() <= calendar.YEAR.last
     if (is_index and ones) or (ones >= 0.9 and not (column.names or is_year)):
         return Clock([index], _unwrapped(values), is_count=True)
+    is_first |= (
+        not column.names
+        and index == 1
+        and (before := _numbered(table, 0, False)) is not None
+        and before.is_count
+    )
     if is_alone and (is_first or _AXIS_NAME.fullmatch(name)) and _is_even(values, 0.9, 1e-4):
         is_year &= round(24 * abs(np.median(halves)), 1) in (1, 3, 12)  # months, quarters or years
         return Clock([index], values, "year" if is_year else column.unit, is_guess=True)
@@ -246,7 +252,9 @@ def _unit(table: Table, index: int) -> str:
     if TIME_NAME.fullmatch(name) or is_timed:
         first = abs(table.numbers(index)[0])
         sized = [unit for unit in ("s", "ms", "µs", "ns") if 6e8 < first * SECONDS[unit] < 4e9]
-        sized += ["day"] * ("date" in name.lower() and 1e4 < first < 8e4)  # as a spreadsheet counts them
+        sized += ["day"] * (
+            "date" in name.lower() and 1e4 < float(first) < 8e4
+        )  # as a spreadsheet counts them
         return sized[0] if sized else column.unit
     return ""
 

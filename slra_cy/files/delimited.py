@@ -12,6 +12,7 @@ from .table import FileError, ReadOptions, Row, quoted
 COMMENT = ("#", "%", "//", "```")
 _DELIMITERS = "\t;|, "  # in order of preference; the last stands for any run of spaces and tabs
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+_APOSTROPHES = re.compile(r"(?<!\S)'([^']*)'(?!\S)")  # as quotation marks
 _REMARK = re.compile(r'[ \t](#|%(?= [^\W\d])) [^"]*$')
 _SAMPLE = 300
 
@@ -32,7 +33,12 @@ def match_header(rows: list[Row], lines: list[str]) -> None:
     header, data = filled[first - 1], filled[first].cells
     line = lines[header.line - 1].strip()
     counts = len(data), len(data) - (date_and_clock(data) is not None)
-    for names in (header.cells, re.split(r"[ \t]+(?![ \t(\[])", line), re.split(r"[ \t]{2,}|\t", line)):
+    for names in (
+        header.cells,
+        line.rstrip("|").split(),
+        re.split(r"[ \t]+(?![ \t(\[])", line),
+        re.split(r"[ \t]{2,}|\t", line),
+    ):
         if len(names) in counts:
             header.cells[:] = names
             return
@@ -47,6 +53,8 @@ def is_comment(line: str) -> bool:
 
 
 def _words(line: str) -> list[str]:
+    if "'" in line:
+        line = _APOSTROPHES.sub(r'"\1"', line)
     if '"' in line or not line.isascii():
         return [inside or bare for inside, bare in _WORD.findall(line)]
     return line.split()

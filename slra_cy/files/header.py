@@ -21,7 +21,8 @@ _UNIT = re.compile(rf"[(\[].*[)\]]|-|(10\^\S+ |1/)?({_SYMBOL})([-/*·^²³\d ]+(
 _NAME_AND_UNIT = re.compile(
     rf"(.*?) ?(?:[(\[] ?([^(\[:]{{1,24}}?) ?[)\]]|(?:/ ?|\bin )((?:{_SYMBOL})(?:/\w+)?))"
 )
-_ORNAMENT = re.compile(r"^(labels|columns|fields) ?:=? +|,$", re.I)  # of a name in a comment
+_KEY = re.compile(r"\W*(headers?|labels|columns|fields)\W*", re.I)  # before the names
+_ORNAMENT = re.compile(rf"^{_KEY.pattern}[:=] +|,$", re.I)  # of a name in a comment
 _UNITS_KEY = re.compile(r"y_unit_label|(vertical )?units?:?", re.I)
 _STATED = re.compile(
     r"(?<![a-z])(?P<key>(?P<rate>sampl(e|ing)[ _]?(rate|freq(uency)?)|s?rate(?=[^a-z]*k?hz)|srate|fs|sr)"
@@ -41,6 +42,7 @@ def named_columns(
     """A column for each name. `sample` has rows of data, the first one first."""
     used = min(width, max(max((i + 1 for i, c in enumerate(row.cells) if c), default=0) for row in sample))
     rows = [row for row in above if not RULE.fullmatch("".join(row.cells))]
+    rows = [Row(line, cells[bool(_KEY.fullmatch(cells[0])) and len(cells) > width :]) for line, cells in rows]
     # A comment may be the header, if nothing but a title or settings stands between it and the data.
     if options.header_line is None and not options.ragged:
         last = [row for row in comments if any(row.cells)][-2:]
@@ -90,7 +92,7 @@ def _header_rows(
             cells = cells[0].split() if len(cells[0].split()) == used and len(rows) == 1 else []
         if len(cells) < used and not (cells and _ends_in_text(sample, len(cells))):
             if len(cells) > 1 and not headers and options.header_line != 0 and not options.ragged:
-                if any(map(is_value, cells)) or row.line + 1 < sample[0].line or cells[0].endswith(":"):
+                if any(map(is_value, cells)) or row.line + 1 < sample[0].line or _is_title(cells):
                     break  # a setting, or a title
                 raise FileError(
                     f"line {row.line} names {len(cells)} columns, but line {sample[0].line} has {used} "
@@ -113,6 +115,11 @@ def _covers_both(rows: list[Row], used: int) -> bool:
     """Whether the header is one name short, as it is if one name stands for a date and its time."""
     counts = (max((i + 1 for i, c in enumerate(row.cells) if c), default=0) for row in rows[-2:])
     return max(counts) == used - 1
+
+
+def _is_title(cells: list[str]) -> bool:
+    """Such as 'Data: run one' and '-- DATA --'."""
+    return cells[0].endswith(":") or bool(re.fullmatch(r"[-=*]{2,}", cells[0]))
 
 
 def _is_no_unit(cell: str) -> bool:

@@ -36,6 +36,8 @@ def build_table(
     above, body, valued = _split_off_header(filled, options)
     comments = [row for row in comments if row.line < body[0].line]
     table = Table([], None, unit)
+    if options.header_line is None and not options.ragged:
+        above, body = _below_any_small_table(table, above, body, valued, options)
     body = _without_repeats(table, above, body)
     width = max(len(row.cells) for row in body) if options.ragged else _usual_width(body)
     _drop_footer(table, body, valued, 0 if options.ragged else width)
@@ -138,13 +140,28 @@ def _split_off_header(rows: list[Row], options: ReadOptions) -> tuple[list[Row],
             start += 1
         else:
             # A row with a slip in it is still data: taken for a header, it would vanish.
-            while start and _is_spoilt_data(rows[start - 1], valued, start > 1):
+            while start and _is_spoilt_data(rows[start - 1], valued, start > 1, least):
                 start -= 1
         above = rows[:start]
     if not valued or start == len(rows):
         first = rows[0]
         raise FileError(f"holds no rows of numbers; it begins with {quoted(' '.join(first.cells))}")
     return above, rows[start:], valued
+
+
+def _below_any_small_table(
+    table: Table, above: list[Row], body: list[Row], valued: list[int], options: ReadOptions
+) -> tuple[list[Row], list[Row]]:
+    """A station's details may be a table of their own, above a blank line and the header of the samples."""
+    for index, row in enumerate(body[1 : min(_SETTINGS, len(body) // 10)], 1):
+        is_header = len(set(_at(row, valued))) == len(valued) and not any(map(is_number_like, row.cells))
+        is_new = all(row.cells != each.cells for each in above[-3:]) and not any(map(is_value, row.cells))
+        if is_header and is_new and row.line > body[index - 1].line + 1:
+            table.notes.append(f"{table.unit} {body[0].line} begins a small table, which is left out")
+            return _split_off_header(body[index:], options)[:2]
+    if above and is_number(above[-1].cells[0]) and len(above[-1].cells) <= valued[-1]:
+        table.notes.append(f"{table.unit} {above[-1].line} is no whole row of data, and is left out")
+    return above, body
 
 
 def _is_numbered_header(row: Row) -> bool:
@@ -157,9 +174,9 @@ def _may_number_the_columns(body: list[Row]) -> bool:
     return counts and all("." in cell for row in body[1:_SAMPLE] for cell in row.cells if cell)
 
 
-def _is_spoilt_data(row: Row, valued: list[int], has_row_above: bool) -> bool:
+def _is_spoilt_data(row: Row, valued: list[int], has_row_above: bool, width: int) -> bool:
     found = _at(row, valued)
-    if RULE.fullmatch("".join(row.cells)) or not valued:
+    if RULE.fullmatch("".join(row.cells)) or not valued or 2 * len(row.cells) < width:
         return False
     if any(is_number(cell) or is_date(cell) for cell in found):
         return is_number_like(row.cells[0]) or len(row.cells) > valued[-1] or not has_row_above

@@ -13,6 +13,9 @@ from .sentinels import sentinels
 from .spacing import cells_at, space_evenly
 from .table import FileError, ReadOptions, Table
 
+_LONG, _GLANCE = 50, 2000  # rows: the fewest that show the size of the samples, and enough to do so
+_FAR = 1e4  # times that size
+
 
 @dataclass
 class Series:
@@ -114,6 +117,8 @@ def take_series(
         table.notes += table.columns[index].notes
         if index != exact and options.sentinels != "keep":
             _blank_sentinels(table, index, options.sentinels == "missing")
+    if options.header_line is None:
+        _doubt_first_row(table, columns)
     left_out = {
         i: roles.get(i) or _kind(table, i)
         for i in free
@@ -159,6 +164,18 @@ def _blank_sentinels(table: Table, index: int, is_asked: bool) -> None:
             table.notes.append(
                 f"{found} is taken as a missing sample; give --sentinels keep if it was measured"
             )
+
+
+def _doubt_first_row(table: Table, columns: list[int]) -> None:
+    """Some instruments write a start time or a count above the samples, as a bare number."""
+    for index in columns if len(table.lines) > _LONG else ():
+        first, rest = table.numbers(index)[0], table.numbers(index)[1:]
+        if not table.columns[index].names and abs(first) > _FAR * np.fmax.reduce(abs(rest[:_GLANCE])) > 0:
+            table.notes.append(
+                f"{table.place(0)}: {first:.10g} dwarfs the samples after it; if it is a setting, give "
+                "--header-line with the last line of those"
+            )
+            return
 
 
 def _step(series: Series, options: ReadOptions) -> tuple[float, str, str]:

@@ -9,6 +9,7 @@ from .cells import EITHER_WAY, is_number
 from .layout import build_table, finished
 from .table import FileError, ReadOptions, Row, Table, abridged, require_cells
 
+_FEWER = 20  # times: a sheet with so many fewer rows of numbers than another holds notes
 _SHEET_ROWS = 2**20  # the most that a sheet may have
 _BYTES_PER_CELL = 120
 _TIME_OF_DAY = re.compile(r"\d (?!00:00:00$)\d\d:\d\d")
@@ -23,7 +24,10 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
         counts = {
             title: sum(any(map(is_number, row.cells)) for row in rows) for title, rows in sheets.items()
         }
-        full = [title for title, count in counts.items() if count > 3 or count == max(counts.values()) > 0]
+        most = max(counts.values(), default=0)
+        full = [
+            title for title, count in counts.items() if count > max(3, most / _FEWER) or count == most > 0
+        ]
         if not full:
             raise FileError("has no visible sheet that holds numbers")
         if len(full) > 1:
@@ -45,7 +49,9 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
     for row in rows:
         # With one cell, an empty row would pass for the "" with which a CSV file marks a missing sample.
         row.cells.extend([""] * (max(width, 2) - len(row.cells)))
-    return finished(build_table(rows, [], options, "row"))
+    table = finished(build_table(rows, [], options, "row"))
+    table.unread = [f"sheet {each}" for each in titles if each != title and options.sheet is None]
+    return table
 
 
 def _open(data: bytes, data_only: bool) -> Any:

@@ -23,7 +23,7 @@ _SPELLINGS = {
     "s": r"s|sec(ond)?s?|sekunden?",
     "min": r"min(ute)?s?",
     "h": r"h|hrs?|hours?",
-    "day": r"d|days?|m?jd",
+    "day": r"d|days?|m?jd|doy",
     "week": r"weeks?",
     "month": r"months?",
     "year": r"yrs?|years?|jahr",

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_CROWDED = 30.0  # of the highest frequency to the middle mode's, from which the axis is logarithmic
+_CROWDED = 12.0  # of the highest frequency to the middle mode's, from which the axis is logarithmic
 _DEPTH = 1e-6  # of the highest peak: the lowest amplitude that is shown
 _MOST_NAMED = 5  # modes whose frequencies are written
 _ROOM = 0.09  # of the axis, between two such

@@ -101,6 +101,11 @@ def test_a_stored_number_is_never_ambiguous():
     assert series(workbook(data=[[987], [1.234], [500]])).values.ravel().tolist() == [987, 1.234, 500]
 
 
+def test_a_far_shorter_sheet_holds_notes():
+    found = series(workbook(events=VALUES, data=VALUES * 25))
+    assert len(found.values) == 100 and found.table.unread == ["sheet events"]
+
+
 def test_several_sheets_or_arrays_need_a_choice():
     two = workbook(first=VALUES[::-1], second=VALUES)
     with pytest.raises(FileError, match="'first', 'second'; choose with --sheet"):

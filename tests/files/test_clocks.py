@@ -98,6 +98,11 @@ def test_times_with_too_few_digits_are_not_taken_for_gaps():
         series(text(t=np.round(K * 1.25), y=Y))
 
 
+def test_a_nameless_clock_after_the_row_numbers():
+    found = series("\n".join(f"{k} {7e8 + 1800 * k} {y}" for k, y in enumerate(Y)))
+    assert (found.names, found.dt) == (["column 3"], 1800)
+
+
 def test_a_variable_on_each_row():
     found = series("\n".join(",".join(map(str, row)) for row in (Y, 2 * Y)), transpose=True)
     np.testing.assert_array_equal(found.values, np.c_[Y, 2 * Y])

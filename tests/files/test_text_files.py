@@ -84,6 +84,9 @@ FORMS = {
     "a remark after a row": CLEAN.replace(",", " ").replace("4 7", "4 7 Provisional"),
     "units of some columns": with_times("year", range(1999, 2003), " ").replace("y\n", "y\ndegC mm\n"),
     "footnote marks": CLEAN.replace("0.25", "0.25*").replace("-2", "-2#"),
+    "a key before the names": ";Headers, " + CLEAN,
+    "a bar after the names": CLEAN.replace(",", " ").replace("y\n", "y |\n"),
+    "dates between apostrophes": with_times("time", [f"'28-JUN-2006 0{h}:00'" for h in "1234"], " "),
     "gzip": gzip.compress(CLEAN.encode()),
     **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32")},
     **{name: ("Опыт\n\n" + CLEAN).encode(name) for name in ("cp1251", "gbk", "cp932")},
@@ -258,3 +261,25 @@ def test_a_marker_matches_single_precision():
     file = io.BytesIO()
     np.save(file, np.float32([1.5, -999.9, 3, 1]))
     np.testing.assert_array_equal(series(file.getvalue(), missing=("-999.9",)).values[:, 0], [1.5, nan, 3, 1])
+
+
+@pytest.mark.parametrize(
+    ("head", "note"),
+    [
+        ("[Data]\n60\n", "line 2 is no whole row"),
+        ("Alamosa\n37.7 105.9\n", "line 2 is no whole row"),
+        ("site x y z from to\n1 2 3 4 5 6\n\na b c d e\n", "line 2 begins a small table"),
+        ("-- DATA --\n", ""),
+    ],
+)
+def test_numbers_above_the_table(head, note):
+    values = np.random.default_rng(0).normal(size=(60, 5)).round(3)
+    found = series(head + "\n".join(" ".join(map(str, row)) for row in values))
+    np.testing.assert_array_equal(found.values, values)
+    assert note in notes(found) and bool(note) == bool(notes(found))
+
+
+def test_a_bare_start_time_above_the_samples_is_doubted():
+    text = "\n".join(map(str, [1591943892, 4, *np.sin(np.arange(60))]))
+    assert "line 1: 1591943892 dwarfs" in notes(series(text))
+    assert len(series(text, header_line=2).values) == 60
