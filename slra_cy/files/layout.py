@@ -153,7 +153,8 @@ def _below_any_small_table(
     table: Table, above: list[Row], body: list[Row], valued: list[int], options: ReadOptions
 ) -> tuple[list[Row], list[Row]]:
     """A station's details may be a table of their own, above a blank line and the header of the samples."""
-    for index, row in enumerate(body[1 : min(_SETTINGS, len(body) // 10)], 1):
+    for index in range(min(_SETTINGS, len(body) // 10) - 1, 0, -1):
+        row = body[index]
         is_header = len(set(_at(row, valued))) == len(valued) and not any(map(is_number_like, row.cells))
         is_new = all(row.cells != each.cells for each in above[-3:]) and not any(map(is_value, row.cells))
         if is_header and is_new and row.line > body[index - 1].line + 1:

@@ -124,12 +124,11 @@ def take_series(
         for i in free
         if i not in columns and not (clock and i in clock.columns)
     }
+    step = _step(table, clock, options)
     # One column is not copied, as a long record would notice.
     parts = [table.numbers(index)[:, None] for index in columns]
     values = parts[0] if len(parts) == 1 else np.hstack(parts)
-    series = Series(table, values, columns, clock, left_out, counts_all_days=options.gaps == "fill")
-    series.dt, series.unit, series.source = _step(series, options)
-    return series
+    return Series(table, values, columns, clock, left_out, *step, counts_all_days=options.gaps == "fill")
 
 
 def _is_constant(values: Array) -> bool:
@@ -178,13 +177,13 @@ def _doubt_first_row(table: Table, columns: list[int]) -> None:
             return
 
 
-def _step(series: Series, options: ReadOptions) -> tuple[float, str, str]:
+def _step(table: Table, clock: Clock | None, options: ReadOptions) -> tuple[float, str, str]:
     """From the user, the clock or the header, in that order."""
-    clock, stated = series.clock, series.table.step
+    stated = table.step
     if options.dt is not None:
         return *options.dt, "--dt"
     if clock is not None and not clock.is_count and len(clock.times) > 1:
-        dt, unit = Grid(clock.times, series.counts_all_days).step(clock.unit)
+        dt, unit = Grid(clock.times, options.gaps == "fill").step(clock.unit)
         if 0 < dt < np.inf:
             return dt, unit or "s" * bool(stated and abs(stated.seconds / dt - 1) < 0.01), ""
     return (stated.seconds, "s", stated.source) if stated else (1.0, SAMPLE, "")
