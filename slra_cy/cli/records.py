@@ -11,9 +11,11 @@ import numpy as np
 from ..checks import Array
 from ..files.series import Series
 from ..files.table import abridged
-from ..labels.units import SAMPLE, SECONDS, duration, plural, titled
+from ..labels.units import SAMPLE, SECONDS, YEAR, duration, plural, titled
 from ..plot.pages import View
 from .report import counted
+
+_CALENDAR = {"hour": 3600, "day": 86400, "month": YEAR / 12, "quarter": YEAR / 4, "year": YEAR}
 
 
 @dataclasses.dataclass
@@ -136,8 +138,16 @@ def in_samples(option: str, value: float, unit: str, series: Series) -> float:
     return value * SECONDS[unit] / (series.dt * SECONDS[series.unit])
 
 
+def _describe_step(dt: float, unit: str) -> str:
+    """In the calendar's words, where they fit."""
+    seconds = dt * SECONDS.get(unit, np.nan)
+    return next(
+        (word for word, size in _CALENDAR.items() if abs(seconds / size - 1) < 1e-6), duration(dt, unit)
+    )
+
+
 def _describe_time(series: Series) -> str:
-    step = f"every {duration(series.dt, series.unit)}" + f" (by {series.source})" * bool(series.source)
+    step = f"every {_describe_step(series.dt, series.unit)}" + f" (by {series.source})" * bool(series.source)
     if series.clock is None:
         return (
             f"no column; {step}"

@@ -218,7 +218,7 @@ class ExponentialFit(BaseResult):
         Warns
         -----
         UserWarning
-            If the forecast swells with an oscillation that only the end of the record shows.
+            If the forecast swells with a mode that only the end of the record shows.
 
         Examples
         --------
@@ -247,12 +247,11 @@ class ExponentialFit(BaseResult):
 
     def _warn_of_bursts(self, steps: int) -> None:
         rates, length = -self.decays * self.dt, self._internals.modes.length
-        is_burst = (
-            (self.frequencies != 0) & (rates * length > np.log(_BURST)) & (rates * steps > np.log(_SWELL))
-        )
+        is_burst = (rates * length > np.log(_BURST)) & (rates * steps > np.log(_SWELL))
+        is_burst &= len(rates) > 1  # growth that is all there is surprises nobody
         if is_burst.any():
             warn(
-                f"the oscillation at frequency {self.frequencies[is_burst][0]:.4g} shows only at the end of "
+                f"the mode at frequency {self.frequencies[is_burst][0]:.4g} shows only at the end of "
                 "the record, and swells in the forecast. Unless that growth is real, give a lower rank or "
                 'modes="stable"'
             )
