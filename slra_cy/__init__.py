@@ -1,5 +1,6 @@
 """Structured low-rank approximation: the nearest p̂ to p with rank S(p̂) ≤ r."""
 
+from . import _built  # noqa: F401, isort: skip
 from . import plot
 from .applications.exponentials import ExponentialFit, fit_exponentials
 from .applications.gcd import CommonDivisor, approximate_gcd
