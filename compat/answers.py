@@ -17,6 +17,7 @@ from slra_cy.applications import loading
 from slra_cy.applications.identification.arguments import read_experiments
 from slra_cy.applications.identification.summary import summary
 from slra_cy.errors import InputError
+from slra_cy.files.models import read_model
 from slra_cy.models import storage
 
 from .keywords import bound
@@ -83,6 +84,19 @@ def identify(*arguments: Any) -> dict[str, Any]:
 
 def approximate_gcd(*arguments: Any) -> dict[str, Any]:
     return _struct(slra_cy.approximate_gcd(**bound(slra_cy.approximate_gcd, arguments)), _DIVISOR)
+
+
+def load(content: Any, title: str) -> dict[str, Any]:
+    """The model in a file's bytes, with its `data`. A host's folder need not be the worker's."""
+    model = read_model(io.BytesIO(np.asarray(content, np.uint8).tobytes()), "file", title).model
+    if model._data is None:
+        raise InputError("file", f"{title} holds a model without its data")
+    parts = model.trajectory if isinstance(model.trajectory, list) else [model.trajectory]
+    trajectory = [np.reshape(np.asarray(part), (len(part), -1)) for part in parts]
+    data = [model._data.y[rows] for rows in model._data.rows]
+    model.trajectory = trajectory if len(parts) > 1 else trajectory[0]
+    names = [each and list(map(str, each)) for each in (model.input_names, model.output_names)]
+    return _model(model, [each or None for each in names]) | {"data": data if len(parts) > 1 else data[0]}
 
 
 def apply(state: Any, method: str, *arguments: Any) -> Any:

@@ -1,6 +1,7 @@
 """`slra-cy approximate`: a series as a trend and cycles, with its gaps filled and a forecast."""
 
 import dataclasses
+import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,6 +9,7 @@ import click
 import numpy as np
 
 from ..applications.exponentials import ExponentialFit, fit_exponentials
+from ..applications.exponentials.doubts import QUIET_START, onset
 from ..applications.identification.experiments import transposition_hint
 from ..checks import Array
 from ..errors import InputError
@@ -18,7 +20,7 @@ from ..solvers.poles.records import WIDEST_SPAN
 from .modes import report_of_each, report_of_fit
 from .options import FILE, LEVEL, file_options, opened, quantity, search_options
 from .records import in_samples
-from .report import Destinations, progress
+from .report import Destinations, progress, warn
 
 
 def _poles(_: click.Context, __: click.Parameter, value: str | None) -> list[complex]:
@@ -111,6 +113,7 @@ def approximate(
         raise InputError("rank", f"is {rank}, which fits any {count} samples exactly; give at most {most}")
     steps = max(round(in_samples("--forecast", *forecast, series)), 1) if forecast[1] else int(forecast[0])
     known = [*known_poles, *(_pole_of(*period, series) for period in known_periods)]
+    _warn_of_quiet_start(series, weighting)
     with progress("fitting") as callback:
         options |= search | {
             "dt": series.dt,
@@ -146,6 +149,18 @@ def _read(
         raise FileError(f"{table.place(int(bad.argmax()))}, {series.names[0]}: a weight must be 0 or more")
     series = dataclasses.replace(series, values=values, columns=series.columns[1:])
     return series, _within_span(table, np.where(column >= 0, column, 0))
+
+
+def _warn_of_quiet_start(series: Series, weights: Array | None) -> None:
+    """In the file's terms, in place of the library's warning."""
+    warnings.filterwarnings("ignore", QUIET_START)
+    known = ~np.isnan(series.values) & (True if weights is None else weights[:, None] > 0)
+    if (first := onset(series.values, known)) is not None:
+        time = series.shown(series.times()[[first]])[0].replace(" ", "T")
+        warn(
+            f"{QUIET_START} until {time} and then sets in at once, as no sum of exponentials does, so the "
+            f"modes may be false. For a ring-down, give --from {time}"
+        )
 
 
 def _within_span(table: Table, weights: Array) -> Array:

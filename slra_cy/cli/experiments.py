@@ -1,5 +1,6 @@
 """The inputs and outputs of a plant, from files whose columns are matched by their names."""
 
+import os
 import re
 from collections.abc import Sequence
 
@@ -9,10 +10,10 @@ import numpy as np
 from ..checks import Array
 from ..files.series import Series, take_series
 from ..files.table import FileError, ReadOptions, Table, abridged
-from ..labels.units import SAMPLE, SECONDS, duration
+from ..labels.units import SAMPLE, SECONDS, duration, without_unit
 from .options import opened
 from .records import Records
-from .report import warn
+from .report import counted, warn
 
 INPUTS = click.option(
     "--inputs", multiple=True, metavar="COLUMNS", help="Names, numbers from 1 or ranges: u,3-5."
@@ -29,6 +30,10 @@ def read_experiments(
     """Each with the inputs followed by the outputs; and the number of inputs."""
     found: list[Series] = []
     count = 0
+    if absent := [file for file in files[1:] if file != "-" and "." not in file and not os.path.exists(file)]:
+        raise FileError(
+            f"{absent[0]}: there is no such file; several columns are given with commas, as in --inputs a,b"
+        )
     for file in files:
         with opened(file, reading) as table:
             if found and (same := by_names(table, found[0].names)):
@@ -49,10 +54,20 @@ def read_experiments(
 
 
 def by_names(table: Table, names: Sequence[str]) -> list[int]:
-    """The one column of each name; or none at all."""
-    found = [table.named(name) for name in names]
+    """The one column of each name, with or without its unit; or none at all."""
+    found = [table.named(name) or table.named(without_unit(name)[0]) for name in names]
     columns = [each[0] for each in found if len(each) == 1]
-    return columns if len(set(columns)) == len(names) else []
+    if len(set(columns)) != len(names):
+        return []
+    for index, name in zip(columns, names, strict=True):
+        if (unit := without_unit(name)[1]) and without_unit(table.name(index))[1].lower() not in (
+            "",
+            unit.lower(),
+        ):
+            raise FileError(
+                f"has {table.name(index)} for {name}; convert it, or correct the unit in its name"
+            )
+    return columns
 
 
 def match_by_position(table: Table, columns: Sequence[int], names: Sequence[str], source: str) -> None:
@@ -93,8 +108,9 @@ def held_inputs(series: Series, count: int) -> Array:
         raise FileError(f"the input {series.names[is_missing.all(axis=0).argmax()]} has no known sample")
     row, column = np.argwhere(is_missing)[0]
     warn(
-        f"the input {series.names[column]} lacks sample {row + 1:,}, and the inputs {is_missing.sum():,} "
-        "in all; each is taken to have kept its last value. To estimate them instead, use slra-cy ident"
+        f"the inputs lack {counted(int(is_missing.sum()), 'value')}, the first of {series.names[column]} "
+        f"near {series.table.place(row)}; each is taken to be the one before. To estimate them, use "
+        "slra-cy ident"
     )
     rows = np.where(is_missing, is_missing.argmin(axis=0), np.arange(len(u))[:, None])
     return np.take_along_axis(u, np.maximum.accumulate(rows), 0)

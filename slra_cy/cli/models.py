@@ -1,28 +1,17 @@
 """What the reports of `system` and `ident` share, and the model that they save for `simulate`."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..applications import loading
 from ..applications.identification import Model
-from ..applications.identification.simulation import OperatingPoint
 from ..checks import Array
-from ..errors import InputError
 from ..files.table import abridged
-from ..files.write import read_saved
-from ..labels.units import SAMPLE
 from ..plot.pages import draw_model
 from .records import Records
 from .report import Report
-
-
-class SavedModel(NamedTuple):
-    """A model for the data as they were measured, and the unit of its `dt`."""
-
-    model: Model
-    unit: str
 
 
 def named(model: Model, records: Records) -> Model:
@@ -61,18 +50,3 @@ def report_of_model(
         draw=lambda figure: draw_model(figure, model, records.view(), data, fitted, level),
         saved=saved._replace(facts=saved.facts | more),
     )
-
-
-def read_model(path: str) -> SavedModel:
-    """From the output of `system` or `ident`, or from `Model.save`."""
-    saved = read_saved(path)
-    model = loading.restored(saved, "MODEL")
-    if not isinstance(model, Model) or not model.inputs:
-        raise InputError(
-            "MODEL", f"{path} holds a model without inputs; for a forecast, use approximate --forecast"
-        )
-    if "means" in saved.facts:
-        model = replace(
-            model, operating_point=OperatingPoint(*np.split(saved.facts["means"], [model.inputs]))
-        )
-    return SavedModel(model, saved.facts.get("time_unit", SAMPLE if model.dt == 1 else ""))

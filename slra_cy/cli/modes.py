@@ -29,7 +29,6 @@ def report_of_fit(series: Series, fit: ExponentialFit, steps: int, level: float)
     """With a forecast of so many steps, and its intervals at this level."""
     records, data, fitted = Records([series]), series.values, fit._internals.fitted
     outlook, residual = outlook_of(fit, steps, level), residual_rms(fit)
-    spread = float(np.sqrt(np.nanmean(np.abs(data - np.nanmean(data, axis=0)) ** 2)))
     poles = np.append(fit.poles, np.zeros(fit.rank - len(fit.poles))).astype(complex)
     times = records.times(steps)
     facts = {
@@ -54,7 +53,7 @@ def report_of_fit(series: Series, fit: ExponentialFit, steps: int, level: float)
             **records.summary(),
             "rank": str(fit.rank) + ", chosen from the data" * (fit.evidence is not None),
             **_describe_modes(fit, series),
-            "residual": f"{residual:.4g} rms, against {spread:.4g} about the mean",
+            "residual": _describe_residual(fit, series),
             "forecast": _describe_forecast(outlook, series) if outlook else "",
             "note": as_typed("\n".join(cautions(fit))),
         },
@@ -148,10 +147,9 @@ def _describe_modes(fit: ExponentialFit, series: Series) -> dict[str, str]:
         else ["constant", "straight line", "parabola", f"polynomial of degree {power}"][min(power, 3)]
         for frequency, decay, power in zip(fit.frequencies, fit.decays, fit.powers, strict=True)
     ]
-    width = max(map(len, kinds))
-    titles, *rows = aligned(
-        {"": [kind.ljust(width) for kind in kinds]} | mode_columns(fit, series.names, unit, series.units)
-    )
+    width, cells = max(map(len, kinds)), mode_columns(fit, series.names, unit, series.units)
+    cells = {title: each for title, each in cells.items() if not title.startswith("phase ")}  # too wide
+    titles, *rows = aligned({"": [kind.ljust(width) for kind in kinds]} | cells)
     more = [f"and {len(cycles) - _MOST_CYCLES} weaker ones, which --json gives"] * (
         len(cycles) > _MOST_CYCLES
     )
@@ -162,6 +160,17 @@ def _describe_modes(fit: ExponentialFit, series: Series) -> dict[str, str]:
     }
 
 
+def _describe_residual(fit: ExponentialFit, series: Series) -> str:
+    """Of each column, since their units may differ."""
+    left = np.where(fit._internals.outliers, np.nan, fit._internals.residual)
+    sizes = np.sqrt(np.nanmean(abs(left) ** 2, axis=0)), np.nanstd(series.values, axis=0)
+    lines = [
+        f"{name}: " * (len(series.columns) > 1) + f"{own:.4g} rms, against {spread:.4g} about the mean"
+        for name, own, spread in zip(series.names[:_MOST_FITS], *sizes, strict=False)
+    ]
+    return "\n".join(lines)
+
+
 def _describe_forecast(outlook: Outlook, series: Series) -> str:
     steps, is_complex = len(outlook.mean), np.iscomplexobj(outlook.mean)
     last = [
@@ -169,7 +178,7 @@ def _describe_forecast(outlook: Outlook, series: Series) -> str:
         for name, mean, upper in zip(series.names, outlook.mean[-1], outlook.upper[-1], strict=True)
     ]
     return (
-        f"{counted(steps, 'sample')} {describe_span(series.times(steps)[-steps:])}\n"
+        f"{counted(steps, 'sample')} {describe_span(series.times(steps)[-steps:], series)}\n"
         f"the last{', in its real part' * is_complex}: {abridged(last, 3)} "
         f"({100 * outlook.level:g}% interval)"
     )

@@ -78,12 +78,16 @@ def _step(_: click.Context, __: click.Parameter, value: str | None) -> tuple[flo
 def _destination(suffixes: tuple[str, ...]) -> Callable[[click.Context, click.Parameter, Any], Path | None]:
     """Refuse a place that cannot be written now, not after the work."""
 
-    def check(_: click.Context, __: click.Parameter, path: Path | None) -> Path | None:
+    def check(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
         if path is None:
             return None
         folder = Path(os.path.realpath(path)).parent
         if path.suffix.lower() not in suffixes:
-            raise click.BadParameter(f"{str(path)!r} must end in one of {', '.join(suffixes)}")
+            has_outputs = option.name == "output" and any(
+                each.name == "outputs" for each in context.command.params
+            )
+            hint = "; for columns, give --outputs" * (has_outputs and not path.suffix)
+            raise click.BadParameter(f"{str(path)!r} must end in one of {', '.join(suffixes)}{hint}")
         if not (folder.is_dir() and os.access(folder, os.W_OK)):
             raise click.BadParameter(f"the folder {str(folder)!r} does not exist or cannot be written")
         return path
@@ -128,6 +132,10 @@ _SAMPLES = [
     click.option(
         "--dt", callback=_step, metavar="STEP", help="The time between samples: 0.5 (seconds), 20ms, 8kHz."
     ),
+    click.option(
+        "--from", "first", metavar="TIME", help="The first sample to use, as the summary shows times."
+    ),
+    click.option("--to", "last", metavar="TIME", help="The last one."),
     click.option("--transpose", is_flag=True, help="The file has a variable on each row."),
     click.option(
         "--sentinels", type=click.Choice(["missing", "keep"]), help="What values such as -999 and 9.9e37 are."

@@ -11,7 +11,7 @@ import numpy as np
 from ..checks import Array
 from ..files.series import Series
 from ..files.table import abridged
-from ..labels.units import SAMPLE, SECONDS, YEAR, duration, plural, titled
+from ..labels.units import SAMPLE, SECONDS, YEAR, duration, plural, time_unit, titled
 from ..plot.pages import View
 from .report import counted
 
@@ -103,9 +103,9 @@ class Records:
             return View(
                 times, titled("time", plural(first.unit)) if first.source else "sample", names, first.unit
             )
-        own = (
-            "" if times.dtype.kind == "M" or first.clock.unit == first.time_name.lower() else first.clock.unit
-        )
+        if first.is_time_of_day:
+            return View(times - times[0], f"seconds since {first.shown(times[:1])[0]}", names, first.unit)
+        own = "" if times.dtype.kind == "M" or time_unit(first.time_name) else first.clock.unit
         is_unnamed = re.match(r"column \d", first.time_name)
         return View(times, titled("time" if is_unnamed else first.time_name, own), names, first.unit)
 
@@ -120,12 +120,9 @@ def as_written(times: Array) -> Array:
     return np.asarray(texts, f"U{np.char.str_len(texts).max()}")
 
 
-def describe_span(times: Array) -> str:
+def describe_span(times: Array, series: Series) -> str:
     """Such as 'from 2024-01-01 to 2024-03-20'."""
-    ends = as_written(times[[0, -1]]).tolist()
-    return "from {} to {}".format(
-        *(each.replace("T", " ") if isinstance(each, str) else f"{each:.12g}" for each in ends)
-    )
+    return "from {} to {}".format(*series.shown(times[[0, -1]]))
 
 
 def in_samples(option: str, value: float, unit: str, series: Series) -> float:
@@ -150,11 +147,11 @@ def _describe_time(series: Series) -> str:
     step = f"every {_describe_step(series.dt, series.unit)}" + f" (by {series.source})" * bool(series.source)
     if series.clock is None:
         return (
-            f"no column; {step}"
+            f"no column; {describe_span(series.times(), series)}, {step}"
             if series.source
             else "no column, so it is counted in samples; give --time or --dt"
         )
-    span = f"{series.time_name}: {describe_span(series.clock.times)}"
+    span = f"{series.time_name}: {describe_span(series.times(), series)}"
     if series.unit == SAMPLE:
         return f"{span}, so it is counted in samples; give --dt"
     return f"{span}, {step}" + ", in no known unit; give --dt" * (not series.unit)

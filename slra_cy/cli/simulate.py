@@ -8,13 +8,13 @@ import numpy as np
 
 from ..applications.identification import Model
 from ..checks import Array
-from ..errors import NumericalError
+from ..errors import InputError, NumericalError
+from ..files.models import read_model
 from ..files.series import Series, take_series
 from ..files.table import FileError, ReadOptions, Table, abridged
 from ..labels.units import SAMPLE, duration
 from ..plot.pages import draw_record
 from .experiments import by_names, has_step, held_inputs, is_number, match_by_position
-from .models import read_model
 from .options import FILE, file_options, opened
 from .records import Records
 from .report import Destinations, Report
@@ -59,15 +59,16 @@ def simulate(
     \b
     slra-cy simulate model.mat schedule.csv --output expected.csv --plot expected.png
     """
-    plant, unit = read_model(model)
+    with open(model, "rb") as saved:
+        plant, unit = read_model(saved, "MODEL", click.format_filename(model))
+    if not plant.inputs:
+        raise InputError(
+            "MODEL", f"{model} holds a model without inputs; to forecast, use approximate --forecast"
+        )
     reading = replace(reading, wanted=(*reading.wanted, *(name for side in plant._titles for name in side)))
     with opened(file, reading) as table:
         series = _read(table, plant, inputs, outputs, reading)
-        if not has_step(series, plant.dt, unit):
-            raise FileError(
-                f"has a sample every {duration(series.dt, series.unit)}, but the model every "
-                f"{duration(plant.dt, unit)}; resample it, or give --dt if its clock is wrong"
-            )
+        _check_step(series, plant.dt, unit)
         if initial_state == "fitted" and len(series.columns) == plant.inputs:
             raise FileError(
                 "has no measured outputs, to which --initial-state could be fitted; give --outputs"
@@ -75,6 +76,18 @@ def simulate(
     if series.unit == SAMPLE != unit:
         series = replace(series, dt=plant.dt, unit=unit, source="the model")
     _report(plant, series, initial_state).deliver(destinations)
+
+
+def _check_step(series: Series, dt: float, unit: str) -> None:
+    own, notes = duration(series.dt, series.unit), series.table.notes
+    if not has_step(series, dt, unit):
+        is_uneven = any("not evenly" in note for note in notes)
+        raise FileError(
+            f"{'is not evenly spaced' if is_uneven else f'has a sample every {own}'}, but the model needs "
+            f"one every {duration(dt, unit)}; resample it, or give --dt if its clock is wrong"
+        )
+    if unit == SAMPLE != series.unit and series.dt != 1:
+        notes.append(f"the model does not know its step, and is taken to have this file's, {own}")
 
 
 def _read(

@@ -1,17 +1,18 @@
 """The columns of a table that a command works on, as evenly spaced samples with names, units and times."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..checks import Array
-from ..labels.units import SAMPLE
+from ..labels.units import SAMPLE, SECONDS, duration
 from .clocks import TIME, TIME_NAME, Clock, find_clock
 from .grid import Grid
 from .sentinels import sentinels
-from .spacing import cells_at, space_evenly
+from .spacing import cells_at, space_evenly, take_rows
 from .table import FileError, ReadOptions, Table
+from .window import shown, window
 
 _LONG, _GLANCE = 50, 2000  # rows: the fewest that show the size of the samples, and enough to do so
 _FAR = 1e4  # times that size
@@ -33,6 +34,8 @@ class Series:
         Why each other column is not used.
     dt, unit, source
         The time between samples, its unit (empty if the file names none), and what tells it.
+    skipped : int
+        The samples before these, which were not asked for.
     """
 
     table: Table
@@ -44,6 +47,7 @@ class Series:
     unit: str = SAMPLE
     source: str = ""
     counts_all_days: bool = False
+    skipped: int = 0
 
     @property
     def names(self) -> list[str]:
@@ -58,11 +62,23 @@ class Series:
         """The clock's columns; empty if there is none."""
         return ", ".join(map(self.table.name, self.clock.columns)) if self.clock else ""
 
+    @property
+    def is_time_of_day(self) -> bool:
+        """Whether the times are seconds since a midnight."""
+        clock = self.clock
+        return bool(
+            clock and clock.times.dtype.kind != "M" and self.table.columns[clock.columns[0]].dates is not None
+        )
+
     def times(self, ahead: int = 0) -> Array:
         """Of the samples, and of so many more: the clock's, or else multiples of `dt`."""
         if self.clock is None or (self.clock.is_count and self.source):
-            return np.arange(len(self.values) + ahead) * self.dt + (self.unit == SAMPLE)
+            return (self.skipped + np.arange(len(self.values) + ahead)) * self.dt + (self.unit == SAMPLE)
         return np.append(self.clock.times, Grid(self.clock.times, self.counts_all_days).following(ahead))
+
+    def shown(self, times: Array) -> list[str]:
+        """For a reader, who may give them back as --from and --to."""
+        return shown(times, self.times(), self.is_time_of_day)
 
     def labels(self, ahead: int = 0) -> list[tuple[str, Array]]:
         """The file's columns of times and row numbers, to be written beside a result that goes `ahead`."""
@@ -128,7 +144,12 @@ def take_series(
     # One column is not copied, as a long record would notice.
     parts = [table.numbers(index)[:, None] for index in columns]
     values = parts[0] if len(parts) == 1 else np.hstack(parts)
-    return Series(table, values, columns, clock, left_out, *step, counts_all_days=options.gaps == "fill")
+    series = Series(table, values, columns, clock, left_out, *step, counts_all_days=options.gaps == "fill")
+    if options.first or options.last:
+        rows = window(series.times(), series.is_time_of_day, options)
+        take_rows(table, clock, rows)
+        series.values, series.skipped = values[rows], rows.start
+    return series
 
 
 def _is_constant(values: Array) -> bool:
@@ -181,6 +202,12 @@ def _step(table: Table, clock: Clock | None, options: ReadOptions) -> tuple[floa
     """From the user, the clock or the header, in that order."""
     stated = table.step
     if options.dt is not None:
+        (dt, unit, _), given = (
+            _step(table, clock, replace(options, dt=None)),
+            options.dt[0] * SECONDS[options.dt[1]],
+        )
+        if unit in SECONDS and abs(dt * SECONDS[unit] / given - 1) > 0.02:
+            table.notes.append(f"--dt is {duration(*options.dt)}, where the file has {duration(dt, unit)}")
         return *options.dt, "--dt"
     if clock is not None and not clock.is_count and len(clock.times) > 1:
         dt, unit = Grid(clock.times, options.gaps == "fill").step(clock.unit)

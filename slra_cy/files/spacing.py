@@ -84,10 +84,17 @@ def _reverse(table: Table, clock: Clock) -> None:
         f"{_name(table, clock)} runs backwards, so the rows are reversed; "
         "give --gaps ignore to keep the file's order"
     )
-    table.lines, clock.times = table.lines[::-1], clock.times[::-1]
+    take_rows(table, clock, slice(None, None, -1))
+
+
+def take_rows(table: Table, clock: Clock | None, rows: slice) -> None:
+    """Keep these alone."""
+    table.lines = table.lines[rows]
+    if clock:
+        clock.times = clock.times[rows]
     for column in table.columns:
-        column.values = None if column.values is None else column.values[::-1]
-        column.dates = None if column.dates is None else column.dates[::-1]
+        column.values = None if column.values is None else column.values[rows]
+        column.dates = None if column.dates is None else column.dates[rows]
 
 
 def _place_absent_rows(table: Table, clock: Clock, is_asked: bool) -> None:

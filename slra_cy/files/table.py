@@ -34,6 +34,8 @@ class ReadOptions:
     time: str | None = None
     date_format: str | None = None
     dt: tuple[float, str] | None = None  # with its unit
+    first: str | None = None  # the time of a sample, as the user wrote it
+    last: str | None = None
     sentinels: str | None = None
     transpose: bool = False
     wanted: tuple[str, ...] = ()  # the columns that will be asked for, which choose among a file's arrays

@@ -1,11 +1,9 @@
-"""Results into CSV, MAT and NPZ files, whole or not at all; and a model out of one again."""
+"""Results into CSV, MAT and NPZ files, whole or not at all."""
 
 import csv
 import io
 import re
 import struct
-import zipfile
-import zlib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
@@ -13,10 +11,8 @@ from typing import IO, Any
 import numpy as np
 
 from ..checks import Array
-from ..errors import InputError
-from ..models.storage import Saved, decoded, encoded, replacing
+from ..models.storage import Saved, encoded, replacing
 from .dates import is_date
-from .table import require_bytes
 
 SUFFIXES = (".csv", ".tsv", ".mat", ".npz")
 SAVED_KEY = "model"  # in an NPZ file, the bytes of the file that `save` writes
@@ -41,21 +37,6 @@ def write_result(
             file.write(encoded(saved, whole[_MAT_HEADER:]) if saved else whole)
         else:
             _write_text(file, columns, "\t" if suffix == ".tsv" else ",")
-
-
-def read_saved(path: str) -> Saved:
-    """The model that `write_result` or `save` put in a file."""
-    with open(path, "rb") as file:
-        if not zipfile.is_zipfile(file):
-            file.seek(0)
-            return decoded(file, "MODEL", path)
-        try:
-            with zipfile.ZipFile(file) as archive:
-                require_bytes(archive.getinfo(f"{SAVED_KEY}.npy").file_size)
-                data = np.load(archive.open(f"{SAVED_KEY}.npy")).tobytes()
-        except (KeyError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
-            raise InputError("MODEL", f"{path} is damaged, or holds no saved model") from None
-    return decoded(io.BytesIO(data), "MODEL", path)
 
 
 def _without_objects(value: Any) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..checks import Array
 from ..errors import InputError, InputTypeError, warn
+from .units import SECONDS, without_unit
 
 
 def is_labelled(data: Any) -> bool:
@@ -45,6 +46,15 @@ def by_name(name: str, data: Any, wanted: Sequence[Any] | None) -> Any:
     columns, wanted = list(data.columns), list(wanted)
     if len(set(wanted)) == len(wanted) and all(columns.count(each) == 1 for each in wanted):
         return data[wanted]
+    own, needed = ([without_unit(str(each).casefold()) for each in side] for side in (columns, wanted))
+    places = [[k for k, each in enumerate(own) if each[0] == bare] for bare, _ in needed]
+    if all(len(each) == 1 for each in places) and len({each[0] for each in places}) == len(wanted):
+        for (k,), (_, unit), title in zip(places, needed, wanted, strict=True):
+            if unit and own[k][1] not in ("", unit):
+                raise InputError(
+                    name, f"has the column {columns[k]!r}, but needs {title!r}; convert its unit"
+                )
+        return data.iloc[:, [k for (k,) in places]]
     numbered = list(range(len(columns)))
     if numbered in (columns, wanted) or (len(columns) != len(wanted) and not set(columns) & set(wanted)):
         return data
@@ -81,6 +91,22 @@ def sample_time(name: str, data: Any) -> float:
             "its index must rise in even steps, to give dt. reindex() makes absent rows into missing samples",
         )
     return step
+
+
+def check_step(name: str, data: Any, dt: float) -> None:
+    """Warn of an index whose step is not `dt`, in any usual unit if it holds times. 1 is no step."""
+    if not is_labelled(data) or dt == 1 or len(data) < 2:
+        return
+    is_timed, step = (
+        data.index.dtype.kind in "mM" or hasattr(data.index, "to_timestamp"),
+        index_step(data.index),
+    )
+    sizes = [*SECONDS.values(), 7 * SECONDS["day"]] if is_timed else [1]
+    if (is_timed or step != 1) and not any(abs(step / (dt * size) - 1) < 0.03 for size in sizes):
+        warn(
+            f"{name}: the index has a step of {step:.6g}{' s' * is_timed}, but the model one of {dt:.6g}, "
+            "which is used; resample the data"
+        )
 
 
 def index_step(index: Any) -> float:

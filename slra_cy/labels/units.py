@@ -83,6 +83,12 @@ def frequency_unit(unit: str) -> str:
     return "Hz" if unit == "s" else rate_unit(unit)
 
 
+def without_unit(name: str) -> tuple[str, str]:
+    """'flow' and 'l/min' for 'flow (l/min)'. A number in brackets is part of the name."""
+    found = re.fullmatch(r"(.+?) ?[(\[]([^(\[]*[^\d(\[][^(\[]*)[)\]]", name[:200])
+    return (found[1], found[2]) if found else (name, "")
+
+
 def titled(name: str, unit: str) -> str:
     """A quantity's name with its unit, if that is known and the name lacks it."""
     return f"{name} ({unit})" if unit and not re.search(rf"\W{re.escape(unit)}\W*$", name) else name

@@ -20,7 +20,7 @@ from ..checks import Array
 from ..errors import InputError, InputTypeError
 
 VERSION = 1
-_TEXT = 116  # bytes at the start of a MAT file that are free for any text
+TEXT = 116  # bytes at the start of a MAT file that are free for any text
 _HEADER = re.compile(rb"MATLAB 5\.0 MAT-file, slra-cy ([1-9]\d*), sha256 ([0-9a-f]{64}) *")
 
 
@@ -43,16 +43,21 @@ def encoded(saved: Saved, more: bytes = b"") -> bytes:
         buffer, {**saved.arrays, "format_version": float(VERSION), "contents": contents}, oned_as="column"
     )
     buffer.write(more)
-    body = buffer.getbuffer()[_TEXT:]
+    body = buffer.getbuffer()[TEXT:]
     header = f"MATLAB 5.0 MAT-file, slra-cy {VERSION}, sha256 {hashlib.sha256(body).hexdigest()}"
-    return header.ljust(_TEXT).encode() + body
+    return header.ljust(TEXT).encode() + body
+
+
+def is_ours(text: bytes) -> bool:
+    """Whether a file's first `TEXT` bytes are our header."""
+    return bool(_HEADER.fullmatch(text))
 
 
 def decoded(file: IO[bytes], name: str, title: str) -> Saved:
     """Refuses what is not ours, is damaged, or is of a later version, as the argument `name`."""
     from scipy.io import loadmat
 
-    header = _HEADER.fullmatch(text := file.read(_TEXT))
+    header = _HEADER.fullmatch(text := file.read(TEXT))
     if header is None:
         raise InputError(name, f"{title} was not written by `save`, or has been changed since")
     if int(header[1]) > VERSION:

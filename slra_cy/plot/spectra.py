@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _CROWDED = 12.0  # of the highest frequency to the middle mode's, from which the axis is logarithmic
 _DEPTH = 1e-6  # of the highest peak: the lowest amplitude that is shown
 _MOST_NAMED = 5  # modes whose frequencies are written
-_ROOM = 0.09  # of the axis, between two such
+_ROOM = 0.08  # of the axis, between two such
 
 
 def spectrum(result: ExponentialFit, *, ax: "Axes | None" = None) -> "Figure":
@@ -83,7 +83,7 @@ def draw_spectrum(ax: Any, fit: ExponentialFit, unit: str) -> None:
         ax.set(yscale="log", ylim=(lowest, data.max() * max(data.max() / lowest, 10) ** 0.2))
     ax.margins(x=0.01)
     ax.set(xlabel=titled("frequency", frequency_unit(unit)), ylabel="amplitude")
-    ax.set_title("Spectrum", loc="left")
+    ax.set_title("Spectrum" + ", rms" * (fitted.shape[1] > 1), loc="left")
     _mark(ax, marked)
     ax.grid(alpha=0.3)
     style = {"fontsize": "small", "frameon": False, "columnspacing": 1, "handlelength": 1.2, "borderpad": 0}
@@ -109,8 +109,11 @@ def _mark(ax: Any, frequencies: Array) -> None:
         )
     ax.set_xlim(ax.get_xlim())
     for frequency in frequencies:
-        place = (top + ax.transAxes.inverted()).transform((frequency, 0))[0]
+        place = np.clip(
+            (top + ax.transAxes.inverted()).transform((frequency, 0))[0], _ROOM / 2, 1 - _ROOM / 2
+        )
         if len(named) <= _MOST_NAMED and min(abs(place - each) for each in named) > _ROOM:
-            side = "left" if place < _ROOM / 2 else "right" if place > 1 - _ROOM / 2 else "center"
-            ax.text(frequency, 0.93, f"{frequency:.4g}", ha=side, transform=top, color="C3", size="small")
+            ax.text(
+                place, 0.93, f"{frequency:.4g}", ha="center", transform=ax.transAxes, color="C3", size="small"
+            )
             named.append(place)

@@ -103,7 +103,7 @@ def test_a_result_that_has_not_converged_is_given_with_status_3():
         ("approximate data.csv --date-format %H:%M", 1, "--date-format fits no column"),
         ("system data.csv", 2, "Give --inputs"),
         ("system data.csv --inputs flow --delay 1,2", 1, "--delay: "),
-        ("simulate data.csv data.csv", 1, "MODEL: data.csv was not written by"),
+        ("simulate data.csv data.csv", 1, "MODEL: data.csv holds no saved model"),
         ("simulate absent.mat data.csv", 1, "absent.mat: No such file"),
         ("approximate data.csv -r 2.5", 2, "not a valid integer"),
         ("approximate data.csv -r 2 --decimal x", 2, "not one of comma, point"),

@@ -125,7 +125,7 @@ def test_dates_that_begin_with_a_short_year():
     write("d.csv", ["date,temp"], ((f"{t:%y/%m/%d %H:%M:%S}", np.sin(t.hour * np.pi / 12)) for t in times))
     done = run("approximate d.csv -r 2 --gaps fill -o o.csv")
     assert shown(done, "data") == "temp: 96 samples" and "period 24 h" in done.stdout
-    assert shown(done, "time") == "date: from 2024-07-20 00:00 to 2024-07-23 23:00, every hour"
+    assert shown(done, "time") == "date: from 2024-07-20 00:00:00 to 2024-07-23 23:00:00, every hour"
     assert Path("o.csv").read_text().splitlines()[1].startswith("24/07/20 00:00:00,")
 
 

@@ -112,3 +112,38 @@ def test_a_weight_that_fixes_a_sample():
 
 def test_advice_names_options():
     assert "Raise --noise-order" in shown(run("approximate ring.csv -r 1"), "note")
+
+
+def test_the_advice_for_a_quiet_start_finds_the_modes():
+    write("scope.csv", ["t (s),U"], np.c_[np.arange(-40, 300) / 1000, np.append(2 + NOISE[1, :40], RING)])
+    assert run("approximate scope.csv -r 3").stderr.count("quiet") == 1
+    advice = run("approximate scope.csv -r 3").stderr.partition("For a ring-down, give ")[2].splitlines()[0]
+    assert facts(f"approximate scope.csv {advice}")["cost"] == slra_cy.fit_exponentials(RING).cost
+
+
+@pytest.mark.parametrize(
+    ("times", "part"),
+    [
+        (None, "--from 11 --to 20"),
+        (None, "--from 0.1 --to 0.19 --dt 0.01"),
+        (np.arange(40) / 3, "--from 3.3333 --to 6.3333"),
+        (np.datetime64("2024-01-22") + np.arange(40), "--from 2024-02 --to 2024-02-10"),
+        (np.datetime64("2024-01-01T04:00") + 60 * np.arange(40), "--from 2024-01-01T14:00 --to 2024-01-01"),
+        ([f"{(23 + (45 + k) // 60) % 24}:{(45 + k) % 60:02}" for k in range(40)], "--from 23:55 --to 00:04"),
+    ],
+    ids=["samples", "a step", "numbers", "days", "hours", "midnight"],
+)
+def test_a_part_of_the_record(times, part):
+    columns = [RING[:40]] if times is None else [times, RING[:40]]
+    write("all.csv", ["y" if times is None else "time,y"], zip(*columns, strict=True))
+    assert (
+        facts(f"approximate all.csv -r 1 {part} -o part.csv")["cost"]
+        == slra_cy.fit_exponentials(RING[10:20], 1).cost
+    )
+    assert len(Path("part.csv").read_text().splitlines()) == 11
+
+
+def test_a_part_that_is_not_there_and_a_step_that_is_not_the_files():
+    assert "the times run from 0 to 299" in run("approximate ring.csv --from 500", 1).stderr
+    assert "not written as this file's times are" in run("approximate ring.csv --to noon", 1).stderr
+    assert "--dt is 1000 s, where the file has 1 ms" in run("approximate ring.csv -r 3 --dt 1000").stderr

@@ -1,13 +1,16 @@
 """From a test of a plant to a simulation of it."""
 
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal
 
 import slra_cy
+from legacy_tests import hosts
 from tests.cli.running import facts, run, shown, write
 
 pytestmark = pytest.mark.slow
@@ -91,7 +94,7 @@ def test_files_without_names():
 @pytest.mark.parametrize(
     ("head", "rows", "options", "status", "message"),
     [
-        ("time (s),heater", np.c_[T[:90] / 2, NEW], "", 1, "every 1 s, but the model every 2 s"),
+        ("time (s),heater", np.c_[T[:90] / 2, NEW], "", 1, "every 1 s, but the model needs one every 2 s"),
         ("valve,pump", np.c_[NEW, NEW[::-1]], "", 1, "the model needs heater; give --inputs"),
         ("temperature", np.c_[NEW], "", 1, "the model needs heater"),
         ("heater", np.c_[NEW], "--initial-state fitted", 1, "has no measured outputs"),
@@ -109,7 +112,8 @@ def test_a_missing_input_keeps_its_value():
     write("gaps.csv", ["heater,temperature"], np.c_[np.where(np.isin(T, [0, 100, 102]), np.nan, U), Y])
     done = run("system gaps.csv --inputs heater --json")
     assert (
-        json.loads(done.stdout)["cost"] == slra_cy.fit_system(U, Y).cost and "lacks sample 1," in done.stderr
+        json.loads(done.stdout)["cost"] == slra_cy.fit_system(U, Y).cost
+        and "lack 3 values, the first of heater near line 2" in done.stderr
     )
 
 
@@ -143,3 +147,55 @@ def test_a_model_without_inputs_or_a_damaged_one_is_refused():
     assert "damaged" in run("simulate model.mat new.csv", 1).stderr
     run("approximate step.csv -c temperature -r 2 -o fit.npz")
     assert "holds no saved model" in run("simulate fit.npz new.csv", 1).stderr
+
+
+def two_inputs():
+    u = np.random.default_rng(0).normal(size=(100, 2))
+    write(
+        "two.csv",
+        ["t (s),steam [%],feed [l/s],y"],
+        np.c_[T[:100], u, signal.lfilter([0, 1], [1, -0.5], u @ [1, -3]) + 9],
+    )
+    run("system two.csv --inputs steam,feed -o model.mat")
+    return u, slra_cy.load("model.mat").simulate(u)
+
+
+def test_names_match_without_their_units_but_not_with_others():
+    u, expected = two_inputs()
+    write("bare.csv", ["Feed,steam"], u[:, ::-1])
+    write("other.csv", ["steam [%],feed [l/min]"], u)
+    np.testing.assert_allclose(facts("simulate model.mat bare.csv")["y"], expected, 1e-12)
+    np.testing.assert_allclose(slra_cy.load("model.mat").simulate(pd.read_csv("bare.csv")), expected, 1e-12)
+    assert "has feed [l/min] for feed [l/s]" in run("simulate model.mat other.csv", 1).stderr
+    with pytest.raises(slra_cy.InputError, match="convert its unit"):
+        slra_cy.load("model.mat").simulate(pd.read_csv("other.csv"))
+
+
+def test_another_step_is_told_of():
+    model = slra_cy.fit_system(U, Y, dt=2)
+    with warnings.catch_warnings(action="error"):
+        for index in None, T[:90], pd.to_timedelta(T[:90], "s"), pd.to_timedelta(T[:90], "min"):
+            model.simulate(pd.Series(NEW, index))
+    for index in 2 * T[:90], pd.date_range("2024", periods=90, freq="10s"):
+        with pytest.warns(UserWarning, match="but the model one of 2"):
+            model.simulate(pd.Series(NEW, index))
+    slra_cy.fit_system(U, Y).save("bare.mat")
+    assert "does not know its step" in run("simulate bare.mat new.csv").stderr
+
+
+@pytest.mark.parametrize("command", ["system", "ident --lag 1 --center"])
+@pytest.mark.parametrize("host", ["octave", "r"])
+def test_octave_and_r_load_the_model(host, command, tmp_path):
+    u = two_inputs()[0]
+    run(f"{command} two.csv --inputs steam,feed -o model.npz")
+    write("u.csv", [], u)
+    if host == "octave":
+        code = "[sys, m] = slra_load('model.npz'); printf('%.17g ', slra_simulate(m, csvread('u.csv')))"
+        printed = hosts.octave().run(code, cwd=tmp_path)
+    else:
+        code = """library(Rslra); m <- slra_load('model.npz'); stopifnot(sd(residuals(m)) < 0.3)
+            cat(sprintf('%.17g ', predict(m, read.csv('two.csv', check.names = FALSE)[3:2])$y))"""
+        printed = hosts.rscript().run(code, cwd=tmp_path)
+    np.testing.assert_allclose(
+        np.array(printed.split(), float), np.ravel(facts("simulate model.npz two.csv")["y"]), 1e-12
+    )

@@ -44,6 +44,20 @@ identify <- function(w, inputs, lag, ..., exact = NULL, initial = NULL, weights 
   new_model(model, w, names)
 }
 
+slra_load <- function(file) {
+  if (!is.character(file) || length(file) != 1 || !file.exists(file) || dir.exists(file)) {
+    fail("file: must be the name of a file that exists")
+  }
+  model <- slra_engine("answers.load", as.numeric(readBin(file, "raw", file.size(file))), file)$result
+  data <- model$data
+  model$data <- NULL
+  given <- function(names, default) {
+    if (!all(grepl(default, unlist(names)))) as.character(names)
+  }
+  names <- list(inputs = given(model$input_names, "^u\\d*$"), outputs = given(model$output_names, "^y\\d*$"))
+  new_model(model, data, names)
+}
+
 # `data` has the outputs, in its last columns. `names` are those that the caller gave.
 new_model <- function(model, data, names) {
   inputs <- model$input_names <- as.character(model$input_names)

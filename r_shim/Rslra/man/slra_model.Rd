@@ -10,6 +10,7 @@
 \alias{step_response}
 \alias{frequency_response}
 \alias{state_space}
+\alias{slra_load}
 \title{Using an Identified Model}
 \description{
   A result of \code{\link{fit_system}} or \code{\link{identify}} is a list with \code{A}, \code{B}, \code{C},
@@ -30,9 +31,12 @@ step_response(object, steps = NULL, level = 0.95)
 frequency_response(object, frequencies = NULL, level = 0.95)
 
 state_space(object)
+
+slra_load(file)
 }
 \arguments{
   \item{object, x}{a model.}
+  \item{file}{the MAT or NPZ file of \samp{slra-cy system --output}, or of Python's \code{Model.save}.}
   \item{newdata, u}{inputs, in the plant's own units. Columns are matched by name.}
   \item{y}{the outputs that were measured with them.}
   \item{n.ahead}{how many samples ahead to predict, given \code{y}; or for a model with no inputs, how many
@@ -54,7 +58,7 @@ state_space(object)
   bands for its \code{magnitude} and \code{phase}.
 
   \code{state_space} is a list of \code{A}, \code{B}, \code{C} and \code{D} for the deviations from the operating
-  point, with the delays among its states.
+  point, with the delays among its states. \code{slra_load} gives the model that a file holds.
 }
 \examples{
 u <- rnorm(200)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...checks import Array, as_flag, as_integer, as_sample_time
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...labels import Labels, sample_time
 from ...models.noise import SIGNIFICANT, whiteness
 from ...models.recurrence import checked_poles, largest_first
@@ -18,6 +18,7 @@ from ...solvers.poles.families import FAMILIES
 from ...solvers.search import Settings, checked_settings, concluding, rescaled
 from ...status import Status
 from .channels import Channels, apart, read_channels
+from .doubts import doubts_of_data, doubts_of_fit
 from .fitting import Fitting, Searches
 from .result import ExponentialFit, Internals
 
@@ -99,7 +100,8 @@ def fit_exponentials(
         dates or times; or else 1.
     weights : array_like, optional
         Inverse noise variances, up to a factor: one a sample, one a channel, or shaped as `y`. By default
-        they are equal.
+        they are equal; but if a rank is to be chosen for channels whose noise differs in size, each channel
+        is weighted by its own noise, relative to the noisiest.
     modes : {"any", "stable", "undamped", "real"}, default "any"
         What the free poles may be: anything, never growing, neither growing nor decaying, or not oscillating.
     known_poles : array_like, optional
@@ -132,6 +134,9 @@ def fit_exponentials(
     -----
     ConvergenceWarning
         If the result has not converged.
+    UserWarning
+        If the series begins before its event, has a few samples that sway the fit, or asks for a higher
+        rank than is tried. Channels that do not share their poles are not checked for these.
 
     See Also
     --------
@@ -167,6 +172,7 @@ def fit_exponentials(
         step,
         modes,
         checked_poles("known_poles", known_poles, is_complex),
+        weights is not None,
         as_flag("robust", robust),
         as_integer("noise_order", noise_order),
         checked_settings(
@@ -180,7 +186,9 @@ def fit_exponentials(
     )
     if data:
         count_workers(workers)
-        return warned(_fit(request, {}, y, *data))
+        for doubt in doubts_of_data(data[0].values, data[0].known):
+            warn(doubt)
+        return warned(_fit(request, {}, y, *data, is_alone=True))
     fits = run_blocks(partial(_fit_block, request), series, workers, "channels")
     if all(isinstance(each, InputError) for each in fits):
         raise fits[0]  # type: ignore[misc]
@@ -194,6 +202,7 @@ class _Request(NamedTuple):
     dt: float
     family: str
     known: Array
+    has_weights: bool
     robust: bool
     noise_order: int
     settings: Settings
@@ -205,16 +214,24 @@ def _fit_block(request: _Request, series: list[tuple[Any, Any]]) -> list[Exponen
 
 
 def _fit(
-    request: _Request, searches: Searches, y: Any, data: Channels, unit: float, heaviest: float
+    request: _Request,
+    searches: Searches,
+    y: Any,
+    data: Channels,
+    unit: float,
+    heaviest: float,
+    is_alone: bool = False,
 ) -> ExponentialFit:
-    rank, step, family, known, is_robust, order, settings = request
+    rank, step, family, known, has_weights, is_robust, order, settings = request
     free = _checked_free(data, rank, known)
     if _SAMPLES_AN_ORDER * order > data.records.known:
         raise InputError("noise_order", f"is {order}, but each order needs {_SAMPLES_AN_ORDER} known samples")
     fitting = Fitting(data, family, known, is_robust, order, searches)
     settings, conclude = concluding(settings)
     cost_unit = unit * heaviest * unit
-    fit = fitting.run(free, settings.reporting(lambda cost, poles: (cost * cost_unit, poles)))
+    fit = fitting.run(
+        free, settings.reporting(lambda cost, poles: (cost * cost_unit, poles)), not has_weights
+    )
     internals, cost, status, is_white = _described(fitting, fit, unit)
     evidence = fitting.evidence
     result = ExponentialFit(
@@ -232,6 +249,8 @@ def _fit(
         **ending(status),
     )
     conclude(result.iterations, result.cost, result.poles)
+    for doubt in doubts_of_fit(fitting, internals.residual / unit, result.rank) if is_alone else ():
+        warn(doubt)
     return result
 
 

@@ -15,6 +15,7 @@ from ...solvers.poles.answer import series, with_repeated_poles, without_spare_p
 from ...solvers.poles.descent import Fit, PoleProblem
 from ...solvers.poles.exploration import best_poles, explore, new_search
 from ...solvers.poles.plain import PlainSearch, plain_search
+from ...solvers.poles.records import WIDEST_SPAN
 from ...solvers.search import SAME, Limits, Settings
 from ...solvers.series import attempt_random_starts
 from ...status import Status
@@ -23,6 +24,9 @@ from .channels import Channels
 from .rank import Evidence, choose
 
 _HUBER_ROUNDS = 4  # which bring the fit near enough to the bulk of the data for spikes to stand out
+_BALANCING_ROUNDS = 2  # since a quiet channel's first residual still holds its own modes
+_FEWEST_BALANCED = 30  # spare samples, to tell a channel's noise
+_UNEQUAL = 3.0  # times another channel's variance
 _MOST_ROUNDS = 50  # of fitting the poles and the rest in turn; they settle in about five
 _MOST_RESTORED = 2**20  # samples × modes; in a longer record the fit absorbs too little noise to matter
 _LOST = 2.0  # times the residual: errors of the fit beyond this come of modes that are not determined
@@ -49,13 +53,17 @@ class Fitting:
         """On the clean data, through the noise's filter."""
         return PoleProblem(self.clean.whitened(noise).records, self.family, self.known)
 
-    def run(self, free: int | None, settings: Settings) -> Fit:
-        """Fit so many free poles, or choose how many."""
+    def run(self, free: int | None, settings: Settings, may_balance: bool) -> Fit:
+        """Fit so many free poles; or choose how many, and if allowed the channels' weights."""
         start, silent = None, settings.for_start(settings.effort, None)
         if self.robust:
             self._find_spikes(free, silent)
         if free is None:
             rung, self.evidence = choose(self.clean, self.problem(), silent)
+            for _ in range(_BALANCING_ROUNDS * may_balance):
+                if not self._balance(rung.poles):
+                    break
+                rung, self.evidence = choose(self.clean, self.problem(), silent)
             start, free = rung.poles, len(rung.poles)
             if not self.noise_order and whiteness(self._residual(start), self.clean.known) < SIGNIFICANT:
                 settings = replace(settings, effort="quick")  # lower minima would be those that fit the noise
@@ -78,6 +86,20 @@ class Fitting:
             more = _continued(fit, self._descend(joined.poles, silent))
             fit = more if more.cost <= fit.cost * (1 + SAME) else fit
         return with_repeated_poles(problem, problem.sharpened(fit) if fit.status.converged else fit)
+
+    def _balance(self, poles: Array) -> bool:
+        """Weight each channel by its residual, if those differ: else the noisiest buys false modes."""
+        records, counts = self.clean.records, self.clean.known.sum(axis=0)
+        if len(counts) == 1 or counts.min() < _FEWEST_BALANCED + len(poles):
+            return False
+        costs = np.sum(abs(self._residual(poles)) ** 2, axis=0)
+        variances, old = costs / counts, self.data.weights.max(axis=0)
+        if costs.sum() <= records.exact_cost or variances.max() <= _UNEQUAL * variances.min():
+            return False
+        noises = variances / old
+        factors = noises.max() / np.maximum(noises, noises.max() * 2 / WIDEST_SPAN) / old
+        self.data, self.clean = self.data.reweighted(factors), self.clean.reweighted(factors)
+        return True
 
     def _searched(
         self, problem: PoleProblem, free: int, start: Array | None, settings: Settings

@@ -20,6 +20,8 @@ from ...solvers.search import Search, Settings
 from .channels import Channels
 
 _HIGHEST = 200  # rank that is tried; the ladder's work grows as its cube
+_MOST_WORK = 5e8  # samples × rank², which takes about a minute; a thorough search has no such limit
+LEAST_LIMIT = 20  # on the rank, however long the record
 _SAMPLES_A_POLE = 4  # the fewest, so that the residual can still tell noise from signal
 _PATIENCE = 4  # ranks past the best one that are still tried
 _SMOOTH_ORDER = 2  # at which the noise follows one hump, and no line
@@ -54,7 +56,7 @@ def choose(data: Channels, problem: PoleProblem, settings: Settings) -> tuple[Ru
     The first spends its poles on the noise's hump, and may never reach a weak mode away from it. A noise
     model of high order hides such a mode too, in a notch, so only its first coefficients whiten at first.
     """
-    judge = _Judge(data, problem)
+    judge = _Judge(data, problem, settings.effort == "thorough")
     rungs = judge.ladder(problem, settings)
     for least, most in (1, _SMOOTH_ORDER), (_SMOOTH_ORDER + 1, MOST_ORDER):
         noise = Noise(min(rungs, key=lambda rung: rung.score).noise.reflections[:most])
@@ -74,13 +76,15 @@ def _better(rungs: list[Rung]) -> Rung:
 class _Judge:
     """Scores poles on the data as they are."""
 
-    def __init__(self, data: Channels, problem: PoleProblem) -> None:
+    def __init__(self, data: Channels, problem: PoleProblem, is_thorough: bool) -> None:
         self._data, self._problem, records = data, problem, data.records
         self._parts = 1 + data.is_complex
         self._price = noise_gain(records)
         self._highest = min(
             _HIGHEST, records.known // (_SAMPLES_A_POLE * len(records.sizes)), data.highest_rank()
         )
+        if not is_thorough:
+            self._highest = min(self._highest, max(int(math.sqrt(_MOST_WORK / records.known)), LEAST_LIMIT))
 
     def ladder(self, problem: PoleProblem, settings: Settings) -> list[Rung]:
         """Up until more poles earn nothing; then down, since a close pair may show only at a higher rank."""

@@ -74,7 +74,6 @@ def cautions(fit: "ExponentialFit") -> list[str]:
     if spikes.any():
         lines.append(f"Left out as spikes: {np.count_nonzero(spikes)} of {spikes.size} samples.")
     if not fit.is_white:
-        lines.append(
-            "The residual is not white, so the errors are too small. Raise noise_order, or the rank."
-        )
+        advice = "Raise noise_order" + ", or the rank" * (fit.evidence is None)
+        lines.append(f"The residual is not white, so the errors are too small. {advice}.")
     return lines

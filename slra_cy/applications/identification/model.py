@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ...checks import Array, as_array, as_integer, as_sample_time, require_finite, require_memory
 from ...errors import InputError, NumericalError
-from ...labels import by_name, unlabelled
+from ...labels import by_name, check_step, unlabelled
 from ...models import responses, storage
 from ...models.continuous import continuous
 from ...models.eigen import eigenvalues
@@ -233,6 +233,7 @@ class Model(BaseResult):
         return self._simulator.nearest(data, (self._data or data).spreads()[1] ** -2.0, moves)
 
     def _measured(self, u: Any, y: Any) -> tuple[Measurements, Given]:
+        check_step("u", u, self.dt)
         data, given = read_measurements(u, y, (self.input_names, self.output_names))
         for name, count, values in ("u", self.inputs, data.u), ("y", self.outputs, data.y):
             if values.shape[1] != count:
@@ -266,6 +267,7 @@ class Model(BaseResult):
         >>> print(model.simulate([2, 2, 2, 2], "steady").ravel().round(3))
         [84. 84. 84. 84.]
         """
+        check_step("u", u, self.dt)
         samples = as_array("u", unlabelled("u", by_name("u", u, self.input_names)))
         if not self.inputs and samples.ndim == 0:
             length = as_integer("u", u)
