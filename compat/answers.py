@@ -86,7 +86,7 @@ def approximate_gcd(*arguments: Any) -> dict[str, Any]:
     return _struct(slra_cy.approximate_gcd(**bound(slra_cy.approximate_gcd, arguments)), _DIVISOR)
 
 
-def load(content: Any, title: str) -> dict[str, Any]:
+def slra_load(content: Any, title: str) -> dict[str, Any]:
     """The model in a file's bytes, with its `data`. A host's folder need not be the worker's."""
     model = read_model(io.BytesIO(np.asarray(content, np.uint8).tobytes()), "file", title).model
     if model._data is None:

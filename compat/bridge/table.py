@@ -59,7 +59,7 @@ OUTPUTS: dict[str, tuple[str, ...]] = {
     "answers.fit_system": ("result",),
     "answers.identify": ("result",),
     "answers.approximate_gcd": ("result",),
-    "answers.load": ("result",),
+    "answers.slra_load": ("result",),
     "answers.apply": ("result",),
 }
 # A host wants a model's matrices alone, and importing scipy.signal would delay its first call.

@@ -21,7 +21,7 @@ if handle < 0
 end
 content = fread(handle);
 fclose(handle);
-model = rmfield(engine('answers.load', {content, file}, 'slra_load'), 'data');
+model = rmfield(engine('answers.slra_load', {content, file}, 'slra_load'), 'data');
 if nargout
   sys = named_system(model);
 else

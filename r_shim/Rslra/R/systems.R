@@ -48,7 +48,7 @@ slra_load <- function(file) {
   if (!is.character(file) || length(file) != 1 || !file.exists(file) || dir.exists(file)) {
     fail("file: must be the name of a file that exists")
   }
-  model <- slra_engine("answers.load", as.numeric(readBin(file, "raw", file.size(file))), file)$result
+  model <- slra_engine("answers.slra_load", as.numeric(readBin(file, "raw", file.size(file))), file)$result
   data <- model$data
   model$data <- NULL
   given <- function(names, default) {
