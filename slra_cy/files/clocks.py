@@ -26,6 +26,7 @@ _COUNT_NAME = re.compile(
     re.I,
 )
 _FRACTION_NAME = re.compile(r"(frac(tion(al)?)?|sub)[ _]?sec(ond)?s?", re.I)
+_STEADY = 20  # rows
 _GLANCE = 2000  # rows, in which most measurements show that they are no clock
 
 
@@ -53,6 +54,8 @@ def find_clock(table: Table, free: list[int], options: ReadOptions) -> tuple[Clo
     given = table.find("--time", [options.time]) if options.time else []
     if used := set(given) - set(free):
         raise FileError(f"--time: {table.name(min(used))} is also given as data")
+    for i in free:
+        calendar.unpack_time_of_day(table, i)
     others = [i for i in free if i not in given]
     dated = _dated(table, others, options)
     roles = {i: TIME for clock in dated for i in clock.columns}
@@ -72,19 +75,37 @@ def find_clock(table: Table, free: list[int], options: ReadOptions) -> tuple[Clo
         best = _best(dated + [clock for clock in numbered if not clock.is_count] or numbered)
     for i in others if best and best.times.dtype.kind == "M" else ():
         assert best is not None
-        values = table.columns[i].values
-        if _FRACTION_NAME.fullmatch(table.name(i)) and _is_fraction(values):
-            best.times = best.times.astype("M8[s]") + np.round(table.numbers(i) * 1e6).astype("m8[us]")
-            roles[i] = TIME
-        elif i not in roles and _follows(values, best.times):
+        if (finer := _with_fractions(table, i, best.times)) is not None:
+            best.times, roles[i] = finer, TIME
+        elif i not in roles and _follows(table.columns[i].values, best.times):
             roles[i] = TIME
     if best and best.doubt:
         table.notes.append(best.doubt)
+    if best is None and 0 in free and _may_be_uneven(table):
+        table.notes.append("column 1 only rises, but unevenly; give --time 1 if it is a time, or --time none")
     return best, roles | dict.fromkeys(given, TIME)
 
 
-def _is_fraction(values: Array | None) -> bool:
-    return values is not None and values.dtype.kind == "f" and bool(((values >= 0) & (values < 1)).all())
+def _may_be_uneven(table: Table) -> bool:
+    """Whether the first column has no name, and rises for longer than noise would let it."""
+    first, *others = table.columns
+    if first.names or first.values is None or first.values.dtype.kind == "c" or not others:
+        return False
+    return len(first.values) > _STEADY and bool((first.values[1:] > first.values[:-1]).all())
+
+
+def _with_fractions(table: Table, index: int, times: Array) -> Array | None:
+    """If the column holds parts of a second. Milliseconds may be a measurement, and must show themselves."""
+    values, name = table.columns[index].values, table.name(index)
+    is_named = bool(_FRACTION_NAME.fullmatch(name))
+    size = SECONDS.get(time_unit(name), 1)
+    if not (is_named or size < 1) or values is None or values.dtype.kind != "f":
+        return None
+    if not ((values >= 0) & (values * size < 1)).all():
+        return None
+    finer = times.astype("M8[s]") + np.round(values * size * 1e6).astype("m8[us]")
+    follows_seconds = index > 0 and time_unit(table.name(index - 1)) == "s"
+    return finer if is_named or follows_seconds or regularity(finer) > regularity(times) else None
 
 
 def _best(clocks: list[Clock]) -> Clock | None:
@@ -214,7 +235,8 @@ def _numbered(table: Table, index: int, is_alone: bool) -> Clock | None:
         and (before := _numbered(table, 0, False)) is not None
         and before.is_count
     )
-    if is_alone and (is_first or _AXIS_NAME.fullmatch(name)) and _is_even(values, 0.9, 1e-4):
+    is_axis = is_alone and (is_first or _AXIS_NAME.fullmatch(name))
+    if is_axis and (_is_even(values, 0.9, 1e-4) or _is_even(values, 0.99, 0.02)):
         is_year &= round(24 * abs(np.median(halves)), 1) in (1, 3, 12)  # months, quarters or years
         return Clock([index], values, "year" if is_year else column.unit, is_guess=True)
     return None
@@ -260,13 +282,15 @@ def _unit(table: Table, index: int) -> str:
 
 
 def _follows(values: Array | None, times: Array) -> bool:
-    """Whether the numbers are these dates again, as decimal years, Julian days or seconds."""
+    """Whether the numbers are these dates again, as decimal years, Julian days, seconds or weekdays."""
     if values is None or values.dtype.kind == "c" or len(values) < 3:
         return False
     rows = np.linspace(0, len(values) - 1, 50).astype(int)
     seconds = (times[rows] - times[0]) / np.timedelta64(1, "s")
     slack = min(abs(seconds[-1]) * max(1.5 / len(values), 1e-3), abs(seconds[-1]) / 20)
     with np.errstate(all="ignore"):
-        return any(
+        shifts = values[rows] - times[rows].astype("M8[D]").astype(int)
+        is_weekday = np.ptp(values[rows]) == 6 and not np.ptp(shifts % 7)
+        return is_weekday or any(
             np.ptp(values[rows] * SECONDS[unit] - seconds) < slack for unit in ("year", "day", "h", "s")
         )

@@ -51,7 +51,7 @@ def fill_columns(table: Table, texts: list[list[str]], options: ReadOptions, usu
 
 
 def _numbers(table: Table, texts: list[list[str]], index: int, options: ReadOptions) -> Array:
-    """A word such as 'Ice' or 'ERR' is a missing sample, if the rest of its row shows that row to be one."""
+    """A dash, or a word such as 'Ice', is a missing sample, if the rest of its row shows it to be one."""
     column, cells = table.columns[index], texts[index]
     try:
         return read_numbers(cells, column.mark or ".", options.missing)
@@ -63,15 +63,17 @@ def _numbers(table: Table, texts: list[list[str]], index: int, options: ReadOpti
                 f"{quoted(cells[error.row])}, is passed over"
             )
             return _numbers(table, texts, index, options)
-        if not cells[error.row].isalpha() or is_number(cells[error.row]) or not any(map(is_number, cells)):
+        has_values = any(cell == "-" or is_number(cell) for cell in cells)
+        if not _is_word(cells[error.row]) or is_number(cells[error.row]) or not has_values:
             raise
     rows = [
         row
         for row, cell in enumerate(cells)
-        if cell.isalpha() and not (is_value(cell) or cell in options.missing or NO_VALUE.fullmatch(cell))
+        if _is_word(cell) and not (is_value(cell) or cell in options.missing or NO_VALUE.fullmatch(cell))
     ]
     may_be_header = rows[:1] == [0] and not column.names
-    if not may_be_header and 2 * len(rows) < len(cells) and all(_is_sample(texts, row) for row in rows):
+    are_few = 2 * (len(rows) - cells.count("-")) < len(cells)
+    if not may_be_header and are_few and all(_is_sample(texts, row) for row in rows):
         words = list(Counter(cells[row] for row in rows))
         column.notes.append(
             f"{table.place(rows[0])}, {table.name(index)}: cells that hold {abridged(words, 5)} are taken "
@@ -79,6 +81,10 @@ def _numbers(table: Table, texts: list[list[str]], index: int, options: ReadOpti
         )
         return read_numbers(cells, column.mark or ".", (*options.missing, *words))
     return read_numbers(cells, column.mark or ".", options.missing)
+
+
+def _is_word(cell: str) -> bool:
+    return cell.isalpha() or cell == "-"
 
 
 def _is_sample(texts: list[list[str]], row: int) -> bool:
@@ -94,7 +100,9 @@ def _refuse(
         column.fault += f"; if this is the header, give --header-line {table.lines[error.row]}"
     written = [cell for cell in cells if not is_missing(cell)]
     column.is_data = any(map(is_number, written)) or (
-        2 * sum(map(is_number_like, written)) > len(written) and not TIME_NAME.fullmatch(name)
+        2 * sum(map(is_number_like, written)) > len(written)
+        and not TIME_NAME.fullmatch(name)
+        and len(set(written)) > (len(written) > 1)  # a label, such as '1 Hr', never changes
     )
     column.is_text, column.mark = not column.is_data, None
 

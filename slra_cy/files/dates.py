@@ -16,7 +16,8 @@ DAY_SECONDS = 86400
 _MONTHS = ["jan", "feb", "m(?:a|ä)r", "apr", "ma[yi]", "jun", "jul", "aug", "sep", "o[ck]t", "nov", "de[cz]"]
 _MONTH = rf"(?:{'|'.join(_MONTHS)})[a-z]{{0,6}}\.?"
 _CLOCK = (
-    r"(?P<hour>0{1,4}):(?P<minute>00)(?::(?P<second>00))?(?:(?:[.,]|(?<=:00:00):)(?P<fraction>0+))?"
+    r"(?P<hour>0{1,4})(?::|(?=00 ?utc))(?P<minute>00)(?::(?P<second>00))?"
+    r"(?:(?:[.,]|(?<=:00:00):)(?P<fraction>0+))?"
     r"(?: ?(?P<half>[ap])m)?(?: ?(?P<utc>z|utc|gmt)|[ ][a-z]{3,4})?(?: ?(?P<offset>[-+]00(?::?00)?))?"
 )
 _DAY = (

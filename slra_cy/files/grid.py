@@ -9,6 +9,7 @@ from .dates import MOMENT
 JITTER = 0.25  # of a step
 RARE = 0.02  # of the steps: so few uneven ones, as a change of the clocks leaves, still show a grid
 _ONE_DAY = np.timedelta64(1, "D")
+_HOUR, _SUNDAY = SECONDS["h"], np.datetime64("1970-01-04")
 _SAMPLE = 10_000  # steps, from which the usual one is taken
 _WORKING_DAY = "working day"
 
@@ -41,6 +42,20 @@ class Grid:
             steps = np.diff(self.ticks)
             steps /= self.usual or np.nan
         return steps
+
+    def changes_of_clocks(self) -> Array:
+        """The steps in which summer time begins or ends, on a Sunday. Only an end shows local time."""
+        if self.tick != "s" or not 0 < self.usual <= _HOUR:
+            return np.zeros(0, int)
+        shifts = np.diff(self.ticks) - self.usual
+        odd = np.flatnonzero(shifts)
+        rows = odd[(abs(shifts[odd]) == _HOUR) & ~np.isin(odd - 1, odd) & ~np.isin(odd + 1, odd)]
+        rows = rows[(self._times[rows + 1] - _SUNDAY) % (7 * _ONE_DAY) <= _ONE_DAY]
+        ends = rows[shifts[rows] < 0]
+        if not 0 < ends.size <= 2 + self.ticks[-1] / SECONDS["year"]:
+            return np.zeros(0, int)  # so many are repeated rows
+        apart = abs(self.ticks[rows, None] - self.ticks[ends]).min(axis=1)
+        return np.asarray(rows[(apart == 0) | (apart > SECONDS["year"] / 4)])
 
     def off_line(self) -> float:
         """How many steps the farthest time lies from the straight line between the first and the last."""

@@ -17,7 +17,7 @@ _SYMBOL = (
     r"(milli|micro)?sec(ond)?s?|min(ute)?s?|hours?|days?|met(er|re)s?|celsius|kelvin|percent|counts?|pp[mb]v?|"
     r"rad|rpm|psi|db\w?|ft|feet|in(hg|ch)?|n?mi(les)?|mph|k(no)?ts?|sq|sequence|ts|rn|yyyy|mm|dd|yr|mo|dy|hr|mn)"
 )
-_UNIT = re.compile(rf"[(\[].*[)\]]|-|(10\^\S+ |1/)?({_SYMBOL})([-/*·^²³\d ]+({_SYMBOL})?)*")
+_UNIT = re.compile(rf"[(\[].*[)\]]|-|(?!.*\d{{5}})(10\^\S+ |1/)?({_SYMBOL})([-/*·^²³\d ]+({_SYMBOL})?)*")
 _NAME_AND_UNIT = re.compile(
     rf"(.*?) ?(?:[(\[] ?([^(\[:]{{1,24}}?) ?[)\]]|(?:/ ?|\bin )((?:{_SYMBOL})(?:/\w+)?))"
 )
@@ -118,8 +118,8 @@ def _covers_both(rows: list[Row], used: int) -> bool:
 
 
 def _is_title(cells: list[str]) -> bool:
-    """Such as 'Data: run one' and '-- DATA --'."""
-    return cells[0].endswith(":") or bool(re.fullmatch(r"[-=*]{2,}", cells[0]))
+    """Such as 'Data: run one', '-- DATA --' and 'End of header-----'."""
+    return cells[0].endswith(":") or bool(re.search(r"^[-=*]{2,} |[-=*]{3}$", " ".join(cells)))
 
 
 def _is_no_unit(cell: str) -> bool:

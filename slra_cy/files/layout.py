@@ -17,6 +17,7 @@ _SETTINGS = 30  # rows, the most that a header beside the data takes
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum(me)?|gesamt|mean|average|avg|std|min|max|count)\b.{0,12}", re.I
 )
+_LEVEL = re.compile(r"\d.*[^\W\d_]")  # a name, such as '10 m' or '3M'
 _STRAY = re.compile(r"(^|\s)[-+]?\d+[.,]\d+$|^([-?*]{1,2}|\.{1,3}|ERR(OR)?)$")
 
 
@@ -38,7 +39,7 @@ def build_table(
     table = Table([], None, unit)
     if options.header_line is None and not options.ragged:
         above, body = _below_any_small_table(table, above, body, valued, options)
-    body = _without_repeats(table, above, body)
+    body = _without_events(table, _without_repeats(table, above, body))
     width = max(len(row.cells) for row in body) if options.ragged else _usual_width(body)
     _drop_footer(table, body, valued, 0 if options.ragged else width)
     table.columns = named_columns(above, comments, [body[0], *_sample(body[1:])], width, options)
@@ -152,12 +153,14 @@ def _split_off_header(rows: list[Row], options: ReadOptions) -> tuple[list[Row],
 def _below_any_small_table(
     table: Table, above: list[Row], body: list[Row], valued: list[int], options: ReadOptions
 ) -> tuple[list[Row], list[Row]]:
-    """A station's details may be a table of their own, above a blank line and the header of the samples."""
+    """Details may stand above the samples' header: a table and a blank line, or numbers in padded rows."""
     for index in range(min(_SETTINGS, len(body) // 10) - 1, 0, -1):
         row = body[index]
         is_header = len(set(_at(row, valued))) == len(valued) and not any(map(is_number_like, row.cells))
         is_new = all(row.cells != each.cells for each in above[-3:]) and not any(map(is_value, row.cells))
-        if is_header and is_new and row.line > body[index - 1].line + 1:
+        is_padded = all(2 * len(_at(each, valued)) < len(valued) for each in body[:index])
+        is_wordy = len({cell for cell in _at(row, valued) if cell[0].isalpha() and not is_value(cell)}) > 2
+        if (is_header and is_new and row.line > body[index - 1].line + 1) or (is_padded and is_wordy):
             table.notes.append(f"{table.unit} {body[0].line} begins a small table, which is left out")
             return _split_off_header(body[index:], options)[:2]
     if above and is_number(above[-1].cells[0]) and len(above[-1].cells) <= valued[-1]:
@@ -184,6 +187,8 @@ def _is_spoilt_data(row: Row, valued: list[int], has_row_above: bool, width: int
     whole = len(row.cells) > valued[-1]
     stray = has_row_above and any(map(_STRAY.search, found))
     written = [cell for cell in found if not is_value(cell)] or found
+    if len(set(found)) == len(found) > 1 and all(map(_LEVEL.fullmatch, found)):
+        return False
     return whole and bool(found) and (all(map(is_number_like, written)) or (stray and len(found) == 1))
 
 
@@ -193,6 +198,22 @@ def _without_repeats(table: Table, above: list[Row], body: list[Row]) -> list[Ro
     kept = [row for row in body if row.cells not in headers] or body
     table.repeat = next((row.line for row in body if row.cells in headers and row.line < kept[-1].line), 0)
     return kept
+
+
+def _without_events(table: Table, body: list[Row]) -> list[Row]:
+    """A logger's remarks among dated rows. The dates will show whether one stands for a sample."""
+    if len(body[0].cells) < 2 or not any(map(is_date, body[0].cells)):
+        return body
+    last = next(row.line for row in reversed(body) if len(row.cells) > 1)
+    events = {
+        line: cells[0]
+        for line, cells in body
+        if len(cells) == 1 and line < last and cells[0][0].isalpha() and not is_value(cells[0])
+    }
+    if events:
+        line, more = min(events), f", with {len(events) - 1:,} more" * (len(events) > 1)
+        table.notes.append(f"{table.unit} {line}, {quoted(events[line])}, is left out as a remark{more}")
+    return [row for row in body if row.line not in events]
 
 
 def _drop_footer(table: Table, body: list[Row], valued: list[int], width: int) -> None:

@@ -5,7 +5,7 @@ import numpy as np
 from ..checks import Array
 from . import calendar, dates
 from .clocks import TIME_NAME, Clock
-from .grid import JITTER, RARE, Grid
+from .grid import JITTER, RARE, Grid, regularity
 from .table import FileError, ReadOptions, Table, require_cells
 
 _ROUNDED = 0.1  # of the steps: so many jumps, evenly spread, may come of times with too few digits
@@ -17,8 +17,7 @@ def space_evenly(table: Table, clock: Clock | None, options: ReadOptions) -> Non
     if clock is None:
         _without_times(table, options.gaps or (options.time and "ignore"))
     elif len(clock.times) > 2 and options.gaps != "ignore":
-        if Grid(clock.times).usual < 0:
-            _reverse(table, clock)
+        _put_in_order(table, clock)
         _place_absent_rows(table, clock, options.gaps == "fill")
 
 
@@ -79,17 +78,23 @@ def _without_times(table: Table, gaps: str | None) -> None:
         table.notes.append(f"{cause}, so absent rows would go unnoticed; give --date-format")
 
 
-def _reverse(table: Table, clock: Clock) -> None:
-    table.notes.append(
-        f"{_name(table, clock)} runs backwards, so the rows are reversed; "
-        "give --gaps ignore to keep the file's order"
-    )
-    take_rows(table, clock, slice(None, None, -1))
+def _put_in_order(table: Table, clock: Clock) -> None:
+    """Stray rows are sorted only if each has a place of its own, since a clock may also be set back."""
+    name, advice = _name(table, clock), "give --gaps ignore to keep the file's order"
+    if Grid(clock.times).usual < 0:
+        table.notes.append(f"{name} runs backwards, so the rows are reversed; {advice}")
+        take_rows(table, clock, slice(None, None, -1))
+    if (is_back := clock.times[1:] < clock.times[:-1]).any():
+        times = clock.times[order := np.argsort(clock.times)]
+        if Grid(times).steps().min() >= 1 - JITTER and regularity(times) > regularity(clock.times):
+            place = table.place(int(is_back.argmax()) + 1)
+            table.notes.append(f"{place}: {name} steps back, so the rows are sorted; {advice}")
+            take_rows(table, clock, order)
 
 
-def take_rows(table: Table, clock: Clock | None, rows: slice) -> None:
+def take_rows(table: Table, clock: Clock | None, rows: slice | Array) -> None:
     """Keep these alone."""
-    table.lines = table.lines[rows]
+    table.lines = (table.lines if isinstance(rows, slice) else np.asarray(table.lines))[rows]
     if clock:
         clock.times = clock.times[rows]
     for column in table.columns:
@@ -104,7 +109,15 @@ def _place_absent_rows(table: Table, clock: Clock, is_asked: bool) -> None:
     steps = grid.steps()
     if table.step and abs((grid.ticks[-1] - grid.ticks[0]) / table.step.seconds - steps.size) < 0.9:
         return  # the header's step fills the record, so the times are only rounded
+    if (changes := grid.changes_of_clocks()).size:
+        table.notes.append(
+            f"{table.place(changes[0] + 1)}: {name} shifts by an hour, which is taken for summer time; "
+            "give --gaps ignore to accept this"
+        )
+        steps[changes] = 1
     odd = np.flatnonzero(~((steps >= 1 - JITTER) & (steps <= 1 + JITTER)))
+    if odd.tolist() == [0] and not table.columns[clock.columns[0]].names:
+        table.notes.append(f"{table.place(0)} is out of step; if it is a header, give --header-line")
     with np.errstate(invalid="ignore"):
         whole = np.round(steps[odd])
         is_jump = (whole > 1) & ((abs(steps[odd] - whole) <= JITTER) | (whole > 10))

@@ -46,14 +46,34 @@ def test_a_duration_is_a_clock_only_if_it_rises_and_then_its_unevenness_is_told(
         (text('# {"sync interval": 2, "sampling rate": 1000}\n', y=Y), 0.001, "s"),
         (text(**{"t in ms": K, "y": Y}), 0.001, "s"),
         (text(time=DAYS[0] + pd.to_timedelta(K // 4, "s"), fractional_seconds=K % 4 / 4, y=Y), 0.25, "s"),
+        (text(time=DAYS[0] + pd.to_timedelta(K // 4, "s"), ms=K % 4 * 250, y=Y), 0.25, "s"),
+        (text(date=DAYS, d=DAYS.day_of_week, y=Y), 1, "day"),
+        (text(date=DAYS, duration="1 Hr", y=Y), 1, "day"),
+        (text(time=1200 + K // 6 * 100 + K % 6 * 10, y=Y), 600, "s"),
+        (text(time=100 * K, y=Y), 100, ""),
         (text(**{"in s": K, "y": Y}), 1, "s"),
         (text(date=45292 + K, y=Y), 1, "day"),
     ],
-    ids=range(14),
+    ids=range(19),
 )
 def test_the_step_and_its_unit(content, dt, unit):
     found = series(content)
     assert (found.names, found.dt, found.unit, notes(found)) == (["y"], pytest.approx(dt), unit, "")
+
+
+def test_milliseconds_may_be_a_measurement():
+    assert series(text(date=DAYS, ms=(50 + 10 * Y).round(), y=Y)).names == ["ms", "y"]
+
+
+def test_a_nameless_column_that_may_be_an_uneven_time_is_doubted():
+    content = text(t=2002 + np.cumsum(1.5 + Y) / 12, y=Y).partition("\n")[2]
+    assert "give --time 1" in notes(series(content)) and not notes(series(content, time="none"))
+
+
+def test_a_first_row_of_codes_is_doubted():
+    content = "7,1000\n" + text(t=20 + K / 4, y=Y).partition("\n")[2]
+    assert "line 1 is out of step" in notes(series(content, gaps="fill"))
+    assert not notes(series(content, header_line=1))
 
 
 def test_the_user_names_the_clock_or_says_there_is_none():

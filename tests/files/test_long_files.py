@@ -58,3 +58,9 @@ def test_a_fault_far_down_is_named_by_its_line():
     rows[12_345] = "12345,0.5.1"
     with pytest.raises(FileError, match="line 12347, y: '0.5.1' is not a number"):
         series("\n".join(["t,y", *rows]))
+
+
+def test_a_column_may_begin_with_dashes_alone():
+    late = np.where(np.arange(20_000) < 15_000, np.nan, np.arange(20_000) % 7)
+    found = series("t,y\n" + "".join(f"{k},{y}\n" for k, y in enumerate(late)).replace("nan", "-"))
+    np.testing.assert_array_equal(found.values[:, 0], late)

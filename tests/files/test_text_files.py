@@ -270,6 +270,8 @@ def test_a_marker_matches_single_precision():
         ("Alamosa\n37.7 105.9\n", "line 2 is no whole row"),
         ("site x y z from to\n1 2 3 4 5 6\n\na b c d e\n", "line 2 begins a small table"),
         ("-- DATA --\n", ""),
+        ("HDR Header_End-----\n", ""),
+        ("10m 20m 30m 40m 50m\n", ""),
     ],
 )
 def test_numbers_above_the_table(head, note):
@@ -283,3 +285,22 @@ def test_a_bare_start_time_above_the_samples_is_doubted():
     text = "\n".join(map(str, [1591943892, 4, *np.sin(np.arange(60))]))
     assert "line 1: 1591943892 dwarfs" in notes(series(text))
     assert len(series(text, header_line=2).values) == 60
+
+
+def test_a_number_in_a_padded_row_above_the_header():
+    rows = "".join(f"{k % 3},{k % 5},{k % 7}\n" for k in range(60))
+    found = series("Devices,,\n2000,,\na,b,c\n" + rows)
+    assert found.names == ["a", "b", "c"] and len(found.values) == 60 and "line 2" in notes(found)
+
+
+def test_a_code_in_the_header_is_no_unit():
+    assert series("count,3\nid,A844260K\n2020-01-01,2.5\n2020-01-02,1.5\n", ["2"]).names == ["A844260K"]
+
+
+def test_dashes_and_remarks_among_dated_rows():
+    found = series(
+        "date,y\n2020-01-01,1\n2020-01-02,-\nPower loss\nProbe on\n2020-01-04,4\n2020-01-05,-\n2020-01-06,-\n"
+    )
+    np.testing.assert_array_equal(found.values[:, 0], [1, nan, nan, 4, nan, nan])
+    assert "line 4, 'Power loss', is left out as a remark, with 1 more" in notes(found)
+    assert "line 3, y: cells that hold - are taken as missing" in notes(found)
