@@ -37,6 +37,7 @@ class Part(NamedTuple):
 YEAR = Part("year|yr|yy(yy)?|jahr", "Y", 1, 1970, 2300)
 _MONTH = Part("month|mo|mon|mn|mm|monat", "M", 1, 1, 12)
 _QUARTER = Part("quarter|qtr", "M", 3, 1, 4)
+_WEEK = Part("week|wk|woche", "D", 7, 1, 53)
 _DAY = Part("day|dd|dy|tag", "D", 1, 1, 31)
 _DAY_OF_YEAR = Part("day|doy|ddd|[jy]day|day.of.year|julian.?day", "D", 1, 1, 366)
 _HOUR = Part("hour|hh|hr|stunde", "h", 1, 0, 24)
@@ -47,7 +48,7 @@ _PERIODS = [
     Part(".*period|interval", "m", size, 1, 1500 // size, 1440 // size) for size in (60, 30, 15, 10, 5)
 ]
 _FINER = {
-    YEAR: [_MONTH, _DAY_OF_YEAR, _QUARTER],
+    YEAR: [_MONTH, _DAY_OF_YEAR, _QUARTER, _WEEK],
     _MONTH: [_DAY],
     _DAY: [_HOUR, *_PERIODS],
     _DAY_OF_YEAR: [_HOUR, *_PERIODS],

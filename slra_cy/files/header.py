@@ -11,7 +11,7 @@ from .dates import is_clock, is_date
 from .table import Column, FileError, ReadOptions, Row, Step
 
 RULE = re.compile(r"[-=:+]{3,}|(\d+[sdn]){2,}")  # under a header: dashes, or the formats of USGS's RDB
-_MOST_ROWS = 4
+_MOST_ROWS, _MOST_DETAILS = 4, 20
 _SYMBOL = (
     r"[kmµμunpcdhMG]?(m|s|g|V|A|W|N|Pa|Hz|K|l|L|T|J|Nm|bar|Wh|Ω)|h|d|%|°.?|(?i:deg\w*|volts?|amp(ere)?s?|ohms?|"
     r"(milli|micro)?sec(ond)?s?|min(ute)?s?|hours?|days?|met(er|re)s?|celsius|kelvin|percent|counts?|pp[mb]v?|"
@@ -54,7 +54,7 @@ def named_columns(
             rows = (last if all(fits) and _is_units(last[-1].cells) else last[-1:]) if fits[-1] else rows
     if len(rows) > 1 and len(rows[-1].cells) < used == len(rows[-2].cells) and _is_units(rows[-1].cells):
         rows = rows[:-1]  # between spaces, the units of some columns do not tell which
-    headers = _header_rows(rows, sample, width, used, options)
+    headers = _header_rows(_without_details(rows, used), sample, width, used, options)
     if not headers:
         return []
     shares = [_unit_share(cells) for cells in headers]
@@ -71,6 +71,16 @@ def named_columns(
             names, unit = [*names, both[1] or names[0]], unit or both[2] or both[3]
         columns.append(Column(names + [unit] * bool(names and unit), unit=unit.strip("()[]-")))
     return columns
+
+
+def _without_details(rows: list[Row], used: int) -> list[Row]:
+    """Notes on the columns may stand between their names and the data, in more rows than a header has."""
+    for higher, (line, cells) in enumerate(rows[: -_MOST_DETAILS - 1 : -1]):
+        if line + higher != rows[-1].line or len(cells) < used:
+            break
+        if all(cell and not is_value(cell) for cell in cells[1:used]):
+            return rows if higher < _MOST_ROWS else rows[:-higher]
+    return rows
 
 
 def _header_rows(
@@ -92,7 +102,7 @@ def _header_rows(
             cells = cells[0].split() if len(cells[0].split()) == used and len(rows) == 1 else []
         if len(cells) < used and not (cells and _ends_in_text(sample, len(cells))):
             if len(cells) > 1 and not headers and options.header_line != 0 and not options.ragged:
-                if any(map(is_value, cells)) or row.line + 1 < sample[0].line or _is_title(cells):
+                if any(map(is_value, cells)) or row.line + 1 < sample[0].line or _is_title(cells, used):
                     break  # a setting, or a title
                 raise FileError(
                     f"line {row.line} names {len(cells)} columns, but line {sample[0].line} has {used} "
@@ -117,9 +127,13 @@ def _covers_both(rows: list[Row], used: int) -> bool:
     return max(counts) == used - 1
 
 
-def _is_title(cells: list[str]) -> bool:
-    """Such as 'Data: run one', '-- DATA --' and 'End of header-----'."""
-    return cells[0].endswith(":") or bool(re.search(r"^[-=*]{2,} |[-=*]{3}$", " ".join(cells)))
+def _is_title(cells: list[str], used: int) -> bool:
+    """Such as 'Data: run one' and '-- DATA --'; or too few words for names, even over decimal commas."""
+    return (
+        2 * len(cells) < used
+        or cells[0].endswith(":")
+        or bool(re.search(r"^[-=*]{2,} |[-=*]{3}$", " ".join(cells)))
+    )
 
 
 def _is_no_unit(cell: str) -> bool:

@@ -3,10 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from .cells import NO_VALUE, is_number, is_number_like, is_value
+from .cells import NO_VALUE, is_missing, is_number, is_number_like, is_value
 from .columns import fill_columns
 from .dates import is_date
 from .header import RULE, named_columns, stated_step
@@ -130,24 +131,37 @@ def _split_off_header(rows: list[Row], options: ReadOptions) -> tuple[list[Row],
         least = valued[-1] + 1 if valued and not options.ragged else 0
         # Where the first column is empty, as in LabVIEW's files, a word there is the name of a setting.
         is_bare = valued[:1] == [1] and not any(row.cells[0] for row in _sample(rows))
+        is_dated = partial(_is_dated, _columns_of(_sample(rows), is_date), valued)
         fits = (
             i
             for i, row in enumerate(rows)
             if len(row.cells) >= least and (found := _at(row, valued)) and all(map(test, found))
-            if not (all(map(NO_VALUE.fullmatch, found)) or (is_bare and row.cells[0]))
+            if is_dated(row) and not (all(map(NO_VALUE.fullmatch, found)) or (is_bare and row.cells[0]))
         )
         start = next(fits, len(rows))
         if start < len(rows) - 1 and _is_numbered_header(rows[start]):
             start += 1
         else:
             # A row with a slip in it is still data: taken for a header, it would vanish.
-            while start and _is_spoilt_data(rows[start - 1], valued, start > 1, least):
+            while (
+                start
+                and is_dated(rows[start - 1])
+                and _is_spoilt_data(rows[start - 1], valued, start > 1, least)
+            ):
                 start -= 1
         above = rows[:start]
     if not valued or start == len(rows):
         first = rows[0]
         raise FileError(f"holds no rows of numbers; it begins with {quoted(' '.join(first.cells))}")
     return above, rows[start:], valued
+
+
+def _is_dated(dated: list[int], valued: list[int], row: Row) -> bool:
+    """Among samples with dates, a row with no digit in their place is one only if it lacks nothing else."""
+    if not dated or any(map(str.isdigit, "".join(cells := _at(row, dated)))):
+        return True
+    is_whole = len(_at(row, others := [i for i in valued if i not in dated])) == len(others)
+    return is_whole and all(is_missing(cell) or not cell[0].isalpha() for cell in cells)
 
 
 def _below_any_small_table(

@@ -16,7 +16,9 @@ def space_evenly(table: Table, clock: Clock | None, options: ReadOptions) -> Non
     _place_blank_rows(table, clock, options)
     if clock is None:
         _without_times(table, options.gaps or (options.time and "ignore"))
-    elif len(clock.times) > 2 and options.gaps != "ignore":
+    elif clock.is_count and not options.time and (cause := _unread_times(table)):
+        table.notes.append(f"{cause[0]}, so the rows are only counted; {cause[1]}")
+    if clock and len(clock.times) > 2 and options.gaps != "ignore":
         _put_in_order(table, clock)
         _place_absent_rows(table, clock, options.gaps == "fill")
 
@@ -66,16 +68,22 @@ def _without_times(table: Table, gaps: str | None) -> None:
         raise FileError(
             f"{table.unit} {table.repeat} repeats the header; put each record in a file of its own"
         )
-    unread = [
-        table.name(i)
-        for i, column in enumerate(table.columns)
-        if column.dates is not None or (column.is_text and TIME_NAME.fullmatch(table.name(i)))
-    ]
-    cause = f"{unread[0]} cannot be read as times" if unread else "no column tells the time"
+    cause, advice = _unread_times(table) or ("no column tells the time", "")
     if gaps == "fill":
         raise FileError(f"{cause}, so --gaps fill cannot place the samples")
-    if unread and gaps is None:
-        table.notes.append(f"{cause}, so absent rows would go unnoticed; give --date-format")
+    if advice and gaps is None:
+        table.notes.append(f"{cause}, so absent rows would go unnoticed; {advice}")
+
+
+def _unread_times(table: Table) -> tuple[str, str] | None:
+    """The complaint about a column that should have been the clock, and the advice."""
+    for index, column in enumerate(table.columns):
+        cause = f"{table.name(index)} cannot be read as times"
+        if column.dates is not None and (is_empty := column.dates == b"").any():
+            return cause, f"give {table.place(int(is_empty.argmax()))} its time, or remove it"
+        if column.dates is not None or (column.is_text and TIME_NAME.fullmatch(table.name(index))):
+            return cause, "give --date-format"
+    return None
 
 
 def _put_in_order(table: Table, clock: Clock) -> None:

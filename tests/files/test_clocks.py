@@ -70,6 +70,11 @@ def test_a_nameless_column_that_may_be_an_uneven_time_is_doubted():
     assert "give --time 1" in notes(series(content)) and not notes(series(content, time="none"))
 
 
+def test_row_numbers_do_not_hide_dates_that_cannot_be_read():
+    found = series(text(index=K, date=DAYS.where(K != 5), y=Y))
+    assert notes(found).startswith("date cannot be read as times") and "give line 7 its time" in notes(found)
+
+
 def test_a_first_row_of_codes_is_doubted():
     content = "7,1000\n" + text(t=20 + K / 4, y=Y).partition("\n")[2]
     assert "line 1 is out of step" in notes(series(content, gaps="fill"))

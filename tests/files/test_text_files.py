@@ -304,3 +304,29 @@ def test_dashes_and_remarks_among_dated_rows():
     np.testing.assert_array_equal(found.values[:, 0], [1, nan, nan, 4, nan, nan])
     assert "line 4, 'Power loss', is left out as a remark, with 1 more" in notes(found)
     assert "line 3, y: cells that hold - are taken as missing" in notes(found)
+
+
+DATED = "".join(f"2020-01-{day:02},{day % 5}.5,{day % 3}\n" for day in range(1, 31))
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "date,a,b\nDigits,4,\nUnit,USD,\nSource,bank,\nAs of,14.04.2022 16:01 Uhr,\n",
+        "date,a,b\n,m,\n,,(1=low)\n,,(2=fair)\n,,(3=high)\n",
+    ],
+)
+def test_notes_between_the_names_and_dated_rows(head):
+    found = series(head + DATED)
+    assert (found.names, found.values.shape, found.unit, notes(found)) == (["a", "b"], (30, 2), "day", "")
+
+
+def test_a_setting_is_no_dated_row_but_a_sample_that_lacks_its_date_is():
+    assert len(series("Bins:,0,0\n\n" + DATED).values) == 30
+    for mark in ("", "NA", "-"):
+        found = series(f"date,a,b\n{mark},7,7\n" + DATED)
+        assert found.values[0].tolist() == [7, 7] and "cannot be read as times" in notes(found)
+
+
+def test_a_few_words_above_many_columns_are_a_title():
+    assert series("BEGIN OBSERVED\n1 5 3 4 8\n4 2 7 1 0\n2 9 1 6 3\n").values.shape == (3, 5)

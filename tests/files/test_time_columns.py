@@ -99,6 +99,13 @@ def test_a_day_has_more_or_fewer_periods_when_the_clocks_change(step):
     assert "summer time" in notes(found) and "evenly" not in notes(found)
 
 
+def test_years_and_weeks():
+    weeks = pd.date_range("2021-01-04", periods=150, freq="7D").isocalendar()
+    found = series(weeks[["year", "week"]].assign(y=np.sin(np.arange(150))).to_csv(index=False))
+    assert (found.names, len(found.values), notes(found)) == (["y"], 150, "")
+    assert (found.dt, found.unit) == (pytest.approx(7, rel=0.01), "day")
+
+
 def test_a_repeated_row_is_not_summer_time():
     found = series(pd.DataFrame({"time": HOURS, "y": Y}).iloc[[0, 1, 2, *range(2, 30)]].to_csv(index=False))
     assert "summer time" not in notes(found) and "not evenly spaced" in notes(found)
