@@ -220,11 +220,11 @@ typedef struct {
 
 SIZED void forward_row(Block B, Index j, const int count)
 {
-    UNROLL for (int v = 0; v < count; v++) {
-        double *x = B.X + j * B.width + v * LANES;
-        Vector sum = AT(x);
-        for (Index c = B.b; c > 0; c--) sum = sub_mul(sum, splat(B.F[(j - c) * B.ld + c]), AT(x - c * B.width));
-        AT(x) = sum, AT(B.Y + j * B.width + v * LANES) = mul(splat(B.scales[j * B.step]), sum);
+    double *x = B.X + j * B.width;
+    EACH_WIDE {
+        Wide sum = FETCH(x);
+        for (Index c = B.b; c > 0; c--) sum = minus_scaled(sum, B.F[(j - c) * B.ld + c], FETCH(x - c * B.width));
+        STORE(x, sum), STORE(B.Y + j * B.width, scaled(B.scales[j * B.step], sum));
     }
 }
 
@@ -232,29 +232,28 @@ SIZED void forward_row(Block B, Index j, const int count)
 SIZED void forward_pairs(Block B, Index n, const int count)
 {
     const Index width = B.width, b = B.b, ld = B.ld;
-    Vector older[3], last[3], even[3], odd[3];
-    UNROLL for (int v = 0; v < count; v++)
-        older[v] = AT(B.X - 2 * width + v * LANES), last[v] = AT(B.X - width + v * LANES);
+    Wide older[3], last[3], even[3], odd[3];
+    EACH_WIDE older[v] = FETCH(B.X - 2 * width), last[v] = FETCH(B.X - width);
     for (; n > 0; n -= 2, B.X += 2 * width, B.Y += 2 * width, B.F += 2 * ld, B.scales += 2 * B.step) {
-        UNROLL for (int v = 0; v < count; v++) even[v] = AT(B.X + v * LANES), odd[v] = AT(B.X + width + v * LANES);
+        EACH_WIDE even[v] = FETCH(B.X), odd[v] = FETCH(B.X + width);
         if (b > 2) {
             const double *l = B.F + b - b * ld, *row = B.X - b * width;
-            UNROLL for (int v = 0; v < count; v++) even[v] = sub_mul(even[v], splat(*l), AT(row + v * LANES));
+            EACH_WIDE even[v] = minus_scaled(even[v], *l, FETCH(row));
             for (row += width, l += ld - 1; row != B.X - 2 * width; row += width, l += ld - 1)
-                UNROLL for (int v = 0; v < count; v++) {
-                    const Vector x = AT(row + v * LANES);
-                    even[v] = sub_mul(even[v], splat(l[0]), x), odd[v] = sub_mul(odd[v], splat(l[1]), x);
+                EACH_WIDE {
+                    const Wide x = FETCH(row);
+                    even[v] = minus_scaled(even[v], l[0], x), odd[v] = minus_scaled(odd[v], l[1], x);
                 }
-            UNROLL for (int v = 0; v < count; v++) odd[v] = sub_mul(odd[v], splat(l[1]), older[v]);
+            EACH_WIDE odd[v] = minus_scaled(odd[v], l[1], older[v]);
         }
-        UNROLL for (int v = 0; v < count; v++) {
-            older[v] = sub_mul(sub_mul(even[v], splat(B.F[2 - 2 * ld]), older[v]), splat(B.F[1 - ld]), last[v]);
-            last[v] = sub_mul(sub_mul(odd[v], splat(B.F[2 - ld]), last[v]), splat(B.F[1]), older[v]);
+        EACH_WIDE {
+            older[v] = minus_scaled(minus_scaled(even[v], B.F[2 - 2 * ld], older[v]), B.F[1 - ld], last[v]);
+            last[v] = minus_scaled(minus_scaled(odd[v], B.F[2 - ld], last[v]), B.F[1], older[v]);
         }
-        const Vector first = splat(B.scales[0]), second = splat(B.scales[B.step]);
-        UNROLL for (int v = 0; v < count; v++) {
-            AT(B.X + v * LANES) = older[v], AT(B.Y + v * LANES) = mul(first, older[v]);
-            AT(B.X + width + v * LANES) = last[v], AT(B.Y + width + v * LANES) = mul(second, last[v]);
+        const double first = B.scales[0], second = B.scales[B.step];
+        EACH_WIDE {
+            STORE(B.X, older[v]), STORE(B.Y, scaled(first, older[v]));
+            STORE(B.X + width, last[v]), STORE(B.Y + width, scaled(second, last[v]));
         }
     }
 }
@@ -273,9 +272,9 @@ void LOOP(forward_block)(double *X, double *Y, Index width, const double *F, Ind
 {
     for (Index c = 0, count; c < width; c += count * LANES) {
         const Block B = {X + c, Y + c, F, scales, width, b, ld, step};
-        switch (count = group((width - c) / LANES, 3)) {
+        switch (count = wide_group((width - c) / LANES)) {
 #define CASE(size) case size: forward_vectors(B, n, size); break;
-            CASE(1) CASE(2) CASE(3)
+            EACH_SIZE
 #undef CASE
         }
     }

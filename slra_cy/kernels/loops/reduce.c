@@ -3,23 +3,19 @@
 
 SIZED void gram_panel(double *H, const double *X, const double *Y, Index n, Index width, const int count)
 {
-    Vector sum[LANES][3] = {0};
+    Wide sum[LANES][3] = {0};
     for (Index r = 0; r < n; r++, X += width, Y += width)
-        UNROLL for (int i = 0; i < LANES; i++) {
-            const Vector y = splat(Y[i]);
-            UNROLL for (int v = 0; v < count; v++) sum[i][v] = add_mul(sum[i][v], y, AT(X + v * LANES));
-        }
-    UNROLL for (int i = 0; i < LANES; i++, H += width)
-        UNROLL for (int v = 0; v < count; v++) AT(H + v * LANES) = add(AT(H + v * LANES), sum[i][v]);
+        UNROLL for (int i = 0; i < LANES; i++) EACH_WIDE sum[i][v] = plus_scaled(sum[i][v], Y[i], FETCH(X));
+    UNROLL for (int i = 0; i < LANES; i++, H += width) EACH_WIDE STORE(H, summed(FETCH(H), sum[i][v]));
 }
 
 /* LANES rows of H += Yᵀ·X, from column `first` up to `last`. */
 static void gram_rows(double *H, const double *X, const double *Y, Index n, Index first, Index last, Index width)
 {
     for (Index c = first, count; c < last; c += count * LANES)
-        switch (count = group((last - c) / LANES, 3)) {
+        switch (count = wide_group((last - c) / LANES)) {
 #define CASE(size) case size: gram_panel(H + c, X + c, Y, n, width, size); break;
-            CASE(1) CASE(2) CASE(3)
+            EACH_SIZE
 #undef CASE
         }
 }
@@ -111,27 +107,25 @@ static void factor_panel(Panel *P)
 SIZED void reflect(const Panel *P, Index c, const int count)
 {
     const Index width = P->width;
-    Vector w[LANES][3] = {0};
+    Wide w[LANES][3] = {0};
     const double *V = P->X + P->first;
     double *X = P->X + c;
     for (Index r = 0; r < P->n; r++)
         UNROLL for (int i = 0; i < LANES; i++)
-            UNROLL for (int v = 0; v < count; v++)
-                w[i][v] = add_mul(w[i][v], splat(V[r * width + i]), AT(X + r * width + v * LANES));
+            EACH_WIDE w[i][v] = plus_scaled(w[i][v], V[r * width + i], FETCH(X + r * width));
     UNROLL for (int i = 0; i < LANES; i++)
-        UNROLL for (int v = 0; v < count; v++) {
-            double *C = P->C + (P->first + (i < P->count ? i : 0)) * width + c + v * LANES;
+        EACH_WIDE {
+            double *C = P->C + (P->first + (i < P->count ? i : 0)) * width + c;
             UNROLL for (int l = 0; l < LANES; l++)
-                if (l < i) w[i][v] = add_mul(w[i][v], splat(P->products[i][l]), w[l][v]);
-            w[i][v] = mul(add_mul(w[i][v], splat(P->head[i]), AT(C)), splat(P->scale[i]));
-            AT(C) = add_mul(AT(C), splat(P->head[i]), w[i][v]);
+                if (l < i) w[i][v] = plus_scaled(w[i][v], P->products[i][l], w[l][v]);
+            w[i][v] = scaled(P->scale[i], plus_scaled(w[i][v], P->head[i], FETCH(C)));
+            STORE(C, plus_scaled(FETCH(C), P->head[i], w[i][v]));
         }
     for (Index r = P->n; r > 0; r--, V += width, X += width) {
-        Vector entries[3];
-        UNROLL for (int v = 0; v < count; v++) entries[v] = AT(X + v * LANES);
-        UNROLL for (int i = 0; i < LANES; i++)
-            UNROLL for (int v = 0; v < count; v++) entries[v] = add_mul(entries[v], splat(V[i]), w[i][v]);
-        UNROLL for (int v = 0; v < count; v++) AT(X + v * LANES) = entries[v];
+        Wide entries[3];
+        EACH_WIDE entries[v] = FETCH(X);
+        UNROLL for (int i = 0; i < LANES; i++) EACH_WIDE entries[v] = plus_scaled(entries[v], V[i], w[i][v]);
+        EACH_WIDE STORE(X, entries[v]);
     }
 }
 
@@ -144,9 +138,9 @@ void LOOP(fold)(double *C, double *X, Index n, Index k, Index width, int stairca
         Panel P = {C, X, staircase ? smaller(n, j + count) : n, width, j, count, {0}, {0}, {{0}}};
         factor_panel(&P);
         for (Index c = j + LANES, vectors; c < width; c += vectors * LANES)
-            switch (vectors = group((width - c) / LANES, 3)) {
+            switch (vectors = wide_group((width - c) / LANES)) {
 #define CASE(size) case size: reflect(&P, c, size); break;
-                CASE(1) CASE(2) CASE(3)
+                EACH_SIZE
 #undef CASE
             }
     }

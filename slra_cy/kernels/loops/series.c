@@ -4,21 +4,17 @@
 SIZED void combine_vectors(double *out, Index t, const Series *series, const double *factors, Index terms,
                            const int count)
 {
-    Vector sum[8] = {0};
-    for (Index k = 0; k < terms; k++) {
-        const Vector factor = splat(factors[k]);
-        const double *x = series[k] + t;
-        UNROLL for (int v = 0; v < count; v++) sum[v] = add_mul(sum[v], factor, AT(x + v * LANES));
-    }
-    UNROLL for (int v = 0; v < count; v++) AT(out + t + v * LANES) = sum[v];
+    Wide sum[8] = {0};
+    for (Index k = 0; k < terms; k++) EACH_WIDE sum[v] = plus_scaled(sum[v], factors[k], FETCH(series[k] + t));
+    EACH_WIDE STORE(out + t, sum[v]);
 }
 
 /* out[t] = Σ factors[k]·series[k][t]. `out` may be one of the series, unshifted. */
 void LOOP(combine)(double *out, Index n, const Series *series, const double *factors, Index terms)
 {
     Index t = 0;
-    for (; t + 8 * LANES <= n; t += 8 * LANES) combine_vectors(out, t, series, factors, terms, 8);
-    UNROLL for (int count = 4; count; count /= 2)
+    for (; t + 8 * SPAN * LANES <= n; t += 8 * SPAN * LANES) combine_vectors(out, t, series, factors, terms, 8 * SPAN);
+    UNROLL for (int count = 4 * SPAN; count; count /= 2)
         if (t + count * LANES <= n) {
             combine_vectors(out, t, series, factors, terms, count);
             t += count * LANES;
@@ -33,14 +29,13 @@ void LOOP(combine)(double *out, Index n, const Series *series, const double *fac
 SIZED void combine_tile(double *const *outs, Index t, const Series *series, const double *factors, Index terms,
                         const int rows, const int count)
 {
-    Vector sum[3][4] = {0};
+    Wide sum[3][4] = {0};
     for (Index k = 0; k < terms; k++)
-        UNROLL for (int v = 0; v < count; v++) {
-            const Vector x = AT(series[k] + t + v * LANES);
-            UNROLL for (int r = 0; r < rows; r++) sum[r][v] = add_mul(sum[r][v], splat(factors[r * terms + k]), x);
+        EACH_WIDE {
+            const Wide x = FETCH(series[k] + t);
+            UNROLL for (int r = 0; r < rows; r++) sum[r][v] = plus_scaled(sum[r][v], factors[r * terms + k], x);
         }
-    UNROLL for (int r = 0; r < rows; r++)
-        UNROLL for (int v = 0; v < count; v++) AT(outs[r] + t + v * LANES) = sum[r][v];
+    UNROLL for (int r = 0; r < rows; r++) EACH_WIDE STORE(outs[r] + t, sum[r][v]);
 }
 
 /* The last vector overlaps the one before it. */
@@ -48,7 +43,7 @@ SIZED void combine_rows(double *const *outs, Index n, const Series *series, cons
                         const int rows)
 {
     Index t = 0;
-    for (; t + 4 * LANES <= n; t += 4 * LANES) combine_tile(outs, t, series, factors, terms, rows, 4);
+    for (; t + 4 * SPAN * LANES <= n; t += 4 * SPAN * LANES) combine_tile(outs, t, series, factors, terms, rows, 4 * SPAN);
     for (; t < n; t += LANES) combine_tile(outs, smaller(t, n - LANES), series, factors, terms, rows, 1);
 }
 

@@ -96,6 +96,50 @@ SIZED Vector sub_mul(Vector s, Vector a, Vector b) { return sub(s, mul(a, b)); }
 SIZED Vector swapped(Vector v) { return PICK(v, v, 1, 0, 3, 2); }
 SIZED double total(Vector v) { return (LANE(v, 0) + LANE(v, 2)) + (LANE(v, 1) + LANE(v, 3)); }
 
+/* A Wide is SPAN vectors side by side, for loops whose lanes never meet. `fetch` and `store` are told how many
+ * vectors are `left`, a constant, and touch no more. */
+#if defined(__AVX512F__) && defined(__GNUC__) && !defined(SLRA_PLAIN_C)
+
+#include <immintrin.h>
+
+#define SPAN 2
+#define EACH_SIZE CASE(1) CASE(2) CASE(3) CASE(4) CASE(5) CASE(6)
+typedef __m512d Wide;
+
+SIZED Wide fetch(const double *p, const int left)
+{
+    return left > 1 ? _mm512_loadu_pd(p) : _mm512_insertf64x4(_mm512_setzero_pd(), _mm256_loadu_pd(p), 0);
+}
+SIZED void store(double *p, Wide w, const int left)
+{
+    if (left > 1) _mm512_storeu_pd(p, w);
+    else _mm256_storeu_pd(p, _mm512_castpd512_pd256(w));
+}
+SIZED Wide summed(Wide a, Wide b) { return a + b; }
+SIZED Wide scaled(double x, Wide a) { return _mm512_set1_pd(x) * a; }
+SIZED Wide plus_scaled(Wide s, double x, Wide a) { return s + scaled(x, a); }
+SIZED Wide minus_scaled(Wide s, double x, Wide a) { return s - scaled(x, a); }
+
+#else
+
+#define SPAN 1
+#define EACH_SIZE CASE(1) CASE(2) CASE(3)
+typedef Vector Wide;
+
+SIZED Wide fetch(const double *p, const int left) { return (void)left, AT(p); }
+SIZED void store(double *p, Wide w, const int left) { (void)left, AT(p) = w; }
+SIZED Wide summed(Wide a, Wide b) { return add(a, b); }
+SIZED Wide scaled(double x, Wide a) { return mul(splat(x), a); }
+SIZED Wide plus_scaled(Wide s, double x, Wide a) { return add_mul(s, splat(x), a); }
+SIZED Wide minus_scaled(Wide s, double x, Wide a) { return sub_mul(s, splat(x), a); }
+
+#endif
+
+/* Over the Wides that hold `count` vectors. Inside, FETCH and STORE reach the v-th from a pointer. */
+#define EACH_WIDE UNROLL for (int v = 0; v < (count + SPAN - 1) / SPAN; v++)
+#define FETCH(p) fetch((p) + v * SPAN * LANES, count - v * SPAN)
+#define STORE(p, w) store((p) + v * SPAN * LANES, w, count - v * SPAN)
+
 SIZED Index smaller(Index a, Index b) { return a < b ? a : b; }
 SIZED Index larger(Index a, Index b) { return a > b ? a : b; }
 
@@ -105,5 +149,8 @@ SIZED Index group(Index left, Index most)
     Index groups = (left + most - 1) / most;
     return (left + groups - 1) / groups;
 }
+
+/* The same for vectors, in groups of at most three Wides, of which only the very last may be part empty. */
+SIZED Index wide_group(Index left) { return smaller(SPAN * group((left + SPAN - 1) / SPAN, 3), left); }
 
 #endif
