@@ -27,7 +27,7 @@ class Body:
         self._record: np.dtype | None = None
         self._buffers: dict[int, bytearray] = {}
         self._spans: list[range] = []
-        self._has_gaps = False
+        self._seen: list[str] = []  # the words for a missing sample that the last block held
 
     @property
     def _width(self) -> int:
@@ -70,31 +70,45 @@ class Body:
         return True
 
     def _parsed(self, lines: list[str]) -> Array | None:
-        text, swap, gap = "\n".join(["", *lines, ""]), _SWAPPED[self.mark], self._delimiter
-        assert self._record is not None
+        text, gap = "\n".join(["", *lines, ""]), self._delimiter
         if any(mark[0] in text and (f"\n{mark}" in text or f" {mark}" in text) for mark in COMMENT):
             return None
-        if swap:
-            table = str.maketrans(swap, swap[::-1])
-            lines = text[1:-1].translate(table).split("\n")
-        block = None if self._has_gaps else self._loaded(lines)
-        if block is None and f"\n{gap * (self._width - 1)}\n" not in text:
-            text = text.replace("\n", f"{gap}\n{gap}")
-            if gap != " " and f" {gap}" in text:
-                text = re.sub(f" +(?={re.escape(gap)})", "", text)
-            for word in _MISSING[gap == " " :] + list(self._missing):
-                # Twice, since two marks side by side share a delimiter.
-                for _ in range(2):
-                    if word[:1] in text:
-                        text = text.replace(f"{gap}{word}{gap}", f"{gap}nan{gap}")
-            text = text[3:-3].translate(table) if swap else text[3:-3]
-            block = self._loaded(text.split(f"{gap}\n{gap}"))
-            self._has_gaps |= block is not None
+        if not self._seen:
+            swapped = self._swapped(text[1:-1]).split("\n") if _SWAPPED[self.mark] else lines
+            if (block := self._loaded(swapped)) is not None:
+                return block
+        text = f"{gap}\n{gap}".join(["", *lines, ""])
+        if gap != " " and " " in text and f" {gap}" in text:
+            text = re.sub(f" +(?={re.escape(gap)})", "", text)
+        # Each word takes a search, so those of the last block are tried alone first.
+        block = self._with_gaps(text, self._seen) if self._seen else None
+        return self._with_gaps(text, [*_MISSING[gap == " " :], *self._missing]) if block is None else block
+
+    def _with_gaps(self, text: str, words: list[str]) -> Array | None:
+        """Each line of the text begins and ends with a delimiter."""
+        gap, seen = self._delimiter, []
+        for word in words:
+            if word[:1] in text and len(parts := text.split(f"{gap}{word}{gap}")) > 1:
+                seen.append(word)
+                # Two marks side by side share a delimiter, and so take a second pass.
+                are_pairs = any(part == word or part.startswith(word + gap) for part in parts[1:])
+                if (are_pairs or self._width == 1) and f"\n{gap * (self._width + 1)}\n" in text:
+                    return None  # a blank row
+                text = f"{gap}nan{gap}".join(parts)
+                if are_pairs:
+                    text = text.replace(f"{gap}{word}{gap}", f"{gap}nan{gap}")
+        block = self._loaded(self._swapped(text[3:-3]).split(f"{gap}\n{gap}"))
+        self._seen = self._seen if block is None else seen
         return block
+
+    def _swapped(self, text: str) -> str:
+        swap = _SWAPPED[self.mark]
+        return text.translate(str.maketrans(swap, swap[::-1])) if swap else text
 
     def _loaded(self, lines: list[str]) -> Array | None:
         """None unless each line is a row, each number is finite, and each date is whole and in ASCII."""
         delimiter = None if self._delimiter == " " else self._delimiter
+        assert self._record is not None
         try:
             with warnings.catch_warnings(action="ignore"):
                 block = np.loadtxt(lines, self._record, None, delimiter, quotechar='"', ndmin=1)

@@ -64,3 +64,18 @@ def test_a_column_may_begin_with_dashes_alone():
     late = np.where(np.arange(20_000) < 15_000, np.nan, np.arange(20_000) % 7)
     found = series("t,y\n" + "".join(f"{k},{y}\n" for k, y in enumerate(late)).replace("nan", "-"))
     np.testing.assert_array_equal(found.values[:, 0], late)
+
+
+@pytest.mark.parametrize("width", [1, 2, 3, 5])
+@pytest.mark.parametrize("words", [[""], ["NA"], ["", "NA", "."]])
+def test_marks_side_by_side_and_blank_rows(width, words, monkeypatch):
+    rng = np.random.default_rng(width)
+    cells = rng.normal(size=(600, width)).round(3).astype(str)
+    for row in range(100, 600, 7):
+        cells[row, 1 : 1 + rng.integers(width)] = words[row // 200 % len(words)]
+    rows = [",".join(row) for row in cells]
+    quick, slow, is_taken = both_ways("\n".join(rows), monkeypatch)
+    assert quick == slow and is_taken and not isinstance(quick, str)
+    rows[400] = "," * (width - 1)
+    quick, slow, _ = both_ways("\n".join(rows), monkeypatch)
+    assert quick == slow and "line 401 is empty" in quick
