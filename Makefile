@@ -88,7 +88,8 @@ fuzz-wire: setup
 # the checkout, or start a worker without the sanitizer's runtime.
 SANITIZER := -fsanitize=address -fno-omit-frame-pointer -g
 SANITIZED ?= tests legacy_tests/test_records.py \
-    $(addprefix --ignore=tests/,test_docs.py test_layers.py mex_shim r_shim)
+    $(addprefix --ignore=tests/,test_docs.py test_docs_commands.py test_layers.py test_packages.py) \
+    $(addprefix --ignore=tests/,cli/test_compare.py cli/test_plants.py mex_shim r_shim)
 sanitize: setup
 	rm -rf build/sanitize
 	$(BIN)/python -m build --sdist --no-isolation --outdir build/sanitize . >/dev/null

@@ -37,7 +37,8 @@ V3 = ["-mavx2", "-mfma"]
 GNU_FLAGS = {
     "all": ["-fno-math-errno", "-fno-wrapv"] + ([] if CHECKED else ["-g0"]),
     "modules": ["-O2"],
-    "loops": ["-O3", "-Wno-psabi"],
+    # The plain Vector is a struct laid over doubles, which MSVC allows and GCC and Clang do not assume.
+    "loops": ["-O3", "-Wno-psabi"] + ["-fno-strict-aliasing"] * PLAIN_C,
     "exact": ["-ffp-contract=off"],
     "fused": ["-ffp-contract=fast"],
     "baseline": [],

@@ -10,7 +10,7 @@ from platforms.wheels import wheel
 
 DEPENDENCIES = PROJECT["project"]["dependencies"]
 EXTRAS = PROJECT["project"]["optional-dependencies"]
-FOR_TESTS = ["hypothesis", "pandas", "psutil"]
+FOR_TESTS = ["h5py", "hypothesis", "pandas", "psutil"]
 RECORDED_CASES = ["legacy_tests/test_records.py"]
 QUICK_TESTS = ["-m", "not slow", "tests"]
 HOST_TESTS = ["tests/mex_shim", "tests/r_shim", "tests/test_packages.py", "tests/cli/test_compare.py"]

@@ -28,7 +28,7 @@ typedef struct {
 #else
 #define MAILBOX_READ(slot) ((void)(slot), (uint64_t)MAILBOX_CLOSED)
 #define MAILBOX_WRITE(slot, value) ((void)(slot), (void)(value))
-#define MAILBOX_CHANGE(slot, from, to) 0
+#define MAILBOX_CHANGE(slot, from, to) ((void)(slot), (void)(from), (void)(to), 0)
 #endif
 
 static inline void mailbox_open(mailbox_slot *slot, uint64_t received)
