@@ -91,10 +91,8 @@ def slra_load(content: Any, title: str) -> dict[str, Any]:
     model = read_model(io.BytesIO(np.asarray(content, np.uint8).tobytes()), "file", title).model
     if model._data is None:
         raise InputError("file", f"{title} holds a model without its data")
-    parts = model.trajectory if isinstance(model.trajectory, list) else [model.trajectory]
-    trajectory = [np.reshape(np.asarray(part), (len(part), -1)) for part in parts]
-    data = [model._data.y[rows] for rows in model._data.rows]
-    model.trajectory = trajectory if len(parts) > 1 else trajectory[0]
+    parts, data = model._trajectories, [model._data.y[rows] for rows in model._data.rows]
+    model.trajectory = parts if len(parts) > 1 else parts[0]
     names = [each and list(map(str, each)) for each in (model.input_names, model.output_names)]
     return _model(model, [each or None for each in names]) | {"data": data if len(parts) > 1 else data[0]}
 

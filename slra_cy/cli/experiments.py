@@ -80,12 +80,12 @@ def match_by_position(table: Table, columns: Sequence[int], names: Sequence[str]
         raise FileError(
             f"has {abridged(own)} where {source} has {abridged(names)}; give the columns one set of names"
         )
-    is_named = all(table.columns[index].names for index in columns) and not any(map(is_number, names))
+    is_named = all(table.columns[index].names for index in columns) and not any(map(is_numbered, names))
     if is_named and not all(map(table.named, names)):
         table.notes.append(f"{abridged(own)}: taken by position to be {abridged(names)}, as in {source}")
 
 
-def is_number(name: str) -> bool:
+def is_numbered(name: str) -> bool:
     """Whether a column had no name, and goes by its place."""
     return bool(re.fullmatch(r"column \d+", name))
 

@@ -9,6 +9,7 @@ import click
 import numpy as np
 
 from ..checks import Array
+from ..files.dates import shortest_iso
 from ..files.series import Series
 from ..files.table import abridged
 from ..labels.units import SAMPLE, SECONDS, YEAR, duration, plural, time_unit, titled
@@ -114,9 +115,7 @@ def as_written(times: Array) -> Array:
     """Numbers as they are, and dates in ISO 8601 with no more digits than they need."""
     if times.dtype.kind != "M":
         return times
-    units: Any = "D", "m", "s", "ms", "us"
-    unit = next(each for each in units if each == "us" or (times.astype(f"M8[{each}]") == times).all())
-    texts = np.datetime_as_string(times, unit)
+    texts = shortest_iso(times, ("D", "m", "s", "ms", "us"))
     return np.asarray(texts, f"U{np.char.str_len(texts).max()}")
 
 

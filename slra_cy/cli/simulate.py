@@ -14,7 +14,7 @@ from ..files.series import Series, take_series
 from ..files.table import FileError, ReadOptions, Table, abridged
 from ..labels.units import SAMPLE, duration
 from ..plot.pages import draw_record
-from .experiments import by_names, has_step, held_inputs, is_number, match_by_position
+from .experiments import by_names, has_step, held_inputs, is_numbered, match_by_position
 from .options import FILE, file_options, opened
 from .records import Records
 from .report import Destinations, Report
@@ -121,7 +121,7 @@ def _read(
 
 def _by_numbers(table: Table, names: Sequence[str]) -> list[int]:
     """For a model of a file that had no names, in another such file."""
-    places = [int(name.split()[1]) - 1 for name in names if is_number(name)]
+    places = [int(name.split()[1]) - 1 for name in names if is_numbered(name)]
     is_there = all(place < len(table.columns) and not table.columns[place].names for place in places)
     return places if is_there and len(places) == len(names) else []
 

@@ -171,11 +171,16 @@ def _microseconds(match: re.Match[bytes], digits: Array) -> Array:
     return (((24 * days + hour) * 60 + minute) * 60 + second) * 10**6 + fraction
 
 
+def shortest_iso(times: Array, units: tuple[str, ...]) -> Array:
+    """As text, in the first of these units of NumPy's that holds them all."""
+    forms = (times.astype(f"datetime64[{unit}]") for unit in units)
+    return np.datetime_as_string(next((form for form in forms if (form == times).all()), times))
+
+
 def labels(times: Array, is_utc: bool = False) -> Array:
     """Dates, or seconds as times of day, as cells in the shortest ISO form that holds them all."""
     is_alone = times.dtype.kind != "M"
     if is_alone:
         times = np.round(times % DAY_SECONDS * 1e6).astype(np.int64).astype(MOMENT)
-    forms = (times.astype(f"datetime64[{unit}]") for unit in ("D", "s", "ms", "us")[is_utc or is_alone :])
-    texts = np.datetime_as_string(next((form for form in forms if (form == times).all()), times))
+    texts = shortest_iso(times, ("D", "s", "ms", "us")[is_utc or is_alone :])
     return as_cells([text[11 * is_alone :].replace("T", " ") + "Z" * is_utc for text in texts.tolist()])

@@ -48,8 +48,8 @@ class Grid:
         if self.tick != "s" or not 0 < self.usual <= _HOUR:
             return np.zeros(0, int)
         shifts = np.diff(self.ticks) - self.usual
-        odd = np.flatnonzero(shifts)
-        rows = odd[(abs(shifts[odd]) == _HOUR) & ~np.isin(odd - 1, odd) & ~np.isin(odd + 1, odd)]
+        rows, is_odd = np.flatnonzero(abs(shifts) == _HOUR), np.pad(shifts != 0, 1)
+        rows = rows[~(is_odd[rows] | is_odd[rows + 2])]  # with a usual step on either side
         rows = rows[(self._times[rows + 1] - _SUNDAY) % (7 * _ONE_DAY) <= _ONE_DAY]
         ends = rows[shifts[rows] < 0]
         if not 0 < ends.size <= 2 + self.ticks[-1] / SECONDS["year"]:

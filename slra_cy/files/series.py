@@ -74,7 +74,10 @@ class Series:
         """Of the samples, and of so many more: the clock's, or else multiples of `dt`."""
         if self.clock is None or (self.clock.is_count and self.source):
             return (self.skipped + np.arange(len(self.values) + ahead)) * self.dt + (self.unit == SAMPLE)
-        return np.append(self.clock.times, Grid(self.clock.times, self.counts_all_days).following(ahead))
+        return self._continued(self.clock, ahead)
+
+    def _continued(self, clock: Clock, ahead: int) -> Array:
+        return np.append(clock.times, Grid(clock.times, self.counts_all_days).following(ahead))
 
     def shown(self, times: Array) -> list[str]:
         """For a reader, who may give them back as --from and --to."""
@@ -84,8 +87,7 @@ class Series:
         """The file's columns of times and row numbers, to be written beside a result that goes `ahead`."""
         own, written = self.clock.columns if self.clock else [], {}
         if self.clock and ahead:
-            times = np.append(self.clock.times, Grid(self.clock.times, self.counts_all_days).following(ahead))
-            written = cells_at(self.table, self.clock, times)
+            written = cells_at(self.table, self.clock, self._continued(self.clock, ahead))
         found = []
         for index in sorted(
             [*own, *(i for i, why in self.left_out.items() if why in ("time", "row numbers"))]

@@ -61,8 +61,7 @@ def centring_doubt(model: Model) -> str | None:
     The means are a steady state but for the outputs' net change, times the plant's memory over the length.
     """
     assert model._data is not None
-    parts = model.trajectory if isinstance(model.trajectory, list) else [model.trajectory]
-    records = [np.reshape(part, (len(part), -1))[:, model.inputs :] for part in parts]
+    records = [part[:, model.inputs :] for part in model._trajectories]
     y, slowest = np.vstack(records), abs(model.poles).max(initial=0)
     with np.errstate(all="ignore"):
         # A centred fit may have a false pole at 1, so the data's own memory limits the model's.

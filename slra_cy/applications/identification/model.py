@@ -206,6 +206,12 @@ class Model(BaseResult):
         return list(map(str, inputs)), list(map(str, self.output_names or default_names("y", self.outputs)))
 
     @property
+    def _trajectories(self) -> list[Array]:
+        """Each experiment's, as a matrix without labels."""
+        parts = self.trajectory if isinstance(self.trajectory, list) else [self.trajectory]
+        return [np.asarray(part).reshape(len(part), -1) for part in parts]
+
+    @property
     def _simulator(self) -> Simulator:
         return Simulator(self._system, self.delay, self.operating_point, self.drift * self.dt)
 
